@@ -1,0 +1,5 @@
+//! Making, shaping, mapping, reducing and searching arrays.
+
+use super::prelude::*;
+
+pub const TOPICS: &[Topic] = &[];

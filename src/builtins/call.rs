@@ -1,0 +1,214 @@
+//! One call of a built-in: its arguments as the types that it needs, and its results.
+
+use super::{Runtime, Session};
+use crate::error::{Error, Result, error};
+use crate::linalg::{Array, Checked, Dense, Matrix, Shape};
+use crate::value::{Value, Values};
+use smallvec::smallvec;
+use std::borrow::Cow;
+
+pub type Returns = Result<Values>;
+
+pub fn none() -> Returns {
+    Ok(Values::new())
+}
+
+#[inline]
+pub fn one(value: impl Into<Value>) -> Returns {
+    Ok(smallvec![value.into()])
+}
+
+/// Results beyond those asked for are dropped.
+pub fn many(values: impl IntoIterator<Item = Value>) -> Returns {
+    Ok(values.into_iter().collect())
+}
+
+/// The count of arguments has been checked against the call forms. Every accessor's error underlines its argument.
+pub struct Call<'a> {
+    pub name: &'a str,
+    pub args: Values,
+    pub nargout: usize,
+    pub runtime: &'a mut dyn Runtime,
+}
+
+impl Call<'_> {
+    pub fn session(&mut self) -> &mut Session {
+        self.runtime.session()
+    }
+
+    /// The session's one value of this type.
+    pub fn state<T: std::any::Any + Default>(&mut self) -> &mut T {
+        self.session().states.get()
+    }
+
+    #[inline]
+    pub fn arg(&self, k: usize) -> Result<&Value> {
+        self.args.get(k).ok_or_else(|| error!("{} needs another argument", self.name))
+    }
+
+    /// Moves an argument out, so that a temporary's buffer can be reused.
+    #[inline]
+    pub fn take(&mut self, k: usize) -> Value {
+        std::mem::replace(&mut self.args[k], Value::Bool(false))
+    }
+
+    /// Whether an argument is there and is not the placeholder `[]`.
+    pub fn given(&self, k: usize) -> bool {
+        self.args.get(k).is_some_and(|arg| !arg.is_blank())
+    }
+
+    /// An argument through any of [`Value`]'s conversions.
+    #[inline]
+    pub fn get<'s, T>(&'s self, k: usize, convert: impl FnOnce(&'s Value) -> Result<T>) -> Result<T> {
+        convert(self.arg(k)?).map_err(|error| error.blame(k))
+    }
+
+    /// As [`Call::get`], with a default for an argument that is absent or `[]`.
+    pub fn get_or<'s, T>(&'s self, k: usize, convert: impl FnOnce(&'s Value) -> Result<T>, default: T) -> Result<T> {
+        if self.given(k) { self.get(k, convert) } else { Ok(default) }
+    }
+
+    pub fn real(&self, k: usize) -> Result<f64> {
+        self.get(k, Value::real)
+    }
+
+    pub fn integer(&self, k: usize) -> Result<i64> {
+        self.get(k, Value::integer)
+    }
+
+    /// A whole number that is not negative.
+    pub fn count(&self, k: usize) -> Result<usize> {
+        self.integer(k)?.try_into().map_err(|_| error!("expected a count, but this is negative").blame(k))
+    }
+
+    pub fn string(&self, k: usize) -> Result<String> {
+        self.get(k, Value::string)
+    }
+
+    pub fn reals(&self, k: usize) -> Result<Cow<'_, Array<f64>>> {
+        self.get(k, Value::reals)
+    }
+
+    pub fn dense(&self, k: usize) -> Result<Dense<'_>> {
+        self.get(k, Value::dense)
+    }
+
+    /// Numbers with two dimensions, in whichever storage they have.
+    pub fn matrix(&self, k: usize) -> Result<Cow<'_, Matrix>> {
+        self.shaped(k, "a matrix", Shape::is_matrix)
+    }
+
+    pub fn square(&self, k: usize) -> Result<Cow<'_, Matrix>> {
+        self.shaped(k, "a square matrix", Shape::is_square)
+    }
+
+    /// A row, a column or an empty array.
+    pub fn vector(&self, k: usize) -> Result<Cow<'_, Matrix>> {
+        self.shaped(k, "a vector", |shape| shape.is_vector() || shape.is_empty())
+    }
+
+    #[inline]
+    fn shaped(&self, k: usize, wanted: &str, test: fn(&Shape) -> bool) -> Result<Cow<'_, Matrix>> {
+        let matrix = self.get(k, Value::matrix)?;
+        if test(&matrix.shape()) { Ok(matrix) } else { Err(self.expected(k, wanted)) }
+    }
+
+    /// A handle, or a function's name, for [`Runtime::call`].
+    pub fn function(&self, k: usize) -> Result<Value> {
+        let arg = self.arg(k)?;
+        if matches!(arg, Value::Function(_)) || arg.is_char() {
+            return Ok(arg.clone());
+        }
+        Err(self.expected(k, "a function").with_help("pass a handle such as @f or @(x) x.^2"))
+    }
+
+    #[cold]
+    pub fn expected(&self, k: usize, wanted: &str) -> Error {
+        let found = self.args.get(k).map_or("nothing".into(), |arg| arg.describe().to_string());
+        error!("{} needs {wanted}, but this is {found}", self.name).blame(k)
+    }
+
+    /// A `dim` argument as an axis counted from 0, if it is given.
+    pub fn axis(&self, k: usize) -> Result<Option<usize>> {
+        match self.get_or(k, |arg| arg.integer().map(Some), None)? {
+            Some(dim) if !(1..=1000).contains(&dim) => {
+                Err(error!("there is no dimension {dim}: they count from 1").blame(k))
+            }
+            dim => Ok(dim.map(|dim| dim as usize - 1)),
+        }
+    }
+
+    /// The size that the arguments from `first` on give: none, `n`, `m, n, ...` or `[m n ...]`.
+    pub fn size(&self, first: usize) -> Result<Shape> {
+        let mut extents = smallvec::SmallVec::<[usize; 4]>::new();
+        for k in first..self.args.len() {
+            if self.args[k].is_char()
+                || self.args[k].numel() != 1 && (self.args.len() > first + 1 || !self.args[k].shape().is_vector())
+            {
+                return Err(self.expected(k, "sizes"));
+            }
+            for &extent in self.reals(k)?.data() {
+                if extent.fract() != 0.0 {
+                    let shown = crate::value::display::exact(extent);
+                    return Err(error!("a size must be a whole number, not {shown}")
+                        .with_help("use round(...)")
+                        .blame(k));
+                }
+                extents.push(extent as usize);
+            }
+        }
+        Ok(if let [n] = extents[..] { Shape::matrix(n, n) } else { Shape::new(&extents) })
+    }
+
+    /// The choice that a text argument names, in any letter case and perhaps abbreviated.
+    pub fn choice<T: Copy>(&self, k: usize, choices: &[(&str, T)]) -> Result<T> {
+        let word = self.string(k)?;
+        pick(&word, choices).ok_or_else(|| {
+            let names: Vec<_> = choices.iter().map(|(name, _)| format!("'{name}'")).collect();
+            error!("{} has no option '{word}'", self.name).with_help(format!("it takes {}", names.join(", "))).blame(k)
+        })
+    }
+
+    /// Removes the last argument if it is text, comes after the first, and names one of `choices`.
+    pub fn pop_choice<T: Copy>(&mut self, choices: &[(&str, T)]) -> Option<T> {
+        let choice = pick(&self.args.get(1..)?.last()?.as_text()?, choices)?;
+        self.args.pop();
+        Some(choice)
+    }
+
+    /// The name-value pairs from argument `first` on, as each name's choice and its value's position.
+    pub fn options<T: Copy>(&self, first: usize, names: &[(&str, T)]) -> Result<Vec<(T, usize)>> {
+        let pair = |k: usize| match self.choice(k, names)? {
+            choice if k + 1 < self.args.len() => Ok((choice, k + 1)),
+            _ => Err(error!("this option needs a value after it").blame(k)),
+        };
+        (first..self.args.len()).step_by(2).map(pair).collect()
+    }
+
+    /// Fails if arguments are left from `first` on: an option is never ignored.
+    pub fn no_more(&self, first: usize) -> Result<()> {
+        match self.args.get(first).map(Value::as_text) {
+            None => Ok(()),
+            Some(Some(word)) => Err(error!("{} has no option '{word}' here", self.name).blame(first)),
+            Some(None) => Err(error!("{} has no use for this argument", self.name).blame(first)),
+        }
+    }
+
+    /// The result, after a warning if there is reason to doubt it.
+    pub fn heed<T>(&mut self, checked: Checked<T>) -> T {
+        if let Some(doubt) = checked.doubt {
+            self.runtime.warn_once(doubt.into());
+        }
+        checked.value
+    }
+}
+
+/// A whole name wins; otherwise the abbreviation must fit one name alone.
+pub fn pick<T: Copy>(word: &str, choices: &[(&str, T)]) -> Option<T> {
+    if let Some((_, choice)) = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)) {
+        return Some(*choice);
+    }
+    let begins = |name: &str| name.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+    let mut fitting = choices.iter().filter(|(name, _)| !word.is_empty() && begins(name));
+    fitting.next().filter(|_| fitting.next().is_none()).map(|(_, choice)| *choice)
+}

@@ -1,0 +1,5 @@
+//! Cells, structs and function handles.
+
+use super::prelude::*;
+
+pub const TOPICS: &[Topic] = &[];

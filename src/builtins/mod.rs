@@ -1,0 +1,50 @@
+//! The library, a file a topic. It knows no syntax tree, and calls back through [`Runtime`].
+
+mod call;
+mod registry;
+mod runtime;
+mod unsupported;
+
+mod analysis;
+mod arrays;
+mod containers;
+mod files;
+mod graphics;
+mod quantum;
+mod spectra;
+mod systems;
+mod text;
+mod workspace;
+
+pub use call::Call;
+pub use registry::{Code, Entry, entries, find};
+pub use runtime::{Runtime, Session};
+pub use unsupported::refusal;
+pub use workspace::exception;
+
+use registry::Topic;
+
+/// In the order of the reference.
+const TOPICS: &[&[Topic]] = &[
+    arrays::TOPICS,
+    spectra::TOPICS,
+    systems::TOPICS,
+    quantum::TOPICS,
+    analysis::TOPICS,
+    text::TOPICS,
+    containers::TOPICS,
+    files::TOPICS,
+    workspace::TOPICS,
+    graphics::TOPICS,
+];
+
+/// What every file of built-ins needs.
+mod prelude {
+    pub use super::call::{Call, Returns, many, none, one};
+    pub use super::registry::{Builtin, Topic, builtin};
+    pub use crate::error::Result;
+    pub(crate) use crate::error::{bail, error};
+    pub use crate::linalg::{Array, Dense, Matrix, Scalar, Shape, c64};
+    pub(crate) use crate::linalg::{on_dense, on_matrix};
+    pub use crate::value::{Class, Sparsity, Value, Values};
+}

@@ -1,0 +1,5 @@
+//! The quantum library.
+
+use super::prelude::*;
+
+pub const TOPICS: &[Topic] = &[];

@@ -1,0 +1,101 @@
+//! What a built-in can reach: the session's state, and the evaluator through a small trait.
+
+use crate::error::{Error, ErrorKind, Result, error};
+use crate::figure::Figures;
+use crate::host::{Files, Host, Interrupt, Stream};
+use crate::value::display::{Extent, Format, Layout};
+use crate::value::{Value, Values};
+use std::any::Any;
+use std::path::{Path, PathBuf};
+
+/// The evaluator, as built-ins see it. Variables are those of the innermost user code.
+pub trait Runtime {
+    fn session(&mut self) -> &mut Session;
+
+    /// Calls a handle, or a function by its name. With `nargout` 0 it may give one result or none.
+    fn call(&mut self, function: &Value, args: Values, nargout: usize) -> Result<Values>;
+    /// The counts of a function's inputs and outputs; `-n` if the nth takes any number.
+    fn arity(&mut self, function: &Value) -> Result<(isize, isize)>;
+    /// Runs text as statements or, if results are wanted, as an expression.
+    fn eval(&mut self, text: &str, nargout: usize) -> Result<Values>;
+    fn run_file(&mut self, path: &Path) -> Result<()>;
+    /// Reports a warning at the place of the user's call.
+    fn warn(&mut self, warning: Error);
+    /// As [`Runtime::warn`], but only once for each place: a loop would repeat it.
+    fn warn_once(&mut self, warning: Error);
+
+    fn variable(&self, name: &str) -> Option<Value>;
+    /// `None` clears it.
+    fn set_variable(&mut self, name: &str, value: Option<Value>);
+    /// Sorted.
+    fn variable_names(&self) -> Vec<String>;
+    /// Forgets the global variables.
+    fn clear_globals(&mut self);
+    /// Forgets persistent variables, and looks for function files anew.
+    fn reload_functions(&mut self);
+
+    /// How many inputs and outputs the running function was called with.
+    fn counts(&self) -> Option<(usize, usize)>;
+    /// The call of the running built-in, as it was written.
+    fn call_text(&self) -> &str;
+    /// The file of the running user code, if it came from one.
+    fn current_file(&self) -> Option<PathBuf>;
+    /// The text of the user's function or script of this name.
+    fn user_source(&mut self, name: &str) -> Option<String>;
+    /// The folders searched for functions, after the script's own and the current one.
+    fn search_path(&mut self) -> &mut Vec<PathBuf>;
+}
+
+/// What lasts as long as the interpreter.
+pub struct Session {
+    pub host: Box<dyn Host>,
+    pub interrupt: Interrupt,
+    pub format: Format,
+    pub figures: Figures,
+    pub states: States,
+}
+
+/// One value of each type, so that every topic keeps its own state: the random generator, open files, timers.
+#[derive(Default)]
+pub struct States(Vec<Box<dyn Any>>);
+
+impl States {
+    pub fn get<T: Any + Default>(&mut self) -> &mut T {
+        let position = self.0.iter().position(|state| state.is::<T>()).unwrap_or_else(|| {
+            self.0.push(Box::new(T::default()));
+            self.0.len() - 1
+        });
+        self.0[position].downcast_mut().expect("it was found by its type")
+    }
+}
+
+impl Session {
+    pub fn new(host: Box<dyn Host>) -> Self {
+        let interrupt = host.interrupt();
+        Self { host, interrupt, format: Format::default(), figures: Figures::default(), states: States::default() }
+    }
+
+    pub fn write(&mut self, stream: Stream, text: &str) -> Result<()> {
+        self.host.write(stream, text).map_err(|cause| match cause.kind() {
+            std::io::ErrorKind::BrokenPipe => error!("the output is closed").with_kind(ErrorKind::OutputClosed),
+            _ => error!("cannot write the output: {cause}"),
+        })
+    }
+
+    pub fn print(&mut self, text: &str) -> Result<()> {
+        self.write(Stream::Results, text)
+    }
+
+    pub fn files(&mut self) -> Result<&mut dyn Files> {
+        self.host.files().ok_or_else(|| error!("access to files is denied here"))
+    }
+
+    pub fn layout(&self, extent: Extent) -> Layout {
+        Layout { format: self.format, width: self.host.terminal().map_or(80, |terminal| terminal.columns), extent }
+    }
+
+    #[inline]
+    pub fn check_interrupt(&self) -> Result<()> {
+        if self.interrupt.is_raised() { Err(Error::interrupted()) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,5 @@
+//! Eigenproblems and functions of matrices.
+
+use super::prelude::*;
+
+pub const TOPICS: &[Topic] = &[];

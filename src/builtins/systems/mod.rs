@@ -1,0 +1,5 @@
+//! Linear systems, factorisations and norms.
+
+use super::prelude::*;
+
+pub const TOPICS: &[Topic] = &[];

@@ -1,0 +1,213 @@
+//! The format strings of `fprintf` and `sprintf`.
+
+use crate::builtins::prelude::*;
+use crate::value::display::{exponential, fixed, general, significant};
+use std::collections::VecDeque;
+use std::iter::Peekable;
+use std::str::Chars;
+
+enum Piece {
+    Literal(String),
+    Conversion(Conversion),
+}
+
+#[derive(Clone, Default)]
+struct Conversion {
+    /// The `n` of `%n$d`.
+    argument: Option<usize>,
+    flags: String,
+    width: Option<Amount>,
+    precision: Option<Amount>,
+    letter: char,
+}
+
+#[derive(Clone, Copy)]
+enum Amount {
+    Given(usize),
+    /// `*`
+    FromArgument,
+}
+
+#[derive(Clone)]
+enum Item {
+    Number(f64),
+    /// `%s` takes it whole; other conversions take a character at a time.
+    Text(VecDeque<char>),
+}
+
+const WIDEST_FIELD: usize = 1 << 20;
+
+/// Fills `template` with the values in column order, again and again while any are left.
+pub fn format(template: &str, values: &[Value]) -> Result<String> {
+    let pieces = parse(template)?;
+    let mut items = items(values)?;
+    let all =
+        pieces.iter().any(|piece| matches!(piece, Piece::Conversion(c) if c.argument.is_some())).then(|| items.clone());
+    let (had_items, mut text) = (!items.is_empty(), String::new());
+    loop {
+        let before = text.len();
+        let mut converted = false;
+        for piece in &pieces {
+            match (piece, &all) {
+                (Piece::Literal(literal), _) => text += literal,
+                (Piece::Conversion(conversion), Some(all)) => {
+                    let item = conversion.argument.and_then(|n| all.get(n.checked_sub(1)?));
+                    conversion.write(&mut item.cloned().into_iter().collect(), &mut text);
+                }
+                (Piece::Conversion(_), _) if had_items && items.is_empty() => return Ok(text),
+                (Piece::Conversion(conversion), _) => {
+                    conversion.write(&mut items, &mut text);
+                    converted = true;
+                }
+            }
+        }
+        if items.is_empty() || !converted {
+            return Ok(text);
+        }
+        if before == 0 {
+            let expected = text.len().saturating_mul(items.len() / pieces.len());
+            crate::linalg::memory::check::<f64>(&Shape::matrix(1, expected), expected)?;
+        }
+    }
+}
+
+fn items(values: &[Value]) -> Result<VecDeque<Item>> {
+    let mut items = VecDeque::new();
+    for value in values {
+        if value.class().is_none() {
+            let help =
+                if matches!(value, Value::Cell(_)) { "pass its contents: c{:}" } else { "pass numbers and text" };
+            return Err(error!("cannot format {}", value.describe()).with_help(help));
+        }
+        on_dense!(value.dense()?, a => if value.is_char() || value.is_empty() {
+            items.push_back(Item::Text(a.data().iter().map(|code| Value::character(code.re())).collect()));
+        } else {
+            items.extend(a.data().iter().map(|z| Item::Number(z.re())));
+        });
+    }
+    Ok(items)
+}
+
+/// Replaces `\n`, `\t`, `\x41` and their kin.
+pub fn unescape(text: &str) -> String {
+    let (mut result, mut chars) = (String::new(), text.chars().peekable());
+    while let Some(c) = chars.next() {
+        if c == '\\' { escape(&mut chars, &mut result) } else { result.push(c) }
+    }
+    result
+}
+
+fn escape(chars: &mut Peekable<Chars>, text: &mut String) {
+    let named = chars.peek().and_then(|&c| "abfnrtv\\'\"".find(c));
+    if let Some(k) = named {
+        chars.next();
+        return text.push(b"\x07\x08\x0c\n\r\t\x0b\\'\""[k].into());
+    }
+    let (radix, prefix) = if chars.next_if_eq(&'x').is_some() { (16, "\\x") } else { (8, "\\") };
+    let digits: String =
+        std::iter::from_fn(|| chars.next_if(|c| c.is_digit(radix))).take(radix as usize / 8 + 2).collect();
+    match u32::from_str_radix(&digits, radix).ok().and_then(char::from_u32) {
+        Some(c) => text.push(c),
+        // An unknown escape stays as typed: it is most likely TeX, as in '\psi'.
+        None => *text += &(prefix.to_owned() + &digits),
+    }
+}
+
+fn parse(template: &str) -> Result<Vec<Piece>> {
+    fn amount(chars: &mut Peekable<Chars>) -> Option<Amount> {
+        if chars.next_if_eq(&'*').is_some() {
+            return Some(Amount::FromArgument);
+        }
+        let digits: String = std::iter::from_fn(|| chars.next_if(char::is_ascii_digit)).collect();
+        (!digits.is_empty()).then(|| Amount::Given(digits.parse().unwrap_or(usize::MAX)))
+    }
+    let (mut pieces, mut literal, mut chars) = (Vec::new(), String::new(), template.chars().peekable());
+    while let Some(c) = chars.next() {
+        match c {
+            '\\' => escape(&mut chars, &mut literal),
+            '%' if chars.next_if_eq(&'%').is_some() => literal.push('%'),
+            '%' => {
+                let (mut conversion, mut ahead) = (Conversion::default(), chars.clone());
+                if let (Some(Amount::Given(n)), Some('$')) = (amount(&mut ahead), ahead.next()) {
+                    (conversion.argument, chars) = (Some(n), ahead);
+                }
+                conversion.flags = std::iter::from_fn(|| chars.next_if(|&c| "-+ 0#".contains(c))).collect();
+                conversion.width = amount(&mut chars);
+                conversion.precision = chars.next_if_eq(&'.').map(|_| amount(&mut chars).unwrap_or(Amount::Given(0)));
+                chars.next_if(|&c| c == 'l' || c == 'h');
+                // Matlab ends the output at a conversion that it does not know, and scripts rely on running on.
+                let Some(letter) = chars.next().filter(|&c| "diuoxXfFeEgGcs".contains(c)) else { break };
+                pieces.extend([
+                    Piece::Literal(std::mem::take(&mut literal)),
+                    Piece::Conversion(Conversion { letter, ..conversion }),
+                ]);
+            }
+            _ => literal.push(c),
+        }
+    }
+    pieces.push(Piece::Literal(literal));
+    Ok(pieces)
+}
+
+impl Conversion {
+    fn write(&self, items: &mut VecDeque<Item>, text: &mut String) {
+        let mut amount = |amount: Option<Amount>| match amount? {
+            Amount::Given(n) => Some(n as f64),
+            Amount::FromArgument => next_number(items),
+        };
+        let (width, precision) = (amount(self.width).unwrap_or(0.0), amount(self.precision));
+        let precision = precision.filter(|&digits| digits >= 0.0).map(|digits| (digits as usize).min(WIDEST_FIELD));
+        let (sign, body, is_finite_number) = match items.front() {
+            Some(Item::Text(chars)) if self.letter == 's' => {
+                let body = chars.iter().take(precision.unwrap_or(usize::MAX)).collect();
+                items.pop_front();
+                ("", body, false)
+            }
+            _ => next_number(items).map_or(("", String::new(), false), |x| self.number(x, precision)),
+        };
+        let padding = (width.abs() as usize).min(WIDEST_FIELD).saturating_sub(sign.len() + body.chars().count());
+        let parts = match () {
+            _ if self.flags.contains('-') || width < 0.0 => [sign, &body, &" ".repeat(padding)].concat(),
+            _ if self.flags.contains('0') && is_finite_number => [sign, &"0".repeat(padding), &body].concat(),
+            _ => [&" ".repeat(padding), sign, &body].concat(),
+        };
+        *text += &parts;
+    }
+
+    /// The sign, the rest, and whether zeros may pad it.
+    fn number(&self, x: f64, precision: Option<usize>) -> (&'static str, String, bool) {
+        let (size, whole) = (x.abs(), x.fract() == 0.0 && x.abs() < 1.8e19);
+        let digits = |text: String| "0".repeat(precision.unwrap_or(0).saturating_sub(text.len())) + &text;
+        let body = match self.letter.to_ascii_lowercase() {
+            'c' | 's' if whole && x >= 0.0 && size <= f64::from(char::MAX as u32) => {
+                return ("", Value::character(x).into(), false);
+            }
+            'd' | 'i' if whole => digits((size as u64).to_string()),
+            'u' if whole && x >= 0.0 => digits((size as u64).to_string()),
+            'x' if whole && x >= 0.0 => digits(format!("{:x}", size as u64)),
+            'o' if whole && x >= 0.0 => digits(format!("{:o}", size as u64)),
+            'f' => fixed(size, precision.unwrap_or(6)),
+            'g' if self.flags.contains('#') => significant(size, precision.unwrap_or(6)),
+            'g' => general(size, precision.unwrap_or(6)),
+            // `%e`, which also stands in where the conversion does not suit the number.
+            _ => exponential(size, precision.unwrap_or(6)),
+        };
+        let negative = x < 0.0 || x == 0.0 && x.is_sign_negative() && "fFeEgG".contains(self.letter);
+        let sign = ["+", " "].into_iter().find(|&flag| self.flags.contains(flag)).unwrap_or("");
+        let body = if self.letter.is_ascii_uppercase() && x.is_finite() { body.to_uppercase() } else { body };
+        (if negative { "-" } else { sign }, body, x.is_finite())
+    }
+}
+
+fn next_number(items: &mut VecDeque<Item>) -> Option<f64> {
+    match items.pop_front()? {
+        Item::Number(x) => Some(x),
+        Item::Text(mut chars) => {
+            let first = chars.pop_front()?;
+            if !chars.is_empty() {
+                items.push_front(Item::Text(chars));
+            }
+            Some(u32::from(first).into())
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! Text and formatted output.
+
+pub mod format;
+mod output;
+
+use super::prelude::*;
+
+pub const TOPICS: &[Topic] = &[output::TOPIC];

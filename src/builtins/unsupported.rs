@@ -1,0 +1,72 @@
+//! Names from Matlab that lie outside qmi, with what to use in their place.
+
+use crate::error::{Error, error};
+
+/// The feature, its names, and the alternative.
+const FEATURES: &[(&str, &str, &str)] = &[
+    (
+        "symbolic maths",
+        "syms sym symfun vpa subs simplify solve vpasolve dsolve int limit taylor expand symsum matlabFunction pretty latex assume",
+        "work with numbers and handles: f = @(x) x.^2, then integral, fzero, gradient or ode45",
+    ),
+    (
+        "integer classes or single precision",
+        "single int8 int16 int32 int64 uint8 uint16 uint32 uint64 intmax intmin typecast idivide",
+        "every number is a double, exact for whole numbers up to 2^53; use round, fix and mod",
+    ),
+    (
+        "tables",
+        "table readtable writetable array2table table2array cell2table struct2table timetable categorical xlsread xlswrite",
+        "use a matrix or a struct, with readmatrix and writematrix on CSV files",
+    ),
+    (
+        "string arrays",
+        "strings compose convertCharsToStrings",
+        "keep texts in a cell array, and build them with sprintf",
+    ),
+    ("classes", "classdef methods properties inputParser addlistener", "use structs and functions"),
+    ("maps", "containers dictionary", "use a struct with dynamic fields, s.(key), or ismember on a list of keys"),
+    (
+        "graphical user interfaces",
+        "uicontrol uifigure uiaxes uipanel uimenu uislider uibutton uigetfile uiputfile uiwait guidata guide \
+         inputdlg msgbox questdlg errordlg warndlg listdlg menu ginput waitforbuttonpress",
+        "put the parameters at the top of the script and run it with qmi --watch, or ask with input",
+    ),
+    (
+        "video or image files",
+        "VideoWriter writeVideo getframe movie movie2avi frame2im rgb2ind imwrite imread",
+        "save each frame with saveas(gcf, sprintf('frame%03d.png', k))",
+    ),
+    (
+        "shell or network access",
+        "system unix dos shell urlread urlwrite webread webwrite websave web ftp tcpclient mex",
+        "run the command outside, and read its file with load or readmatrix",
+    ),
+    (
+        "the Optimization or Curve Fitting toolbox",
+        "fsolve fmincon fminunc lsqnonlin lsqcurvefit linprog quadprog optimoptions fit fittype nlinfit ga cvx_begin",
+        "use fzero, fminbnd, fminsearch or polyfit",
+    ),
+    (
+        "the Parallel Computing toolbox",
+        "parpool gcp matlabpool spmd gpuArray gather parfeval",
+        "leave it out; parfor runs as a plain loop",
+    ),
+    (
+        "the Statistics toolbox",
+        "normrnd normpdf normcdf unifrnd poissrnd randsample fitdist ksdensity",
+        "use rand, randn and erf",
+    ),
+    (
+        "stiff or boundary-value solvers",
+        "ode15s ode23s ode23t ode23tb bvp4c bvp5c pdepe",
+        "use ode45, or expm and evolve for a linear equation",
+    ),
+];
+
+/// The error for a name that belongs to a feature which qmi does not have.
+pub fn refusal(name: &str) -> Option<Error> {
+    let (feature, _, alternative) =
+        FEATURES.iter().find(|(_, names, _)| names.split_whitespace().any(|known| known == name))?;
+    Some(error!("'{name}' needs {feature}, which qmi does not have").with_help(*alternative))
+}

@@ -1,0 +1,100 @@
+//! `help` and `type`.
+
+use crate::builtins::prelude::*;
+use crate::builtins::{Code, Entry, entries, find, refusal};
+use crate::error::Error;
+use crate::spelling::nearest;
+
+pub const TOPIC: Topic = Topic { name: "session", natives: NATIVES, source: "" };
+
+#[rustfmt::skip]
+const NATIVES: &[Builtin] = &[
+    builtin("help | help name | help topic", "Explains a function, or lists a topic's.", "help kron", help),
+    builtin("lookfor word", "Lists the functions whose summary has a word.", "lookfor eigen", lookfor),
+    builtin("type name", "Prints the code of a function or a file.", "type ptrace", show_code),
+];
+
+fn help(call: &mut Call) -> Returns {
+    let text = if call.args.is_empty() { overview() } else { explain(call)? };
+    call.session().print(&text)?;
+    none()
+}
+
+fn topics() -> impl Iterator<Item = &'static str> {
+    entries().map(|entry| entry.topic).collect::<indexmap::IndexSet<_>>().into_iter()
+}
+
+fn overview() -> String {
+    let mut text = String::from("help NAME explains a function, help TOPIC lists a topic, lookfor WORD searches.\n\n");
+    for topic in topics() {
+        let names: Vec<_> = entries().filter(|entry| entry.topic == topic).map(|entry| entry.name).collect();
+        let more = if names.len() > 6 { format!(" and {} more", names.len() - 6) } else { String::new() };
+        text += &format!("  {topic:14}{}{more}\n", names[..names.len().min(6)].join(" "));
+    }
+    text
+}
+
+fn listing(entries: impl Iterator<Item = &'static Entry>) -> String {
+    entries.map(|entry| format!("  {:16}{}\n", entry.name, entry.summary)).collect()
+}
+
+fn explain(call: &mut Call) -> Result<String> {
+    let name = call.string(0)?;
+    if let Some(source) = call.runtime.user_source(&name) {
+        return Ok(leading_comment(&source));
+    }
+    let function = find(&name).filter(|entry| entry.is_public()).map(|entry| {
+        let forms: String = entry.forms().map(|form| format!("  {form}\n")).collect();
+        format!("{}: {}\n\n{forms}\nExample:\n  {}\n", entry.name, entry.summary, entry.example)
+    });
+    let topic = listing(entries().filter(|entry| entry.topic.eq_ignore_ascii_case(&name)));
+    match function {
+        Some(function) if topic.is_empty() => Ok(function),
+        Some(function) => Ok(format!("{function}\nThe topic {name}:\n{topic}")),
+        None if topic.is_empty() => Err(unknown(&name)),
+        None => Ok(topic),
+    }
+}
+
+/// A function's first line, and the first block of comments.
+fn leading_comment(source: &str) -> String {
+    let is_comment = |line: &&str| line.starts_with(['%', '#']);
+    let lines = || source.lines().map(str::trim);
+    let heading =
+        lines().find(|line| !is_comment(line) && !line.is_empty()).filter(|line| line.starts_with("function"));
+    let comments = lines().skip_while(|line| line.is_empty() || Some(*line) == heading).take_while(is_comment);
+    heading
+        .into_iter()
+        .chain(comments.map(|line| line.trim_start_matches(['%', '#'])))
+        .map(|line| format!("{line}\n"))
+        .collect()
+}
+
+fn unknown(name: &str) -> Error {
+    refusal(name).unwrap_or_else(|| {
+        let near = nearest(name, entries().map(|entry| entry.name).chain(topics()));
+        let help = near.map_or("help alone lists the topics".into(), |near| format!("did you mean '{near}'?"));
+        error!("there is no function or topic '{name}'").with_help(help).blame(0)
+    })
+}
+
+fn lookfor(call: &mut Call) -> Returns {
+    let word = call.string(0)?.to_lowercase();
+    let found =
+        listing(entries().filter(|entry| entry.name.contains(&word) || entry.summary.to_lowercase().contains(&word)));
+    call.session().print(if found.is_empty() { "Nothing found.\n" } else { &found })?;
+    none()
+}
+
+fn show_code(call: &mut Call) -> Returns {
+    let name = call.string(0)?;
+    let file = |call: &mut Call| Some(crate::syntax::decode(&call.session().host.files()?.read(name.as_ref()).ok()?));
+    let code = match (call.runtime.user_source(&name), find(&name).map(|entry| entry.code)) {
+        (Some(source), _) => source,
+        (_, Some(Code::Qmi(source))) => source.to_owned(),
+        (_, Some(Code::Native(_))) => format!("{name} is written in Rust; help {name} explains it."),
+        _ => file(call).ok_or_else(|| unknown(&name))?,
+    };
+    call.session().print(&format!("{}\n", code.trim_end()))?;
+    none()
+}

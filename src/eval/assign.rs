@@ -1,0 +1,251 @@
+//! Assignment to `a(1).b{2}`, in place. What is missing along the path is created; a failure changes nothing.
+
+use super::Evaluator;
+use super::access::Subscripts;
+use super::frame::Slot;
+use super::tree::{Access, AccessKind, Expr, Node, Target};
+use crate::error::{Result, bail, error};
+use crate::linalg::Array;
+use crate::value::{Class, Records, Subscript, Value};
+use smallvec::{SmallVec, smallvec};
+use std::rc::Rc;
+
+/// An [`Access`] with its subscripts evaluated.
+enum Step {
+    Paren(Subscripts),
+    Brace(Subscripts),
+    Field(Rc<str>),
+}
+
+type Steps = SmallVec<[Step; 2]>;
+
+/// What happens at the end of the path.
+enum Change<'a> {
+    Set(&'a Value),
+    /// One value for each cell or struct element that the path names: `[c{:}] = ...`.
+    Deal(&'a [Value]),
+    /// `= []`
+    Delete,
+}
+
+impl Evaluator {
+    #[inline(always)]
+    pub(super) fn assign_from(&mut self, target: &Target, expr: &Expr) -> Result<()> {
+        let value = if expr.may_be_list() { self.first_of(expr)? } else { self.eval(expr)? };
+        match &target.path[..] {
+            [] => self.frame.slots[target.name.slot].set(value),
+            [Access { kind: AccessKind::Paren(arguments), .. }]
+                if let Some(positions) = self.plain_positions(arguments)
+                    && let Slot::Own(array) = &mut self.frame.slots[target.name.slot]
+                    && array.set_element(positions, &value) => {}
+            _ => self.assign_part(target, &value, expr)?,
+        }
+        Ok(())
+    }
+
+    /// As in Matlab, `x = c{:}` takes the first.
+    fn first_of(&mut self, expr: &Expr) -> Result<Value> {
+        let mut values = self.eval_many(expr, 1)?;
+        values.truncate(1);
+        self.only(values, expr.span)
+    }
+
+    #[inline(never)]
+    fn assign_part(&mut self, target: &Target, value: &Value, expr: &Expr) -> Result<()> {
+        let steps = self.steps(target)?;
+        let deletes =
+            matches!(expr.node, Node::Constant(_)) && value.is_blank() && matches!(steps.last(), Some(Step::Paren(_)));
+        self.change(target, &steps, &if deletes { Change::Delete } else { Change::Set(value) }).map_err(|error| {
+            let labels = vec![(target.span, String::new()), self.label(expr.span, &value.describe())];
+            self.place_with(error, labels)
+        })
+    }
+
+    pub(super) fn assign_many(&mut self, targets: &[Option<Target>], expr: &Expr) -> Result<()> {
+        let mut plans = SmallVec::<[(Steps, usize); 3]>::new();
+        for target in targets {
+            plans.push(match target.as_ref().filter(|target| !target.path.is_empty()) {
+                Some(target) => {
+                    let steps = self.steps(target)?;
+                    let count = self.places_named(target, &steps);
+                    (steps, count)
+                }
+                None => (Steps::new(), 1),
+            });
+        }
+        let needed = plans.iter().map(|(_, count)| count).sum();
+        let values = self.eval_many(expr, needed)?;
+        if values.len() < needed {
+            return Err(
+                self.place(error!("the left side needs {needed} values, but this gives {}", values.len()), expr.span)
+            );
+        }
+        let mut rest = &values[..];
+        for (target, (steps, count)) in targets.iter().zip(&plans) {
+            let own = rest.split_off(..*count).unwrap_or_default();
+            match (target, own) {
+                (None, _) | (_, []) => {}
+                (Some(target), [value]) if steps.is_empty() => self.frame.slots[target.name.slot].set(value.clone()),
+                (Some(target), _) => {
+                    let change = if let [value] = own { Change::Set(value) } else { Change::Deal(own) };
+                    self.change(target, steps, &change).map_err(|error| self.place(error, target.span))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn steps(&mut self, target: &Target) -> Result<Steps> {
+        let mut steps = Steps::new();
+        for (k, access) in target.path.iter().enumerate() {
+            let subject = if k == 0 { target.name.span } else { target.span.to(target.path[k - 1].span) };
+            let mut subscripts = |arguments: &super::tree::Arguments| {
+                let indexed = if arguments.mentions_end { self.peek(target, &steps) } else { Value::Bool(false) };
+                self.subscripts(arguments, &indexed).map_err(|error| {
+                    let indexed = self.peek(target, &steps);
+                    self.explain_index(error, &indexed, subject, access)
+                })
+            };
+            let step = match &access.kind {
+                AccessKind::Paren(arguments) => Step::Paren(subscripts(arguments)?),
+                AccessKind::Brace(arguments) => Step::Brace(subscripts(arguments)?),
+                AccessKind::Field(name) => Step::Field(name.clone()),
+                AccessKind::DynamicField(name) => Step::Field(self.field_name(name)?),
+            };
+            steps.push(step);
+        }
+        Ok(steps)
+    }
+
+    /// What stands at the end of `steps` now; `[]` if nothing does yet.
+    fn peek(&mut self, target: &Target, steps: &[Step]) -> Value {
+        let variable = self.frame.slots[target.name.slot].get();
+        let follow = |value: Value, step: &Step| match step {
+            Step::Paren(subscripts) => value.index(subscripts).ok(),
+            Step::Brace(subscripts) => value.contents(subscripts).ok()?.pop(),
+            Step::Field(name) => self.field(&value, name).ok()?.pop(),
+        };
+        variable.and_then(|value| steps.iter().try_fold(value, follow)).unwrap_or_default()
+    }
+
+    /// How many values a target in an output list takes.
+    fn places_named(&mut self, target: &Target, steps: &[Step]) -> usize {
+        match steps {
+            [before @ .., Step::Brace(subscripts)] | [before @ .., Step::Paren(subscripts), Step::Field(_)] => {
+                let extents = Value::extents_for(&self.peek(target, before).shape(), subscripts.len());
+                subscripts
+                    .iter()
+                    .zip(extents)
+                    .map(|(subscript, extent)| subscript.len(extent))
+                    .fold(1, usize::saturating_mul)
+            }
+            [before @ .., Step::Field(_)] => self.peek(target, before).numel().max(1),
+            _ => 1,
+        }
+    }
+
+    fn change(&mut self, target: &Target, steps: &[Step], change: &Change) -> Result<()> {
+        let old = self.frame.slots[target.name.slot].take();
+        let existed = old.is_some();
+        if !existed && matches!(change, Change::Delete) {
+            return Err(self.undefined(&target.name));
+        }
+        let mut value = old.unwrap_or_default();
+        self.frame.site = target.span;
+        let outcome = self.store(&mut value, steps, change);
+        if existed || outcome.is_ok() {
+            self.frame.slots[target.name.slot].set(value);
+        }
+        outcome
+    }
+
+    fn store(&mut self, place: &mut Value, steps: &[Step], change: &Change) -> Result<()> {
+        let is_graphic = place.class() == Some(Class::Graphic);
+        match (steps, change) {
+            ([], Change::Set(value)) => {
+                *place = (*value).clone();
+                Ok(())
+            }
+            ([Step::Paren(subscripts)], Change::Set(value)) => place.assign(subscripts, value),
+            ([Step::Paren(subscripts)], Change::Delete) => place.delete(subscripts),
+            ([Step::Field(name), rest @ ..], _) if is_graphic => {
+                let mut property =
+                    if rest.is_empty() { Value::default() } else { self.field(place, name)?.pop().unwrap_or_default() };
+                self.store(&mut property, rest, change)?;
+                // Changing `ax.XLabel.String` has changed the label itself.
+                if rest.is_empty() || property.class() != Some(Class::Graphic) {
+                    self.call_builtin("set", smallvec![place.clone(), (**name).into(), property], 0)?;
+                }
+                Ok(())
+            }
+            ([Step::Paren(subscripts), rest @ ..], _) if is_graphic => {
+                self.store(&mut place.index(subscripts)?, rest, change)
+            }
+            ([Step::Brace(_), ..], _) if place.is_empty() && place.class().is_some() => {
+                self.replace(place, Array::<Value>::default().into(), steps, change)
+            }
+            ([Step::Field(_), ..], _) if place.is_empty() && place.class().is_some() => {
+                self.replace(place, Records::new([], Array::scalar(Vec::new())).into(), steps, change)
+            }
+            ([Step::Paren(_), Step::Field(_), ..], _) if place.is_empty() && place.class().is_some() => {
+                self.replace(place, Records::new([], Array::default()).into(), steps, change)
+            }
+            ([Step::Brace(subscripts), rest @ ..], _) if matches!(place, Value::Cell(_)) => {
+                self.store_in_elements(place, subscripts, None, rest, change)
+            }
+            ([Step::Paren(subscripts), Step::Field(name), rest @ ..], _) if matches!(place, Value::Struct(_)) => {
+                self.store_in_elements(place, subscripts, Some(name), rest, change)
+            }
+            ([Step::Field(name), rest @ ..], _) if matches!(place, Value::Struct(_)) => {
+                let all = if place.is_empty() { Subscript::One(0) } else { Subscript::All };
+                self.store_in_elements(place, &[all], Some(name), rest, change)
+            }
+            ([Step::Brace(_), ..], _) => Err(place.not_a_cell()),
+            ([Step::Field(_), ..] | [_, Step::Field(_), ..], _) => {
+                Err(error!("only a struct has fields, but this is {}", place.describe())
+                    .with_help("clear the variable first if it is to become a struct"))
+            }
+            _ => bail!("parentheses must come last on the left of an assignment, or before a field"),
+        }
+    }
+
+    /// Stores into a new container, which takes the place of `[]` only if that works.
+    fn replace(&mut self, place: &mut Value, mut container: Value, steps: &[Step], change: &Change) -> Result<()> {
+        self.store(&mut container, steps, change)?;
+        *place = container;
+        Ok(())
+    }
+
+    /// Stores into the cells that `subscripts` name, or into `field` of the struct elements that they name.
+    fn store_in_elements(
+        &mut self,
+        container: &mut Value,
+        subscripts: &[Subscript],
+        field: Option<&str>,
+        rest: &[Step],
+        change: &Change,
+    ) -> Result<()> {
+        let (count, existing) = container.places(subscripts)?;
+        let has_field =
+            field.is_none_or(|name| container.records().is_ok_and(|records| records.position(name).is_some()));
+        let fresh;
+        let values = match (change, existing) {
+            (Change::Deal(values), _) if rest.is_empty() && values.len() == count => *values,
+            _ if count != 1 => {
+                return Err(error!("the left side names {count} places, but there is one value")
+                    .with_help("give each the value with [c{:}] = deal(value) or [s.field] = deal(value)"));
+            }
+            (_, Some(index)) if has_field => return self.store(container.part_mut(index, field), rest, change),
+            _ => {
+                let mut value = Value::default();
+                self.store(&mut value, rest, change)?;
+                fresh = [value];
+                &fresh
+            }
+        };
+        for (index, value) in container.reserve(subscripts)?.into_iter().zip(values) {
+            *container.part_mut(index, field) = value.clone();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,218 @@
+//! Expressions.
+
+use super::Evaluator;
+use super::call::Handle;
+use super::frame::Slot;
+use super::tree::{Expr, Factor, Laziness, Link, Name, Node};
+use crate::builtins::Runtime;
+use crate::error::{Error, Result, error};
+use crate::linalg::Array;
+use crate::linalg::product::Form;
+use crate::syntax::Span;
+use crate::syntax::ast::{BinaryOp, Connective};
+use crate::value::{Range, Value, Values, concatenate, ops};
+use smallvec::{SmallVec, smallvec};
+use std::rc::Rc;
+
+impl Evaluator {
+    /// The one value of an expression. The commonest leaves are handled in place, without a call.
+    #[inline(always)]
+    pub(super) fn eval(&mut self, expr: &Expr) -> Result<Value> {
+        match &expr.node {
+            Node::Real(x) => Ok(Value::Real(*x)),
+            Node::Name(name) if let Slot::Own(Value::Real(x)) = self.frame.slots[name.slot] => Ok(Value::Real(x)),
+            Node::Chain(first, links) => self.chain(first, links),
+            Node::Access(base, path) => self.access_one(base, path, expr.span),
+            _ => self.eval_other(expr),
+        }
+    }
+
+    fn eval_other(&mut self, expr: &Expr) -> Result<Value> {
+        match &expr.node {
+            Node::Constant(value) => Ok(value.clone()),
+            Node::Name(name) => self.value_of(name),
+            Node::Unary(op, operand) => {
+                let value = self.eval(operand)?;
+                ops::unary(*op, value).map_err(|error| self.place(error, expr.span))
+            }
+            Node::Logic(connective, laziness, operands) => self.logic(*connective, *laziness, operands),
+            _ => self.eval_rare(expr).map_err(|error| self.place(error, expr.span)),
+        }
+    }
+
+    #[inline(never)]
+    fn eval_rare(&mut self, expr: &Expr) -> Result<Value> {
+        match &expr.node {
+            Node::Suspect(suspect) => {
+                self.check_suspect(suspect);
+                self.value_of(&suspect.name)
+            }
+            Node::Colon => Ok(":".into()),
+            Node::End => self.frame.end.map(Value::from).ok_or_else(|| {
+                error!("end stands for the last index of an array, but no array is indexed here")
+                    .with_help("the name before the parentheses is not a variable")
+            }),
+            Node::Range(parts) => self.range(parts)?.to_value(),
+            Node::Matrix(rows) => self.brackets(rows, |value| value),
+            Node::Cell(rows) if rows.is_empty() => Ok(Array::<Value>::default().into()),
+            Node::Cell(rows) => self.brackets(rows, |value| Array::scalar(value).into()).map(|cells| match cells {
+                Value::Cell(_) => cells,
+                _ => Array::<Value>::row(Vec::new()).into(),
+            }),
+            Node::Handle(name) => {
+                let (unit, environment) = (self.frame.unit.clone(), self.frame.environment.clone());
+                Ok(Value::Function(Rc::new(Handle::Named { name: name.clone(), unit, environment })))
+            }
+            Node::Lambda(function, captures) => {
+                let mut slots = vec![Slot::Unset; function.scope.len()];
+                for &(outside, inside) in captures {
+                    slots[inside] = self.frame.slots[outside].get().map_or(Slot::Unset, Slot::Own);
+                }
+                let (function, environment) = (function.clone(), self.frame.environment.clone());
+                Ok(Value::Function(Rc::new(Handle::Closure { function, slots, environment })))
+            }
+            _ => unreachable!("`eval` and `eval_other` take the rest"),
+        }
+    }
+
+    #[inline]
+    fn value_of(&mut self, name: &Name) -> Result<Value> {
+        match self.frame.slots[name.slot].get() {
+            Some(value) => Ok(value),
+            None => {
+                let results = self.call_name(name, &[], 1, name.span)?;
+                self.only(results, name.span)
+            }
+        }
+    }
+
+    /// The values of a call with `nargout` results, of a list such as `c{:}`, or of any other expression.
+    pub(super) fn eval_many(&mut self, expr: &Expr, nargout: usize) -> Result<Values> {
+        match &expr.node {
+            Node::Name(name) if !self.frame.slots[name.slot].is_set() => self.call_name(name, &[], nargout, expr.span),
+            Node::Access(base, path) => self.access(base, path, nargout, expr.span),
+            _ => Ok(smallvec![self.eval(expr)?]),
+        }
+    }
+
+    /// Appends the value of an argument or an element, or all the values of a list.
+    #[inline]
+    pub(super) fn eval_into(&mut self, expr: &Expr, values: &mut Values) -> Result<()> {
+        if expr.may_be_list() {
+            values.extend(self.eval_many(expr, 1)?);
+        } else {
+            values.push(self.eval(expr)?);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn only(&self, mut values: Values, span: Span) -> Result<Value> {
+        match values.pop() {
+            Some(value) if values.is_empty() => Ok(value),
+            Some(_) => Err(self.place(
+                error!("this stands for {} values, where one is needed", values.len() + 1)
+                    .with_help("put brackets around it to join them into an array"),
+                span,
+            )),
+            None => Err(self.place(error!("this gives no value"), span)),
+        }
+    }
+
+    fn chain(&mut self, first: &Factor, links: &[Link]) -> Result<Value> {
+        let mut left = self.eval(&first.expr)?;
+        for (k, link) in links.iter().enumerate() {
+            let right = self.eval(&link.operand.expr)?;
+            if let (&Value::Real(a), &Value::Real(b)) = (&left, &right)
+                && let Some(result) = ops::on_reals(link.op, a, b)
+            {
+                // Reals own nothing, and the compiler does not see that it need not drop them.
+                std::mem::forget((std::mem::replace(&mut left, result), right));
+            } else {
+                left = self.operate(left, right, first, &links[..=k])?;
+            }
+        }
+        Ok(left)
+    }
+
+    /// Applies the last of `links`; `left` is what those before it gave.
+    #[inline(never)]
+    fn operate(&mut self, left: Value, right: Value, first: &Factor, links: &[Link]) -> Result<Value> {
+        let (Link { op, operand }, earlier) = links.split_last().expect("a chain has a link");
+        let forms = [if earlier.is_empty() { first.form } else { Form::Plain }, operand.form];
+        let (sketches, mut doubt) = ([left.describe(), right.describe()], None);
+        let outcome = match op {
+            BinaryOp::Multiply => ops::multiply(left, forms[0], right, forms[1]),
+            _ => ops::binary(*op, left, right, &mut doubt),
+        };
+        let span = first.span.to(operand.span);
+        if let Some(doubt) = doubt {
+            self.frame.site = span;
+            self.warn_once(doubt.into());
+        }
+        outcome.map_err(|error| {
+            let spans = [first.span.to(earlier.last().map_or(first, |link| &link.operand).span), operand.span];
+            let entering = |k: usize| {
+                if forms[k] == Form::Adjoint { sketches[k].clone().transposed() } else { sketches[k].clone() }
+            };
+            self.blame(error, span, |k| Some((*spans.get(k)?, entering(k))))
+        })
+    }
+
+    fn logic(&mut self, connective: Connective, laziness: Laziness, operands: &[Expr]) -> Result<Value> {
+        let decisive = connective == Connective::Or;
+        let mut so_far = Value::Bool(!decisive);
+        for operand in operands {
+            let value = self.eval(operand)?;
+            so_far = match (&so_far, &value) {
+                (Value::Bool(_), Value::Bool(_)) => Ok(value),
+                _ if laziness == Laziness::AfterScalar => {
+                    ops::binary(if decisive { BinaryOp::Or } else { BinaryOp::And }, so_far, value, &mut None)
+                }
+                _ if value.numel() > 1 => {
+                    Err(error!("&& and || need a single truth value, but this is {}", value.describe())
+                        .with_help("use any(...) or all(...), or & and | to work element by element"))
+                }
+                _ => value.is_true().map(Value::Bool),
+            }
+            .map_err(|error| self.place(error, operand.span))?;
+            if matches!(so_far, Value::Bool(truth) if truth == decisive) {
+                break;
+            }
+        }
+        Ok(so_far)
+    }
+
+    pub(super) fn range(&mut self, parts: &[Expr]) -> Result<Range> {
+        let values = parts.iter().map(|part| self.eval(part)).collect::<Result<Values>>()?;
+        match values[..] {
+            [Value::Real(start), Value::Real(stop)] => Ok(Range::new(start, 1.0, stop)),
+            _ => Range::between(&values).map_err(|error| {
+                let span = parts[0].span.to(parts[parts.len() - 1].span);
+                self.blame(error, span, |k| Some((parts.get(k)?.span, values[k].describe())))
+            }),
+        }
+    }
+
+    /// `[...]`, or `{...}` if `wrap` makes a cell of each element.
+    fn brackets(&mut self, rows: &[Vec<Expr>], wrap: fn(Value) -> Value) -> Result<Value> {
+        let row_span = |row: &[Expr]| row[0].span.to(row[row.len() - 1].span);
+        let mut joined = SmallVec::<[Value; 4]>::new();
+        for row in rows {
+            let mut parts = Values::new();
+            row.iter().try_for_each(|element| self.eval_into(element, &mut parts))?;
+            let parts: Values = parts.into_iter().map(wrap).collect();
+            let span_of = |k: usize| (parts.len() == row.len()).then(|| row[k].span);
+            joined.push(concatenate(&parts, 1).map_err(|error| self.blame_parts(error, &parts, span_of))?);
+        }
+        concatenate(&joined, 0).map_err(|error| self.blame_parts(error, &joined, |k| Some(row_span(&rows[k]))))
+    }
+
+    #[cold]
+    fn blame_parts(&self, error: Error, parts: &[Value], span_of: impl Fn(usize) -> Option<Span>) -> Error {
+        match span_of(0).zip(span_of(parts.len().saturating_sub(1))) {
+            Some((first, last)) => self.blame(error, first.to(last), |k| Some((span_of(k)?, parts.get(k)?.describe()))),
+            None => error,
+        }
+    }
+}

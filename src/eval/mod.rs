@@ -1,0 +1,139 @@
+//! Resolves names to slots once, then walks the tree. Knows no terminal and no file system, only the host.
+
+mod access;
+mod assign;
+mod call;
+mod explain;
+mod expression;
+mod frame;
+mod imaginary;
+mod library;
+mod resolve;
+mod runtime;
+mod statement;
+mod tree;
+
+pub use tree::{Flow, Origin, Unit};
+
+use crate::builtins::Session;
+use crate::error::{Error, Result};
+use crate::host::Host;
+use crate::syntax::{self, Source, ast::Program};
+use crate::value::display::Extent;
+use frame::{Frame, Shared};
+use library::{Callee, Library};
+use resolve::Resolver;
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
+use std::path::Path;
+use std::rc::Rc;
+
+pub struct Evaluator {
+    pub session: Session,
+    pub library: Library,
+    frame: Frame,
+    /// The frames below the running one, outermost first.
+    callers: Vec<Frame>,
+    globals: HashMap<String, Shared>,
+    /// How much of a huge value a statement prints.
+    pub extent: Extent,
+    /// Calls, scripts and `eval`s under way, and where the stack stood before the first.
+    depth: usize,
+    stack_base: usize,
+    /// The bytes of stack that the calls may take.
+    pub stack_budget: usize,
+    /// Loops and callbacks under way; only the outermost loop reports its progress.
+    loop_depth: usize,
+    warned_at: HashSet<(usize, u32)>,
+    warned_of_imaginary: bool,
+}
+
+fn parse(unit: &Unit, is_variable: &dyn Fn(&str) -> bool) -> Result<Program> {
+    syntax::parse(&unit.source.text, is_variable).map_err(|error| Error::syntax(*error, &unit.source))
+}
+
+impl Evaluator {
+    pub fn new(host: Box<dyn Host>) -> Self {
+        Self {
+            session: Session::new(host),
+            library: Library::default(),
+            frame: Frame::new(Rc::default(), Unit::new(Source::new("", ""), Origin::Text)),
+            callers: Vec::new(),
+            globals: HashMap::new(),
+            extent: Extent::Whole,
+            depth: 0,
+            stack_base: 0,
+            stack_budget: 1 << 20,
+            loop_depth: 0,
+            warned_at: HashSet::new(),
+            warned_of_imaginary: false,
+        }
+    }
+
+    pub fn parse(&self, unit: &Unit) -> Result<Program> {
+        parse(unit, &|name| self.frame.variable(name).is_some())
+    }
+
+    /// Runs those top-level statements of a text that begin within `part`.
+    pub fn run_top(&mut self, unit: &Rc<Unit>, part: Range<usize>) -> Result<Flow> {
+        self.library.refresh();
+        self.warned_at.clear();
+        let outcome = self.run_unit(unit, part);
+        self.session.host.progress(None);
+        self.session.interrupt.clear();
+        // The functions beside a script stay within reach of the prompt that follows it.
+        if let Origin::File(path) = &unit.origin {
+            self.library.script_folders = path.parent().into_iter().map(Path::to_owned).collect();
+        }
+        outcome
+    }
+
+    fn run_unit(&mut self, unit: &Rc<Unit>, part: Range<usize>) -> Result<Flow> {
+        let mut program = self.parse(unit)?;
+        let Origin::File(path) = &unit.origin else {
+            program.statements.retain(|stmt| part.contains(&stmt.span.range().start));
+            return self.run_script(unit, &program);
+        };
+        self.library.script_folders.push(path.parent().map(Path::to_owned).unwrap_or_default());
+        self.library.refresh();
+        let main = program.functions.first().filter(|_| program.statements.is_empty());
+        let outcome = match main.map(|main| (main.name.text.clone(), main.span.range().start)) {
+            Some((name, start)) if part.contains(&start) => self.run_function_file(unit, &program, &name),
+            _ => {
+                program.statements.retain(|stmt| part.contains(&stmt.span.range().start));
+                self.run_script(unit, &program)
+            }
+        };
+        self.library.script_folders.pop();
+        self.library.refresh();
+        outcome
+    }
+
+    /// Running a file that holds only functions calls its first.
+    fn run_function_file(&mut self, unit: &Rc<Unit>, program: &Program, main: &str) -> Result<Flow> {
+        self.library.publish(unit, program);
+        let callee: Callee = unit.functions.borrow()[main];
+        if let Some(result) = self.invoke(callee, Default::default(), 0, None)?.pop() {
+            self.show("ans", &result)?;
+            self.frame.set_variable("ans", Some(result));
+        }
+        Ok(Flow::Next)
+    }
+
+    /// Runs statements among the variables of the current frame.
+    fn run_script(&mut self, unit: &Rc<Unit>, program: &Program) -> Result<Flow> {
+        self.library.publish(unit, program);
+        let body = Resolver::new(unit, self.frame.scope.clone()).body(&program.statements);
+        self.within(unit, |this| this.block(&body))
+    }
+
+    fn within<T>(&mut self, unit: &Rc<Unit>, run: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.frame.fit_scope();
+        self.descend()?;
+        let (outer, site) = (std::mem::replace(&mut self.frame.unit, unit.clone()), self.frame.site);
+        let outcome = run(self);
+        (self.frame.unit, self.frame.site) = (outer, site);
+        self.depth -= 1;
+        outcome
+    }
+}

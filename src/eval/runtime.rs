@@ -1,0 +1,141 @@
+//! The evaluator as built-ins see it.
+
+use super::Evaluator;
+use super::frame::{Frame, Slot};
+use super::resolve::Resolver;
+use super::tree::{Origin, Unit};
+use crate::builtins::exception::Warnings;
+use crate::builtins::{Runtime, Session};
+use crate::error::{Error, ErrorKind, Result, bail};
+use crate::syntax::Source;
+use crate::syntax::ast::StmtKind;
+use crate::value::{Value, Values};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+impl Evaluator {
+    /// The innermost frame that runs the user's code rather than the library's.
+    pub(super) fn user_frame(&self) -> &Frame {
+        let mut frames = [&self.frame].into_iter().chain(self.callers.iter().rev());
+        frames.find(|frame| frame.unit.origin != Origin::Library).unwrap_or(&self.frame)
+    }
+
+    /// Passes a warning to the host, unless the script has turned it off.
+    pub(super) fn report(&mut self, warning: Error) {
+        let frame = self.user_frame();
+        let warning =
+            warning.with_kind(ErrorKind::Warning).labelled(&frame.unit.source, vec![(frame.site, String::new())]);
+        if self.session.states.get::<Warnings>().admit(&warning) {
+            self.session.host.warn(&warning);
+        }
+    }
+}
+
+impl Runtime for Evaluator {
+    fn session(&mut self) -> &mut Session {
+        &mut self.session
+    }
+
+    fn call(&mut self, function: &Value, args: Values, nargout: usize) -> Result<Values> {
+        let site = self.frame.site;
+        self.loop_depth += 1;
+        let outcome = self.call_value(function, args, nargout);
+        self.loop_depth -= 1;
+        self.frame.site = site;
+        let outcome = outcome.map_err(Error::without_culprits)?;
+        if outcome.len() < nargout {
+            bail!("the function gives {} of the {nargout} results that are needed", outcome.len());
+        }
+        Ok(outcome)
+    }
+
+    fn arity(&mut self, function: &Value) -> Result<(isize, isize)> {
+        self.arity_of(function)
+    }
+
+    fn eval(&mut self, text: &str, nargout: usize) -> Result<Values> {
+        let unit = Unit::new(Source::new("eval", text), Origin::Text);
+        let outcome = self.parse(&unit).and_then(|program| {
+            unit.functions.replace(if program.functions.is_empty() {
+                self.frame.unit.functions.borrow().clone()
+            } else {
+                Default::default()
+            });
+            match &program.statements[..] {
+                _ if nargout == 0 => self.run_script(&unit, &program).map(|_| Values::new()),
+                [stmt] if let StmtKind::Expr(expr) = &stmt.kind => {
+                    let expr = Resolver::new(&unit, self.frame.scope.clone()).expr(expr);
+                    self.within(&unit, |this| this.eval_many(&expr, nargout))
+                }
+                _ => bail!("'{text}' is not an expression, so it has no value"),
+            }
+        });
+        // Text that stops short is an error of the script that gave it, not a reason to wait for more lines.
+        outcome.map_err(|error| if error.is_catchable() { error.with_kind(ErrorKind::Script) } else { error })
+    }
+
+    fn run_file(&mut self, path: &Path) -> Result<()> {
+        let unit = self.read_unit(path)?;
+        self.run_unit(&unit, 0..usize::MAX).map(drop)
+    }
+
+    fn warn(&mut self, warning: Error) {
+        self.report(warning);
+    }
+
+    fn warn_once(&mut self, warning: Error) {
+        let frame = self.user_frame();
+        if self.warned_at.insert((Rc::as_ptr(&frame.unit).addr(), frame.site.start)) {
+            self.report(warning);
+        } else {
+            self.session.states.get::<Warnings>().admit(&warning);
+        }
+    }
+
+    fn variable(&self, name: &str) -> Option<Value> {
+        self.frame.variable(name)
+    }
+
+    fn set_variable(&mut self, name: &str, value: Option<Value>) {
+        self.frame.set_variable(name, value);
+    }
+
+    fn variable_names(&self) -> Vec<String> {
+        self.frame.variable_names()
+    }
+
+    fn clear_globals(&mut self) {
+        for (name, shared) in std::mem::take(&mut self.globals) {
+            let slot = self.frame.scope.find(&name).and_then(|slot| self.frame.slots.get(slot));
+            if matches!(slot, Some(Slot::Shared(own)) if Rc::ptr_eq(own, &shared)) {
+                self.frame.set_variable(&name, None);
+            }
+        }
+    }
+
+    fn reload_functions(&mut self) {
+        self.library.functions.iter().for_each(|function| function.persistent.borrow_mut().clear());
+        self.library.refresh();
+    }
+
+    fn counts(&self) -> Option<(usize, usize)> {
+        self.frame.function.as_ref().map(|_| self.frame.counts)
+    }
+
+    fn call_text(&self) -> &str {
+        self.frame.unit.source.slice(self.frame.site)
+    }
+
+    fn current_file(&self) -> Option<PathBuf> {
+        if let Origin::File(path) = &self.user_frame().unit.origin { Some(path.clone()) } else { None }
+    }
+
+    fn user_source(&mut self, name: &str) -> Option<String> {
+        self.source_of(name)
+    }
+
+    fn search_path(&mut self) -> &mut Vec<PathBuf> {
+        self.library.refresh();
+        &mut self.library.search_path
+    }
+}

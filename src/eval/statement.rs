@@ -1,0 +1,217 @@
+//! Statements and control flow.
+
+use super::Evaluator;
+use super::frame::{Shared, Slot};
+use super::tree::{Action, Expr, Flow, ForLoop, Name, Node, Stmt};
+use crate::builtins::exception::{self, LastError};
+use crate::error::{Result, error};
+use crate::host::Progress;
+use crate::linalg::Shape;
+use crate::value::{Class, Subscript, Value};
+use std::cell::RefCell;
+use std::rc::Rc;
+
+impl Evaluator {
+    pub(super) fn block(&mut self, statements: &[Stmt]) -> Result<Flow> {
+        for stmt in statements {
+            match self.statement(stmt) {
+                Ok(Flow::Next) => {}
+                Ok(flow) => return Ok(flow),
+                Err(error) => return Err(self.place(error, stmt.span)),
+            }
+        }
+        Ok(Flow::Next)
+    }
+
+    #[inline(always)]
+    fn statement(&mut self, stmt: &Stmt) -> Result<Flow> {
+        match &stmt.action {
+            Action::Assign(target, expr) => {
+                self.assign_from(target, expr)?;
+                if stmt.prints {
+                    self.show_variable(&target.name)?;
+                }
+                Ok(Flow::Next)
+            }
+            Action::If(branches, otherwise) => {
+                for (condition, body) in branches {
+                    if self.condition(condition)? {
+                        return self.block(body);
+                    }
+                }
+                self.block(otherwise)
+            }
+            Action::Leave(flow) => Ok(*flow),
+            _ => self.rarer_statement(stmt),
+        }
+    }
+
+    #[inline(never)]
+    fn rarer_statement(&mut self, stmt: &Stmt) -> Result<Flow> {
+        match &stmt.action {
+            Action::Evaluate(expr, ans) => self.evaluate(expr, *ans, stmt.prints)?,
+            Action::AssignMany(targets, expr) => {
+                self.assign_many(targets, expr)?;
+                for target in targets.iter().flatten().filter(|_| stmt.prints) {
+                    self.show_variable(&target.name)?;
+                }
+            }
+            Action::For(for_loop) => return self.in_loop(|this| this.for_loop(for_loop)),
+            Action::While(condition, body) => return self.in_loop(|this| this.while_loop(condition, body)),
+            Action::Switch(subject, cases, otherwise) => {
+                let value = self.eval(subject)?;
+                if value.as_complex().is_none() && !value.is_char() && !value.is_empty() {
+                    return Err(self.place(
+                        error!("switch needs a scalar or text, but this is {}", value.describe()),
+                        subject.span,
+                    ));
+                }
+                for (label, body) in cases {
+                    if case_matches(&value, &self.eval(label)?) {
+                        return self.block(body);
+                    }
+                }
+                return self.block(otherwise);
+            }
+            Action::Try(body, caught, handler) => {
+                let error = match self.block(body) {
+                    Err(error) if error.is_catchable() => error,
+                    outcome => return outcome,
+                };
+                if let Some(slot) = caught {
+                    self.frame.slots[*slot].set(exception::to_value(&error));
+                }
+                self.session.states.get::<LastError>().0 = Some(error);
+                return self.block(handler);
+            }
+            Action::Global(names) => {
+                for name in names {
+                    // As in Matlab, a new global takes over the value of the local that it replaces.
+                    let first = self.frame.slots[name.slot].get();
+                    let shared = self.globals.entry(name.text.to_string()).or_insert_with(|| shared(first));
+                    self.frame.slots[name.slot] = Slot::Shared(shared.clone());
+                }
+            }
+            Action::Persistent(names) => {
+                let function =
+                    self.frame.function.as_ref().ok_or_else(|| error!("persistent belongs inside a function"))?;
+                for name in names {
+                    let shared =
+                        function.persistent.borrow_mut().entry(name.slot).or_insert_with(|| shared(None)).clone();
+                    self.frame.slots[name.slot] = Slot::Shared(shared);
+                }
+            }
+            Action::Assign(..) | Action::If(..) | Action::Leave(_) => unreachable!("`statement` takes these"),
+        }
+        Ok(Flow::Next)
+    }
+
+    #[inline]
+    pub(super) fn condition(&mut self, expr: &Expr) -> Result<bool> {
+        self.eval(expr)?.is_true().map_err(|error| self.place(error, expr.span))
+    }
+
+    fn evaluate(&mut self, expr: &Expr, ans: usize, prints: bool) -> Result<()> {
+        if let Node::Name(name) = &expr.node
+            && self.frame.slots[name.slot].is_set()
+        {
+            return if prints { self.show_variable(name) } else { Ok(()) };
+        }
+        for value in self.eval_many(expr, 0)? {
+            if prints {
+                self.show("ans", &value)?;
+            }
+            self.frame.slots[ans].set(value);
+        }
+        Ok(())
+    }
+
+    fn show_variable(&mut self, name: &Name) -> Result<()> {
+        self.frame.slots[name.slot].get().map_or(Ok(()), |value| self.show(&name.text, &value))
+    }
+
+    pub(super) fn show(&mut self, name: &str, value: &Value) -> Result<()> {
+        let text = self.session.layout(self.extent).named(name, value)?;
+        self.session.print(&text)
+    }
+
+    fn in_loop(&mut self, run: impl FnOnce(&mut Self) -> Result<Flow>) -> Result<Flow> {
+        self.loop_depth += 1;
+        let outcome = run(self);
+        self.loop_depth -= 1;
+        outcome
+    }
+
+    /// One pass of a loop; `Some` ends the loop.
+    #[inline(always)]
+    fn pass(&mut self, body: &[Stmt]) -> Result<Option<Flow>> {
+        self.session.check_interrupt()?;
+        Ok(match self.block(body)? {
+            Flow::Next | Flow::Continue => None,
+            Flow::Break => Some(Flow::Next),
+            Flow::Return => Some(Flow::Return),
+        })
+    }
+
+    fn while_loop(&mut self, condition: &Expr, body: &[Stmt]) -> Result<Flow> {
+        while self.condition(condition)? {
+            if let Some(flow) = self.pass(body)? {
+                return Ok(flow);
+            }
+        }
+        Ok(Flow::Next)
+    }
+
+    fn for_loop(&mut self, for_loop: &ForLoop) -> Result<Flow> {
+        let values = match &for_loop.values.node {
+            Node::Range(parts) => match self.range(parts)? {
+                range if range.class == Class::Double && range.len > 0 => {
+                    return self.repeat(for_loop, range.len, |k| Ok(Value::Real(range.at(k))));
+                }
+                range => range.to_value()?,
+            },
+            _ => self.eval(&for_loop.values)?,
+        };
+        if values.is_empty() {
+            self.frame.slots[for_loop.slot].set(values.reshaped(Shape::matrix(0, 0))?);
+            return Ok(Flow::Next);
+        }
+        let rows = values.shape().rows();
+        let column = |k| if rows == 1 { values.element(k) } else { values.index(&[Subscript::All, Subscript::One(k)]) };
+        self.repeat(for_loop, values.numel() / rows, column)
+    }
+
+    fn repeat(&mut self, for_loop: &ForLoop, total: usize, value: impl Fn(usize) -> Result<Value>) -> Result<Flow> {
+        let location = for_loop.location.as_ref().filter(|_| self.loop_depth == 1 && total < usize::MAX);
+        let mut next_report = if location.is_some() { 0 } else { usize::MAX };
+        let mut outcome = Flow::Next;
+        for done in 0..total {
+            if done == next_report
+                && let Some(location) = location
+            {
+                self.session.host.progress(Some(Progress::Loop { done, total, location }));
+                next_report += total.div_ceil(2000);
+            }
+            self.frame.slots[for_loop.slot].set(value(done)?);
+            if let Some(flow) = self.pass(&for_loop.body)? {
+                outcome = flow;
+                break;
+            }
+        }
+        if location.is_some() {
+            self.session.host.progress(None);
+        }
+        Ok(outcome)
+    }
+}
+
+fn shared(value: Option<Value>) -> Shared {
+    Rc::new(RefCell::new(Some(value.unwrap_or_default())))
+}
+
+fn case_matches(subject: &Value, label: &Value) -> bool {
+    match label {
+        Value::Cell(labels) => labels.data().iter().any(|label| case_matches(subject, label)),
+        _ => subject.is_char() == label.is_char() && (subject.equals(label) || subject.is_empty() && label.is_empty()),
+    }
+}

@@ -1,0 +1,245 @@
+//! The interpreter's only way to the outside: output, input, files, the clock, figures and interruption.
+
+use crate::error::{Error, Location};
+use crate::figure::Figure;
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, SystemTime};
+
+/// What a front end gives the interpreter. Only [`write`](Host::write) is required; by default there is no input,
+/// no terminal and no access to files.
+pub trait Host: std::any::Any {
+    /// Takes what the script prints. An error stops the script.
+    fn write(&mut self, stream: Stream, text: &str) -> io::Result<()>;
+
+    /// Reports a warning.
+    fn warn(&mut self, warning: &Error) {
+        let place = warning.location().map(|location| format!("{location}: ")).unwrap_or_default();
+        drop(self.write(Stream::Diagnostics, &format!("{place}warning: {warning}\n")));
+    }
+
+    /// A line of input without its end, or `None` if there is no more.
+    fn read_line(&mut self, _prompt: &str) -> Option<String> {
+        None
+    }
+
+    /// The files that scripts may use, or `None` to deny them all.
+    fn files(&mut self) -> Option<&mut dyn Files> {
+        None
+    }
+
+    /// The time since 1970 began.
+    fn now(&self) -> Duration {
+        SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default()
+    }
+
+    /// Waits for a time, or for a key if there is none. Without anyone watching there is no need to.
+    fn pause(&mut self, _time: Option<Duration>) {}
+
+    /// The size of the terminal that shows the output, if one does.
+    fn terminal(&self) -> Option<Terminal> {
+        None
+    }
+
+    /// Clears the terminal.
+    fn clear_screen(&mut self) {}
+
+    /// Shows a frame of an animation: the script called `drawnow` or `pause` after changing this figure.
+    fn draw(&mut self, _figure: &Figure) {}
+
+    /// Tells how far a long job has come, or with `None` that it is over.
+    fn progress(&mut self, _progress: Option<Progress>) {}
+
+    /// The flag that stops this host's interpreter. It is asked for once.
+    fn interrupt(&self) -> Interrupt {
+        Interrupt::default()
+    }
+}
+
+/// Where text goes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Stream {
+    /// Results: standard output.
+    Results,
+    /// Everything else: standard error.
+    Diagnostics,
+}
+
+/// The size of a terminal, in characters.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Terminal {
+    /// Its width.
+    pub columns: usize,
+    /// Its height.
+    pub rows: usize,
+}
+
+/// How far a long job has come.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub enum Progress<'a> {
+    /// A script's outermost `for` loop has finished `done` of its `total` passes. Told at most some thousand times.
+    Loop {
+        /// Passes finished.
+        done: usize,
+        /// Passes in all.
+        total: usize,
+        /// Where the loop stands.
+        location: &'a Location,
+    },
+    /// The script called `waitbar`.
+    Waitbar {
+        /// From 0 to 1.
+        fraction: f64,
+        /// The script's text.
+        message: &'a str,
+    },
+}
+
+/// Stops a running interpreter, from any thread. Clones share one flag.
+#[derive(Debug, Clone, Default)]
+pub struct Interrupt(Arc<AtomicBool>);
+
+impl Interrupt {
+    /// Asks the interpreter to stop at its next loop pass or call. The flag falls when the run ends.
+    pub fn raise(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether a stop has been asked for and not yet carried out.
+    #[inline]
+    pub fn is_raised(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    /// Withdraws the request.
+    pub fn clear(&self) {
+        self.0.store(false, Ordering::Relaxed);
+    }
+
+    /// The bare flag, for kernels.
+    pub(crate) fn flag(&self) -> &AtomicBool {
+        &self.0
+    }
+}
+
+/// A file system.
+pub trait Files {
+    /// The whole of a file.
+    fn read(&mut self, path: &Path) -> io::Result<Vec<u8>>;
+    /// Replaces a file, or creates it. On failure the old file must stay whole.
+    fn write(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()>;
+    /// Adds to the end of a file, or creates it.
+    fn append(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()>;
+    /// Deletes a file.
+    fn remove(&mut self, path: &Path) -> io::Result<()>;
+    /// The names in a folder.
+    fn list(&mut self, folder: &Path) -> io::Result<Vec<String>>;
+    /// Creates a folder and its parents.
+    fn create_folder(&mut self, path: &Path) -> io::Result<()>;
+    /// What is at a path, if anything.
+    fn entry(&mut self, path: &Path) -> Option<Entry>;
+}
+
+/// What a path names.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Entry {
+    /// A file.
+    File,
+    /// A folder.
+    Folder,
+}
+
+/// The machine's own files.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Disk;
+
+impl Files for Disk {
+    fn read(&mut self, path: &Path) -> io::Result<Vec<u8>> {
+        std::fs::read(path)
+    }
+
+    fn write(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
+        let old = match std::fs::metadata(path) {
+            Ok(old) if old.is_file() => old,
+            // There is nothing to keep whole, or it is a device.
+            _ => return std::fs::write(path, bytes),
+        };
+        // Opening for writing keeps the protection of a read-only file, which a rename would pass by.
+        std::fs::OpenOptions::new().write(true).open(path)?;
+        let target = std::fs::canonicalize(path)?;
+        let mut draft = tempfile::NamedTempFile::new_in(target.parent().unwrap_or(Path::new(".")))?;
+        draft.write_all(bytes)?;
+        draft.as_file().set_permissions(old.permissions())?;
+        draft.persist(target).map(drop).map_err(|failure| failure.error)
+    }
+
+    fn append(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
+        std::fs::OpenOptions::new().append(true).create(true).open(path)?.write_all(bytes)
+    }
+
+    fn remove(&mut self, path: &Path) -> io::Result<()> {
+        std::fs::remove_file(path)
+    }
+
+    fn list(&mut self, folder: &Path) -> io::Result<Vec<String>> {
+        let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+        std::fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned())).collect()
+    }
+
+    fn create_folder(&mut self, path: &Path) -> io::Result<()> {
+        std::fs::create_dir_all(path)
+    }
+
+    fn entry(&mut self, path: &Path) -> Option<Entry> {
+        std::fs::metadata(path).ok().map(|found| if found.is_dir() { Entry::Folder } else { Entry::File })
+    }
+}
+
+/// A host that keeps what a script prints and warns of. It denies access to files unless it is given some.
+#[derive(Default)]
+pub struct Capture {
+    output: String,
+    diagnostics: String,
+    warnings: Vec<Error>,
+    files: Option<Box<dyn Files>>,
+}
+
+impl Capture {
+    /// A host whose scripts may use `files`, such as [`Disk`].
+    pub fn with_files(files: impl Files + 'static) -> Self {
+        Self { files: Some(Box::new(files)), ..Self::default() }
+    }
+
+    /// The results printed since the last call.
+    pub fn take_output(&mut self) -> String {
+        std::mem::take(&mut self.output)
+    }
+
+    /// The notes, and the text that scripts sent to standard error, since the last call.
+    pub fn take_diagnostics(&mut self) -> String {
+        std::mem::take(&mut self.diagnostics)
+    }
+
+    /// The warnings since the last call.
+    pub fn take_warnings(&mut self) -> Vec<Error> {
+        std::mem::take(&mut self.warnings)
+    }
+}
+
+impl Host for Capture {
+    fn write(&mut self, stream: Stream, text: &str) -> io::Result<()> {
+        if stream == Stream::Results { &mut self.output } else { &mut self.diagnostics }.push_str(text);
+        Ok(())
+    }
+
+    fn warn(&mut self, warning: &Error) {
+        self.warnings.push(warning.clone());
+    }
+
+    fn files(&mut self) -> Option<&mut dyn Files> {
+        Some(self.files.as_deref_mut()?)
+    }
+}

@@ -1,0 +1,237 @@
+//! The public face of the language.
+
+use crate::builtins::{self, Code, Runtime};
+use crate::error::{Error, Result};
+use crate::eval::{Evaluator, Flow, Origin, Unit};
+use crate::figure::Figure;
+use crate::host::{Capture, Host, Interrupt};
+use crate::linalg::{Array, Scalar, c64};
+use crate::syntax::Source;
+use crate::value::display::Extent;
+use crate::value::{Value, Values};
+use faer::{Mat, MatRef};
+use std::any::Any;
+use std::marker::PhantomData;
+use std::ops::Range;
+use std::path::Path;
+use std::rc::Rc;
+
+/// A workspace of variables, functions and figures, and the host through which it reaches the outside.
+pub struct Interpreter<H: Host = Capture> {
+    evaluator: Evaluator,
+    host: PhantomData<H>,
+}
+
+/// How a part of a script ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    /// After its last statement.
+    Finished,
+    /// At a `return`, so the rest of the script is not meant to run.
+    Returned,
+}
+
+impl Default for Interpreter {
+    /// An interpreter that captures its output and has no access to files.
+    fn default() -> Self {
+        Self::new(Capture::default())
+    }
+}
+
+impl<H: Host> Interpreter<H> {
+    /// An empty workspace.
+    pub fn new(host: H) -> Self {
+        Self { evaluator: Evaluator::new(Box::new(host)), host: PhantomData }
+    }
+
+    /// The host that this interpreter was made with.
+    pub fn host(&mut self) -> &mut H {
+        (&mut *self.evaluator.session.host as &mut dyn Any).downcast_mut().expect("the host keeps its type")
+    }
+
+    /// Runs text. After an error the variables stay as the statements before it left them.
+    pub fn run(&mut self, text: &str) -> Result<()> {
+        self.run_named("input", text)
+    }
+
+    /// As [`run`](Self::run), with the name that messages give the text.
+    pub fn run_named(&mut self, name: &str, text: &str) -> Result<()> {
+        self.evaluator.run_top(&Unit::new(Source::new(name, text), Origin::Text), 0..usize::MAX).map(drop)
+    }
+
+    /// Reads a file through the host and runs it. The functions beside it can be called.
+    pub fn run_file(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        let unit = self.evaluator.read_unit(path.as_ref())?;
+        self.evaluator.run_top(&unit, 0..usize::MAX).map(drop)
+    }
+
+    /// Runs those top-level statements of a file's text that begin on `lines`, counted from 0.
+    /// The functions of the whole text are known.
+    pub fn run_lines(&mut self, path: impl AsRef<Path>, text: &str, lines: Range<usize>) -> Result<Ending> {
+        let path = path.as_ref();
+        let unit = Unit::new(Source::new(path.display().to_string(), text), Origin::File(path.to_owned()));
+        let offset = |line| unit.source.text.split_inclusive('\n').take(line).map(str::len).sum();
+        let flow = self.evaluator.run_top(&unit, offset(lines.start)..offset(lines.end))?;
+        Ok(if flow == Flow::Return { Ending::Returned } else { Ending::Finished })
+    }
+
+    /// Parses text without running it. An [`Incomplete`](crate::ErrorKind::Incomplete) error asks for more lines.
+    pub fn check(&self, text: &str) -> Result<()> {
+        self.evaluator.parse(&Unit::new(Source::new("input", text), Origin::Text)).map(drop)
+    }
+
+    /// Sets a variable.
+    pub fn set(&mut self, name: &str, value: impl Into<Variable>) {
+        self.evaluator.set_variable(name, Some(value.into().0));
+    }
+
+    /// A variable, if there is one of this name.
+    pub fn get(&self, name: &str) -> Option<Variable> {
+        self.evaluator.variable(name).map(Variable)
+    }
+
+    /// Adds a function that scripts can call. It hides a built-in of the same name.
+    pub fn register(&mut self, name: &str, function: impl Fn(&[Variable]) -> Result<Vec<Variable>> + 'static) {
+        let call = move |args: Values| {
+            let results = function(&args.into_iter().map(Variable).collect::<Vec<_>>())?;
+            Ok(results.into_iter().map(|result| result.0).collect())
+        };
+        self.evaluator.library.register(name, Rc::new(call));
+    }
+
+    /// The open figures that have something on them, in the order of their numbers.
+    pub fn figures(&self) -> Vec<&Figure> {
+        self.evaluator.session.figures.drawn()
+    }
+
+    /// A flag that stops this interpreter, to hand to another thread.
+    pub fn interrupt(&self) -> Interrupt {
+        self.evaluator.session.interrupt.clone()
+    }
+
+    /// The names of the variables, sorted.
+    pub fn variable_names(&self) -> Vec<String> {
+        self.evaluator.variable_names()
+    }
+
+    /// The names of all functions that a script could call now, sorted.
+    pub fn function_names(&mut self) -> Vec<String> {
+        self.evaluator.function_names()
+    }
+
+    /// Whether a statement without a semicolon prints only the size and the corners of a huge matrix.
+    /// This suits a prompt, and is off at first.
+    pub fn abridge_huge_values(&mut self, abridge: bool) {
+        self.evaluator.extent = if abridge { Extent::Corners } else { Extent::Whole };
+    }
+
+    /// Tells the interpreter how many bytes of stack its thread has, so that scripts can recurse more deeply.
+    /// It assumes 2 MiB, the least that Rust gives a thread, and lets calls take half.
+    pub fn set_stack_size(&mut self, bytes: usize) {
+        self.evaluator.stack_budget = bytes / 2;
+    }
+}
+
+/// A value of the language. Cloning it is cheap.
+#[derive(Debug, Clone)]
+pub struct Variable(Value);
+
+impl Variable {
+    /// The number, if this is a real scalar.
+    pub fn to_real(&self) -> Result<f64> {
+        self.0.real()
+    }
+
+    /// The text, if this is a row of characters.
+    pub fn to_text(&self) -> Result<String> {
+        self.0.string()
+    }
+
+    /// The numbers, if this is a real matrix, full or sparse.
+    pub fn to_real_matrix(&self) -> Result<Mat<f64>> {
+        to_faer(&*self.0.reals()?)
+    }
+
+    /// The numbers, if this is a real or complex matrix, full or sparse.
+    pub fn to_complex_matrix(&self) -> Result<Mat<c64>> {
+        to_faer(&*self.0.complexes()?)
+    }
+
+    /// The size along each dimension.
+    pub fn size(&self) -> Vec<usize> {
+        self.0.shape().extents().to_vec()
+    }
+
+    /// The names of a struct's fields; none for any other value.
+    pub fn field_names(&self) -> Vec<String> {
+        self.0.records().map(|records| records.fields().map(String::from).collect()).unwrap_or_default()
+    }
+
+    /// A field of a struct, or of a struct array's first element.
+    pub fn field(&self, name: &str) -> Option<Variable> {
+        self.0.records().ok()?.get(name).cloned().map(Variable)
+    }
+}
+
+fn to_faer<T: Scalar>(array: &Array<T>) -> Result<Mat<T>> {
+    if !array.shape().is_matrix() {
+        return Err(Error::new(format!("expected a matrix, but this is a {} array", array.shape())));
+    }
+    Ok(array.as_faer().to_owned())
+}
+
+macro_rules! variable_from {
+    ($($type:ty => |$value:ident| $convert:expr;)*) => {$(
+        impl From<$type> for Variable {
+            fn from($value: $type) -> Self {
+                Self($convert.into())
+            }
+        }
+    )*};
+}
+
+variable_from! {
+    f64 => |x| x;
+    bool => |truth| truth;
+    c64 => |z| z;
+    &str => |text| text;
+    MatRef<'_, f64> => |matrix| from_faer(matrix);
+    MatRef<'_, c64> => |matrix| from_faer(matrix);
+    &Mat<f64> => |matrix| from_faer(matrix.as_ref());
+    &Mat<c64> => |matrix| from_faer(matrix.as_ref());
+}
+
+fn from_faer<T: Scalar>(matrix: MatRef<T>) -> Array<T> {
+    let data = matrix.col_iter().flat_map(|col| col.iter().copied()).collect();
+    Array::new(crate::linalg::Shape::matrix(matrix.nrows(), matrix.ncols()), data)
+}
+
+/// What `help` knows of a built-in function.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Builtin {
+    /// Its name.
+    pub name: &'static str,
+    /// The topic that `help` lists it under.
+    pub topic: &'static str,
+    /// Its call forms.
+    pub forms: Vec<&'static str>,
+    /// What it does, in one line.
+    pub summary: &'static str,
+    /// Code that uses it.
+    pub example: &'static str,
+    /// Its code, if it is written in qmi.
+    pub source: Option<&'static str>,
+}
+
+/// Every built-in function, topic by topic.
+pub fn builtins() -> impl Iterator<Item = Builtin> {
+    builtins::entries().map(|entry| Builtin {
+        name: entry.name,
+        topic: entry.topic,
+        forms: entry.forms().collect(),
+        summary: entry.summary,
+        example: entry.example,
+        source: if let Code::Qmi(source) = entry.code { Some(source) } else { None },
+    })
+}

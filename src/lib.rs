@@ -1,0 +1,24 @@
+//! A small Matlab-like language for quantum mechanics with matrices.
+
+#![warn(missing_docs)]
+
+mod builtins;
+mod error;
+mod eval;
+mod figure;
+mod host;
+mod interpreter;
+mod linalg;
+mod operator;
+mod spelling;
+mod syntax;
+mod value;
+
+pub use error::{Caller, Error, ErrorKind, Location, Result};
+pub use faer;
+pub use figure::Figure;
+pub use host::{Capture, Disk, Entry, Files, Host, Interrupt, Progress, Stream, Terminal};
+pub use interpreter::{Builtin, Ending, Interpreter, Variable, builtins};
+pub use linalg::c64;
+pub use linalg::threads::set_threads;
+pub use syntax::decode;

@@ -1,0 +1,243 @@
+//! Compressed columns: the one storage behind both `sparse` matrices and mostly empty full ones.
+
+use super::{Array, LinalgError, Result, Scalar, Shape, memory};
+use std::ops::Range;
+
+/// Rows ascend within each column, and no stored value is zero.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Csc<T> {
+    rows: usize,
+    /// Where each column begins, and at the end the number of entries.
+    starts: Vec<usize>,
+    row_of: Vec<u32>,
+    values: Vec<T>,
+}
+
+/// Fills a [`Csc`] column by column, in ascending rows. Zeros are dropped.
+pub struct CscBuilder<T>(Csc<T>);
+
+impl<T: Scalar> CscBuilder<T> {
+    /// `capacity` is the expected number of entries.
+    pub fn new(rows: usize, cols: usize, capacity: usize) -> Result<Self> {
+        let shape = Shape::matrix(rows, cols);
+        if rows > u32::MAX as usize {
+            return Err(LinalgError::Failed(format!("a {shape} matrix is too large: it has over 2^32 rows")));
+        }
+        memory::check::<usize>(&shape, cols)?;
+        memory::check::<(u32, T)>(&shape, capacity)?;
+        let mut starts = Vec::with_capacity(cols + 1);
+        starts.push(0);
+        Ok(Self(Csc { rows, starts, row_of: Vec::with_capacity(capacity), values: Vec::with_capacity(capacity) }))
+    }
+
+    #[inline]
+    pub fn push(&mut self, row: usize, value: T) {
+        if value.is_nonzero() {
+            self.0.row_of.push(row as u32);
+            self.0.values.push(value);
+        }
+    }
+
+    #[inline]
+    pub fn end_column(&mut self) {
+        self.0.starts.push(self.0.values.len());
+    }
+
+    pub fn finish(mut self) -> Csc<T> {
+        if self.0.values.capacity() > 2 * self.0.values.len() {
+            self.0.values.shrink_to_fit();
+            self.0.row_of.shrink_to_fit();
+        }
+        self.0
+    }
+}
+
+impl<T: Scalar> Csc<T> {
+    pub fn zeros(rows: usize, cols: usize) -> Result<Self> {
+        let mut zeros = CscBuilder::new(rows, cols, 0)?.finish();
+        zeros.starts.resize(cols + 1, 0);
+        Ok(zeros)
+    }
+
+    /// A matrix with `values` on the diagonal that starts at `(first_row, first_col)`.
+    pub fn diagonal(rows: usize, cols: usize, (first_row, first_col): (usize, usize), values: &[T]) -> Result<Self> {
+        let mut result = CscBuilder::new(rows, cols, values.len())?;
+        for col in 0..cols {
+            if let Some(&value) = col.checked_sub(first_col).and_then(|k| values.get(k)) {
+                result.push(first_row + col - first_col, value);
+            }
+            result.end_column();
+        }
+        Ok(result.finish())
+    }
+
+    /// Entries `(row, col, value)` in any order; `merge` joins those at one place, earlier with later.
+    pub fn from_entries(
+        rows: usize,
+        cols: usize,
+        mut entries: Vec<(usize, usize, T)>,
+        merge: impl Fn(T, T) -> T,
+    ) -> Result<Self> {
+        let mut result = CscBuilder::new(rows, cols, entries.len())?;
+        entries.sort_by_key(|&(row, col, _)| (col, row));
+        let mut places = entries.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).peekable();
+        for col in 0..cols {
+            while let Some(place) = places.next_if(|place| place[0].1 == col) {
+                result.push(place[0].0, place[1..].iter().fold(place[0].2, |sum, entry| merge(sum, entry.2)));
+            }
+            result.end_column();
+        }
+        Ok(result.finish())
+    }
+
+    pub fn from_dense(dense: &Array<T>) -> Result<Self> {
+        let count = dense.data().iter().filter(|value| value.is_nonzero()).count();
+        let mut result = CscBuilder::new(dense.rows(), dense.cols(), count)?;
+        for col in 0..dense.cols() {
+            dense.col(col).iter().enumerate().for_each(|(row, &value)| result.push(row, value));
+            result.end_column();
+        }
+        Ok(result.finish())
+    }
+
+    pub fn to_dense(&self) -> Result<Array<T>> {
+        let mut dense = Array::zeros(self.shape())?;
+        self.entries().for_each(|(row, col, value)| dense[(row, col)] = value);
+        Ok(dense)
+    }
+
+    #[inline]
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    #[inline]
+    pub fn cols(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn shape(&self) -> Shape {
+        Shape::matrix(self.rows, self.cols())
+    }
+
+    #[inline]
+    pub fn nnz(&self) -> usize {
+        self.values.len()
+    }
+
+    pub fn values(&self) -> &[T] {
+        &self.values
+    }
+
+    #[inline]
+    fn extent_of(&self, col: usize) -> Range<usize> {
+        self.starts[col]..self.starts[col + 1]
+    }
+
+    /// The rows and the values of one column's entries.
+    #[inline]
+    pub fn col(&self, col: usize) -> (&[u32], &[T]) {
+        (&self.row_of[self.extent_of(col)], &self.values[self.extent_of(col)])
+    }
+
+    #[inline]
+    pub fn col_entries(&self, col: usize) -> impl ExactSizeIterator<Item = (usize, T)> + Clone {
+        let (rows, values) = self.col(col);
+        rows.iter().zip(values).map(|(&row, &value)| (row as usize, value))
+    }
+
+    /// Every `(row, col, value)`, column by column.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize, T)> + Clone {
+        (0..self.cols()).flat_map(|col| self.col_entries(col).map(move |(row, value)| (row, col, value)))
+    }
+
+    pub fn get(&self, row: usize, col: usize) -> T {
+        let (rows, values) = self.col(col);
+        rows.binary_search(&(row as u32)).map_or(T::default(), |found| values[found])
+    }
+
+    /// Applies `f` to the stored values alone.
+    pub fn map<U: Scalar>(&self, f: impl FnMut(&T) -> U) -> Csc<U> {
+        let values = self.values.iter().map(f).collect();
+        Csc { rows: self.rows, starts: self.starts.clone(), row_of: self.row_of.clone(), values }.without_zeros()
+    }
+
+    pub fn map_in_place(mut self, f: impl Fn(T) -> T) -> Self {
+        self.values.iter_mut().for_each(|value| *value = f(*value));
+        self.without_zeros()
+    }
+
+    fn without_zeros(mut self) -> Self {
+        if self.values.iter().all(|value| value.is_nonzero()) {
+            return self;
+        }
+        let (mut read, mut kept) = (0, 0);
+        for end in &mut self.starts[1..] {
+            for k in read..*end {
+                (self.values[kept], self.row_of[kept]) = (self.values[k], self.row_of[k]);
+                kept += usize::from(self.values[k].is_nonzero());
+            }
+            (read, *end) = (*end, kept);
+        }
+        self.values.truncate(kept);
+        self.row_of.truncate(kept);
+        self
+    }
+
+    /// The transpose, with `f`, which keeps non-zeros so, applied to each value.
+    pub fn transposed_with(&self, f: impl Fn(&T) -> T) -> Result<Self> {
+        let mut result = Self::zeros(self.cols(), self.rows)?;
+        self.row_of.iter().for_each(|&row| result.starts[row as usize + 1] += 1);
+        (0..self.rows).for_each(|row| result.starts[row + 1] += result.starts[row]);
+        let mut next = result.starts.clone();
+        (result.row_of, result.values) = (vec![0; self.nnz()], bytemuck::allocation::zeroed_vec(self.nnz()));
+        self.entries().for_each(|(row, col, value)| {
+            (result.row_of[next[row]], result.values[next[row]]) = (col as u32, f(&value));
+            next[row] += 1;
+        });
+        Ok(result)
+    }
+
+    pub fn adjoint(&self) -> Result<Self> {
+        self.transposed_with(|value| value.conjugated())
+    }
+
+    /// Combines two matrices of one shape entry by entry; `f` must take two zeros to zero.
+    pub fn zip_with<B: Scalar, U: Scalar>(&self, other: &Csc<B>, f: impl Fn(T, B) -> U) -> Result<Csc<U>> {
+        let mut result = CscBuilder::new(self.rows, self.cols(), self.nnz() + other.nnz())?;
+        for col in 0..self.cols() {
+            let ((left_rows, left), (right_rows, right)) = (self.col(col), other.col(col));
+            let (mut i, mut k) = (0, 0);
+            while i < left.len() || k < right.len() {
+                let left_row = left_rows.get(i).copied().unwrap_or(u32::MAX);
+                let right_row = right_rows.get(k).copied().unwrap_or(u32::MAX);
+                let row = left_row.min(right_row);
+                let a = if left_row == row { left[i] } else { T::default() };
+                let b = if right_row == row { right[k] } else { B::default() };
+                result.push(row as usize, f(a, b));
+                i += usize::from(left_row == row);
+                k += usize::from(right_row == row);
+            }
+            result.end_column();
+        }
+        Ok(result.finish())
+    }
+
+    /// The same entries, in column order, under a shape of equal count.
+    pub fn reshaped(&self, rows: usize, cols: usize) -> Result<Self> {
+        let moved = self.entries().map(|(row, col, value)| {
+            let linear = row + col * self.rows;
+            (linear % rows, linear / rows, value)
+        });
+        Self::from_entries(rows, cols, moved.collect(), |_, later| later)
+    }
+
+    /// Adds empty rows and columns.
+    pub fn grow(&mut self, rows: usize, cols: usize) -> Result<()> {
+        Self::zeros(rows, 0)?;
+        memory::check::<usize>(&Shape::matrix(rows, cols), cols)?;
+        self.rows = rows;
+        self.starts.resize(cols + 1, self.nnz());
+        Ok(())
+    }
+}

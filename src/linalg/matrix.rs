@@ -1,0 +1,244 @@
+//! A numeric array in any of its four storages, and the rule that chooses among them.
+
+use super::{Array, Csc, LinalgError, Result, Scalar, Shape, c64};
+use std::borrow::Cow;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Matrix {
+    Real(Array<f64>),
+    Complex(Array<c64>),
+    CompressedReal(Csc<f64>),
+    CompressedComplex(Csc<c64>),
+}
+
+/// Dense data, borrowed where the matrix already is dense.
+pub enum Dense<'a> {
+    Real(Cow<'a, Array<f64>>),
+    Complex(Cow<'a, Array<c64>>),
+}
+
+/// Compressed data, borrowed where the matrix already is compressed.
+pub enum Compressed<'a> {
+    Real(Cow<'a, Csc<f64>>),
+    Complex(Cow<'a, Csc<c64>>),
+}
+
+/// Runs the same generic code on a real or a complex [`Dense`].
+macro_rules! on_dense {
+    ($dense:expr, $array:pat => $body:expr) => {
+        match $dense {
+            $crate::linalg::Dense::Real($array) => $body,
+            $crate::linalg::Dense::Complex($array) => $body,
+        }
+    };
+}
+
+/// Runs the same generic code on a real or a complex [`Compressed`].
+macro_rules! on_compressed {
+    ($compressed:expr, $csc:pat => $body:expr) => {
+        match $compressed {
+            $crate::linalg::Compressed::Real($csc) => $body,
+            $crate::linalg::Compressed::Complex($csc) => $body,
+        }
+    };
+}
+
+/// Runs one piece of generic code on a dense [`Matrix`] and another on a compressed one.
+macro_rules! on_matrix {
+    ($matrix:expr, $array:pat => $dense:expr, $csc:pat => $compressed:expr $(,)?) => {
+        match $matrix {
+            $crate::linalg::Matrix::Real($array) => $dense,
+            $crate::linalg::Matrix::Complex($array) => $dense,
+            $crate::linalg::Matrix::CompressedReal($csc) => $compressed,
+            $crate::linalg::Matrix::CompressedComplex($csc) => $compressed,
+        }
+    };
+}
+pub(crate) use {on_compressed, on_dense, on_matrix};
+
+/// Whether a full matrix with `nnz` non-zero entries is better kept compressed.
+pub fn worth_compressing(shape: &Shape, nnz: usize) -> bool {
+    shape.is_matrix() && shape.rows().min(shape.cols()) >= 48 && nnz <= shape.numel() / 8
+}
+
+impl Matrix {
+    #[inline]
+    pub fn shape(&self) -> Cow<'_, Shape> {
+        on_matrix!(self, a => Cow::Borrowed(a.shape()), s => Cow::Owned(s.shape()))
+    }
+
+    #[inline]
+    pub fn rows(&self) -> usize {
+        on_matrix!(self, a => a.rows(), s => s.rows())
+    }
+
+    #[inline]
+    pub fn cols(&self) -> usize {
+        on_matrix!(self, a => a.cols(), s => s.cols())
+    }
+
+    #[inline]
+    pub fn is_complex(&self) -> bool {
+        matches!(self, Self::Complex(_) | Self::CompressedComplex(_))
+    }
+
+    #[inline]
+    pub fn is_compressed(&self) -> bool {
+        matches!(self, Self::CompressedReal(_) | Self::CompressedComplex(_))
+    }
+
+    pub fn nnz(&self) -> usize {
+        on_matrix!(self, a => a.data().iter().filter(|value| value.is_nonzero()).count(), s => s.nnz())
+    }
+
+    /// The stored numbers as reals, with a complex one counting as two.
+    fn stored_parts(&self) -> &[f64] {
+        on_matrix!(self, a => bytemuck::cast_slice(a.data()), s => bytemuck::cast_slice(s.values()))
+    }
+
+    pub fn is_finite(&self) -> bool {
+        // Without an early exit inside a chunk, the loop is vectorised.
+        self.stored_parts().chunks(1024).all(|chunk| chunk.iter().fold(true, |all, x| all & x.is_finite()))
+    }
+
+    /// Fails with the position of the first NaN or infinity.
+    pub fn require_finite(&self) -> Result<()> {
+        let mut first = None;
+        if !self.is_finite() {
+            self.for_each_nonzero(|row, col, z| {
+                if first.is_none() && !z.is_finite() {
+                    first = Some(LinalgError::NotFinite { row, col, value: z.re.abs() + z.im.abs() });
+                }
+            });
+        }
+        first.map_or(Ok(()), Err)
+    }
+
+    /// Visits `(row, col, value)` in column order; further axes count as more columns.
+    pub fn for_each_nonzero(&self, mut visit: impl FnMut(usize, usize, c64)) {
+        on_matrix!(self,
+            a => for (col, values) in a.data().chunks(a.rows().max(1)).enumerate() {
+                for (row, value) in values.iter().enumerate().filter(|(_, value)| value.is_nonzero()) {
+                    visit(row, col, value.widened());
+                }
+            },
+            s => s.entries().for_each(|(row, col, value)| visit(row, col, value.widened())),
+        )
+    }
+
+    /// The element at a linear index.
+    #[inline]
+    pub fn element(&self, index: usize) -> c64 {
+        on_matrix!(self, a => a.data()[index].widened(), s => s.get(index % s.rows(), index / s.rows()).widened())
+    }
+
+    pub fn dense(&self) -> Result<Dense<'_>> {
+        Ok(match self {
+            Self::Real(a) => Dense::Real(Cow::Borrowed(a)),
+            Self::Complex(a) => Dense::Complex(Cow::Borrowed(a)),
+            Self::CompressedReal(s) => Dense::Real(Cow::Owned(s.to_dense()?)),
+            Self::CompressedComplex(s) => Dense::Complex(Cow::Owned(s.to_dense()?)),
+        })
+    }
+
+    /// The matrix must have two axes.
+    pub fn compressed(&self) -> Result<Compressed<'_>> {
+        Ok(match self {
+            Self::Real(a) => Compressed::Real(Cow::Owned(Csc::from_dense(a)?)),
+            Self::Complex(a) => Compressed::Complex(Cow::Owned(Csc::from_dense(a)?)),
+            Self::CompressedReal(s) => Compressed::Real(Cow::Borrowed(s)),
+            Self::CompressedComplex(s) => Compressed::Complex(Cow::Borrowed(s)),
+        })
+    }
+
+    pub fn into_dense(self) -> Result<Self> {
+        Ok(on_matrix!(self, a => a.into(), s => s.to_dense()?.into()))
+    }
+
+    pub fn into_compressed(self) -> Result<Self> {
+        Ok(on_matrix!(self, a => Csc::from_dense(&a)?.into(), s => s.into()))
+    }
+
+    /// Whether this matrix, which may be dense, has few enough non-zeros to be compressed. Quick to say no.
+    pub fn is_mostly_zeros(&self) -> bool {
+        let shape = self.shape();
+        let mut count = 0;
+        on_matrix!(self,
+            a => worth_compressing(&shape, 0) && a.data().chunks(1024).all(|chunk| {
+                count += chunk.iter().filter(|value| value.is_nonzero()).count();
+                worth_compressing(&shape, count)
+            }),
+            s => worth_compressing(&shape, s.nnz()),
+        )
+    }
+
+    /// Real, if every imaginary part is zero.
+    #[inline]
+    pub fn narrowed(self) -> Self {
+        match &self {
+            Self::Complex(a) if a.data().iter().all(|z| z.im == 0.0) => Self::Real(a.map(|z| z.re)),
+            Self::CompressedComplex(s) if s.values().iter().all(|z| z.im == 0.0) => s.map(|z| z.re).into(),
+            _ => self,
+        }
+    }
+
+    /// Complex, in the same storage.
+    pub fn widened(self) -> Self {
+        match &self {
+            Self::Real(a) => a.map(|&x| c64::from(x)).into(),
+            Self::CompressedReal(s) => s.map(|&x| c64::from(x)).into(),
+            _ => self,
+        }
+    }
+
+    pub fn transposed(&self) -> Result<Self> {
+        Ok(on_matrix!(self, a => a.transposed_with(|&x| x).into(), s => s.transposed_with(|&x| x)?.into()))
+    }
+
+    pub fn adjoint(&self) -> Result<Self> {
+        Ok(on_matrix!(self, a => a.adjoint().into(), s => s.adjoint()?.into()))
+    }
+
+    /// The identity with `rows` and `cols`, compressed.
+    pub fn identity(rows: usize, cols: usize) -> Result<Self> {
+        let ones = Array::filled(Shape::matrix(rows.min(cols), 1), 1.0)?;
+        Ok(Csc::diagonal(rows, cols, (0, 0), ones.data())?.into())
+    }
+}
+
+impl<'a> Dense<'a> {
+    pub fn into_complex(self) -> Cow<'a, Array<c64>> {
+        match self {
+            Self::Real(a) => Cow::Owned(a.map(|&x| x.into())),
+            Self::Complex(a) => a,
+        }
+    }
+}
+
+impl<'a> Compressed<'a> {
+    pub fn into_complex(self) -> Cow<'a, Csc<c64>> {
+        match self {
+            Self::Real(s) => Cow::Owned(s.map(|&x| x.into())),
+            Self::Complex(s) => s,
+        }
+    }
+}
+
+impl Default for Matrix {
+    fn default() -> Self {
+        Self::Real(Array::default())
+    }
+}
+
+impl<T: Scalar> From<Array<T>> for Matrix {
+    #[inline]
+    fn from(array: Array<T>) -> Self {
+        T::wrap_dense(array)
+    }
+}
+
+impl<T: Scalar> From<Csc<T>> for Matrix {
+    fn from(csc: Csc<T>) -> Self {
+        T::wrap_compressed(csc)
+    }
+}

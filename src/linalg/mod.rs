@@ -1,0 +1,23 @@
+//! Matrices, their storage and their algorithms. Knows nothing of the language.
+
+mod array;
+mod csc;
+mod error;
+pub mod krylov;
+mod matrix;
+pub mod memory;
+pub mod product;
+mod scalar;
+mod shape;
+pub mod spectral;
+pub mod structure;
+pub mod systems;
+pub mod threads;
+
+pub use array::Array;
+pub use csc::{Csc, CscBuilder};
+pub use error::{Checked, Doubt, LinalgError, Result};
+pub use matrix::{Compressed, Dense, Matrix, worth_compressing};
+pub(crate) use matrix::{on_compressed, on_dense, on_matrix};
+pub use scalar::{Scalar, Times, c64};
+pub use shape::Shape;

@@ -1,0 +1,68 @@
+//! Products of dense matrices, through faer.
+
+use super::{Factor, Form};
+use crate::linalg::{Array, Dense, Matrix, Result, Scalar, Shape, c64, threads};
+use faer::linalg::matmul::matmul_with_conj;
+use faer::{Accum, Conj, MatMut, MatRef};
+
+pub fn multiply(a: Factor, b: Factor) -> Result<Matrix> {
+    let (rows, cols) = (a.extents().0, b.extents().1);
+    Ok(match (a.matrix.dense()?, b.matrix.dense()?) {
+        (Dense::Real(x), Dense::Real(y)) => multiply_dense(&x, a.form, &y, b.form)?.into(),
+        (Dense::Complex(x), Dense::Complex(y)) => multiply_dense(&x, a.form, &y, b.form)?.into(),
+        (Dense::Complex(x), Dense::Real(y)) if a.form == Form::Plain => {
+            // A complex column is a real one of twice the length.
+            let mut product = Array::<c64>::zeros(Shape::matrix(rows, cols))?;
+            let left = MatRef::from_column_major_slice(bytemuck::cast_slice(x.data()), 2 * rows, x.cols());
+            let target =
+                MatMut::from_column_major_slice_mut(bytemuck::cast_slice_mut(product.data_mut()), 2 * rows, cols);
+            into(target, (left, Conj::No), view(&y, b.form));
+            product.into()
+        }
+        (Dense::Complex(x), Dense::Real(y)) => {
+            let parts = multiply_dense(&side_by_side(&x)?, Form::Adjoint, &y, b.form)?;
+            Array::from_fn(rows, cols, |i, k| c64::new(parts[(i, k)], -parts[(rows + i, k)]))?.into()
+        }
+        (Dense::Real(x), Dense::Complex(y)) => {
+            let right = if b.form == Form::Plain { side_by_side(&y)? } else { side_by_side(&y.adjoint())? };
+            let parts = multiply_dense(&x, a.form, &right, Form::Plain)?;
+            Array::from_fn(rows, cols, |i, k| c64::new(parts[(i, k)], parts[(i, cols + k)]))?.into()
+        }
+    })
+}
+
+/// The product of two dense matrices of one type. An adjoint is read in place.
+pub fn multiply_dense<T: Scalar>(a: &Array<T>, a_form: Form, b: &Array<T>, b_form: Form) -> Result<Array<T>> {
+    let (left, right) = (view(a, a_form), view(b, b_form));
+    let mut product = Array::zeros(Shape::matrix(left.0.nrows(), right.0.ncols()))?;
+    into(product.as_faer_mut(), left, right);
+    if std::ptr::eq(a, b) && a_form != b_form {
+        mirror_upper_half(&mut product);
+    }
+    Ok(product)
+}
+
+/// `A'*A` is Hermitian by right, but fused multiply-adds leave its halves a rounding apart.
+pub fn mirror_upper_half<T: Scalar>(product: &mut Array<T>) {
+    for col in 0..product.cols() {
+        product[(col, col)] = T::from(product[(col, col)].re());
+        for row in 0..col {
+            product[(col, row)] = product[(row, col)].conjugated();
+        }
+    }
+}
+
+fn view<T: Scalar>(a: &Array<T>, form: Form) -> (MatRef<'_, T>, Conj) {
+    if form == Form::Plain { (a.as_faer(), Conj::No) } else { (a.as_faer().transpose(), Conj::Yes) }
+}
+
+fn into<T: Scalar>(target: MatMut<T>, a: (MatRef<T>, Conj), b: (MatRef<T>, Conj)) {
+    let flops = (target.nrows() * target.ncols()) as f64 * (a.0.ncols() * size_of::<T>() / 4) as f64;
+    matmul_with_conj(target, Accum::Replace, a.0, a.1, b.0, b.1, T::from(1.0), threads::par_for(flops));
+}
+
+/// `[real(A), imag(A)]`: a real factor then costs half of what a complex one would.
+fn side_by_side(a: &Array<c64>) -> Result<Array<f64>> {
+    let cols = a.cols();
+    Array::from_fn(a.rows(), 2 * cols, |i, k| if k < cols { a[(i, k)].re } else { a[(i, k - cols)].im })
+}

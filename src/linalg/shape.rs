@@ -1,0 +1,128 @@
+//! The extents of an array.
+
+use smallvec::SmallVec;
+use std::fmt;
+
+/// At least two extents, without trailing ones beyond the second.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Shape(SmallVec<[usize; 2]>);
+
+impl Shape {
+    #[inline]
+    pub fn matrix(rows: usize, cols: usize) -> Self {
+        Self(SmallVec::from_buf([rows, cols]))
+    }
+
+    pub fn new(extents: &[usize]) -> Self {
+        let significant = extents.iter().rposition(|&n| n != 1).map_or(0, |last| last + 1);
+        Self((0..significant.max(2)).map(|k| extents.get(k).copied().unwrap_or(1)).collect())
+    }
+
+    #[inline]
+    pub fn extents(&self) -> &[usize] {
+        &self.0
+    }
+
+    /// The extent along `axis`, counted from 0; it is 1 past the last.
+    #[inline]
+    pub fn extent(&self, axis: usize) -> usize {
+        self.0.get(axis).copied().unwrap_or(1)
+    }
+
+    #[inline]
+    pub fn rows(&self) -> usize {
+        self.0[0]
+    }
+
+    #[inline]
+    pub fn cols(&self) -> usize {
+        self.0[1]
+    }
+
+    #[inline]
+    pub fn ndims(&self) -> usize {
+        self.0.len()
+    }
+
+    /// The number of elements. It saturates, so that an absurd shape is refused rather than wrapped.
+    #[inline]
+    pub fn numel(&self) -> usize {
+        self.0.iter().fold(1, |count, &n| count.saturating_mul(n))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.contains(&0)
+    }
+
+    #[inline]
+    pub fn is_scalar(&self) -> bool {
+        self.0[..] == [1, 1]
+    }
+
+    #[inline]
+    pub fn is_matrix(&self) -> bool {
+        self.ndims() == 2
+    }
+
+    pub fn is_row(&self) -> bool {
+        self.is_matrix() && self.rows() == 1
+    }
+
+    pub fn is_column(&self) -> bool {
+        self.is_matrix() && self.cols() == 1
+    }
+
+    pub fn is_vector(&self) -> bool {
+        self.is_row() || self.is_column()
+    }
+
+    pub fn is_square(&self) -> bool {
+        self.is_matrix() && self.rows() == self.cols()
+    }
+
+    /// The axis that a reduction takes by default: the first whose extent is not 1.
+    pub fn first_long_axis(&self) -> usize {
+        self.0.iter().position(|&n| n != 1).unwrap_or(0)
+    }
+
+    /// This shape with another extent along `axis`.
+    pub fn with_extent(&self, axis: usize, extent: usize) -> Self {
+        if extent == self.extent(axis) {
+            return self.clone();
+        }
+        let mut extents = self.0.clone();
+        extents.resize(self.ndims().max(axis + 1), 1);
+        extents[axis] = extent;
+        Self::new(&extents)
+    }
+
+    /// The element counts before, along and after `axis`; the first is the stride along it.
+    pub fn split_at(&self, axis: usize) -> (usize, usize, usize) {
+        (self.0.iter().take(axis).product(), self.extent(axis), self.0.iter().skip(axis + 1).product())
+    }
+
+    /// The shape that results from stretching extents of 1, if the two agree otherwise.
+    pub fn broadcast(&self, other: &Shape) -> Option<Shape> {
+        let stretch = |axis| match (self.extent(axis), other.extent(axis)) {
+            (a, b) if a == b || b == 1 => Some(a),
+            (1, b) => Some(b),
+            _ => None,
+        };
+        (0..self.ndims().max(other.ndims())).map(stretch).collect::<Option<_>>().map(Self)
+    }
+}
+
+impl Clone for Shape {
+    // SmallVec's own clone goes element by element, which shows in loops over small matrices.
+    #[inline]
+    fn clone(&self) -> Self {
+        if self.is_matrix() { Self::matrix(self.rows(), self.cols()) } else { Self(self.0.clone()) }
+    }
+}
+
+impl fmt::Display for Shape {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let extents: Vec<_> = self.0.iter().map(usize::to_string).collect();
+        f.write_str(&extents.join("×"))
+    }
+}

@@ -1,0 +1,39 @@
+//! How many threads a kernel gets.
+
+use faer::Par;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// 0 until it is set or first needed.
+static LIMIT: AtomicUsize = AtomicUsize::new(0);
+
+/// Limits the threads that matrix kernels use, for the whole process. The default is one for each core.
+pub fn set_threads(count: std::num::NonZeroUsize) {
+    LIMIT.store(count.get(), Ordering::Relaxed);
+}
+
+/// The number of threads for a job of about `flops` operations. Small jobs lose by sharing.
+///
+/// Ask here before using rayon: the pool starts on the first answer above 1, so short scripts never pay for it.
+pub fn count_for(flops: f64) -> usize {
+    if flops < 4e6 {
+        return 1;
+    }
+    if LIMIT.load(Ordering::Relaxed) == 0 {
+        LIMIT.store(std::thread::available_parallelism().map_or(1, usize::from), Ordering::Relaxed);
+    }
+    let count = LIMIT.load(Ordering::Relaxed);
+    if count > 1 {
+        static POOL: std::sync::Once = std::sync::Once::new();
+        // An embedding program may have built the pool already; then that one serves.
+        POOL.call_once(|| drop(rayon::ThreadPoolBuilder::new().num_threads(count).build_global()));
+    }
+    count
+}
+
+/// [`count_for`], as faer takes it.
+pub fn par_for(flops: f64) -> Par {
+    match count_for(flops) {
+        1 => Par::Seq,
+        count => Par::rayon(count),
+    }
+}

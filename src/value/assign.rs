@@ -1,0 +1,346 @@
+//! Writing part of an array: `A(i, j) = B`, with growth, and `A(i, :) = []`.
+//!
+//! Everything is checked before anything is changed, so a failed assignment leaves its target as it was.
+
+use super::subscript::{Extents, for_each_run};
+use super::{Class, Numeric, Sparsity, Subscript, Value, ops};
+use crate::error::{Error, Result, bail, error};
+use crate::linalg::{Array, Csc, Dense, Matrix, Scalar, Shape, c64, memory};
+use std::rc::Rc;
+
+/// Where an assignment writes.
+struct Region<'a> {
+    subscripts: &'a [Subscript],
+    /// The shape after growth, and how the subscripts see it.
+    shape: Shape,
+    extents: Extents,
+    count: usize,
+}
+
+impl Value {
+    /// Overwrites one number of an unshared dense array in place. `false` leaves the case to [`Value::assign`].
+    #[inline]
+    pub fn set_element(&mut self, positions: (usize, Option<usize>), value: &Value) -> bool {
+        fn set<T>(array: &mut Array<T>, positions: (usize, Option<usize>), value: T) -> bool {
+            Value::offset_in(array, positions).map(|offset| array.data_mut()[offset] = value).is_some()
+        }
+        let Self::Array(array) = self else { return false };
+        let class = array.class;
+        match (Rc::get_mut(array).map(Numeric::stored_mut), class, value) {
+            (Some(Matrix::Real(a)), Class::Double, Self::Real(x)) => set(a, positions, *x),
+            (Some(Matrix::Real(a)), Class::Double | Class::Logical, Self::Bool(x)) => set(a, positions, (*x).into()),
+            (Some(Matrix::Complex(a)), _, Self::Complex(z)) => set(a, positions, *z),
+            _ => false,
+        }
+    }
+
+    pub fn assign(&mut self, subscripts: &[Subscript], value: &Value) -> Result<()> {
+        let region = Region::new(&self.shape(), subscripts, &value.shape())?;
+        let (is_empty, holds_numbers) = (self.is_empty(), self.class().is_some());
+        match (&mut *self, value) {
+            (Self::Cell(cells), Self::Cell(new)) => region.write(Rc::make_mut(cells), new.data(), Value::default()),
+            (Self::Cell(_), _) if value.numel() == 1 => self.assign(subscripts, &Array::scalar(value.clone()).into()),
+            (Self::Struct(records), Self::Struct(new)) if records.fields().len() > 0 || !records.shape().is_empty() => {
+                let (new, blank) = (new.ordered_like(records)?, records.blank());
+                region.write(Rc::make_mut(records).elements_mut(), new.data(), blank)
+            }
+            (_, Self::Cell(_) | Self::Struct(_)) if is_empty => {
+                let mut fresh: Value = match value {
+                    Self::Struct(new) => new.with_elements(Array::filled(region.shape.clone(), new.blank())?).into(),
+                    _ => Array::filled(region.shape.clone(), Value::default())?.into(),
+                };
+                if region.count > 0 {
+                    fresh.assign(subscripts, value)?;
+                }
+                *self = fresh;
+                Ok(())
+            }
+            (_, Self::Function(_)) if region.shape.is_scalar() && region.count == 1 => {
+                *self = value.clone();
+                Ok(())
+            }
+            _ if holds_numbers && value.class().is_some() => self.assign_numbers(&region, value),
+            _ => Err(error!("cannot store {} in part of {}", value.describe(), self.describe())
+                .with_help("only a cell array holds values of different kinds: c{k} = value")),
+        }
+    }
+
+    fn assign_numbers(&mut self, region: &Region, value: &Value) -> Result<()> {
+        let own = self.kind().0;
+        let class = if self.is_blank() && own == Class::Double { value.kind().0 } else { own };
+        let converted;
+        let value = match class {
+            Class::Logical if value.class() != Some(class) => {
+                converted = ops::logical(value.clone())?;
+                &converted
+            }
+            Class::Char | Class::DoubleQuoted | Class::Graphic if value.is_complex() => {
+                bail!("cannot store a complex number in {}", self.describe())
+            }
+            _ => value,
+        };
+        let mut boxed = None;
+        let array = Rc::make_mut(match self {
+            Self::Array(array) => array,
+            _ => boxed.insert(self.boxed()?),
+        });
+        if array.stored().is_compressed() && region.suits_compressed(array, value) {
+            region.write_compressed(array, value)?;
+        } else {
+            region.write_dense(array.matrix_mut(), value)?;
+            array.sparsity = Sparsity::Full;
+        }
+        array.class = if class == Class::DoubleQuoted { Class::Char } else { class };
+        if region.shape.is_scalar() {
+            *self = Self::numeric(array.matrix().clone(), array.class, array.sparsity);
+        } else if let Some(array) = boxed {
+            *self = Self::Array(array);
+        }
+        Ok(())
+    }
+
+    /// `A(subscripts) = []`
+    pub fn delete(&mut self, subscripts: &[Subscript]) -> Result<()> {
+        let shape = self.shape();
+        let extents = Self::extents_for(&shape, subscripts.len());
+        if subscripts
+            .iter()
+            .zip(&extents)
+            .any(|(subscript, &n)| !matches!(subscript, Subscript::All) && subscript.len(n) == 0)
+        {
+            return Ok(());
+        }
+        self.check_bounds(subscripts, &extents)?;
+        let kept_along = |axis: usize| {
+            let mut kept = vec![true; extents[axis]];
+            subscripts[axis].iter(extents[axis]).for_each(|k| kept[k] = false);
+            (0..extents[axis]).filter(|&k| kept[k]).collect::<Vec<_>>()
+        };
+        let named: Vec<usize> = (0..subscripts.len()).filter(|&k| !matches!(subscripts[k], Subscript::All)).collect();
+        let partial: Vec<usize> = named.iter().copied().filter(|&axis| !kept_along(axis).is_empty()).collect();
+        if subscripts.is_empty() || partial.len() > 1 {
+            return Err(error!("deleting this part would leave a hole in {}", self.describe())
+                .with_help("delete whole rows or columns: A(k, :) = [] or A(:, k) = []"));
+        }
+        let axis = partial.first().or(named.first()).copied().unwrap_or(0);
+        let mut remaining = vec![Subscript::All; subscripts.len()];
+        remaining[axis] = Subscript::list(kept_along(axis));
+        *self = match subscripts {
+            [Subscript::All] => self.index(&remaining)?.reshaped(Shape::matrix(0, 0))?,
+            _ => self.index(&remaining)?,
+        };
+        Ok(())
+    }
+
+    /// How many elements `subscripts` name, and the linear index of the last if all of them exist.
+    pub fn places(&self, subscripts: &[Subscript]) -> Result<(usize, Option<usize>)> {
+        let shape = self.shape();
+        match subscripts {
+            [Subscript::All] if shape.is_scalar() => return Ok((1, Some(0))),
+            &[Subscript::One(index)] if index < shape.numel() => return Ok((1, Some(index))),
+            _ => {}
+        }
+        let (region, mut last) = (Region::new(&shape, subscripts, &Shape::matrix(1, 1))?, None);
+        if region.shape == shape {
+            region.for_each(|index| last = Some(index));
+        }
+        Ok((region.count, last))
+    }
+
+    /// The contents of a cell, or a field of a struct's element, at a linear index that is known to be inside.
+    pub fn part_mut(&mut self, index: usize, field: Option<&str>) -> &mut Value {
+        match (self, field) {
+            (Self::Cell(cells), _) => &mut Rc::make_mut(cells).data_mut()[index],
+            (Self::Struct(records), Some(name)) => Rc::make_mut(records).field_mut(index, name),
+            (other, _) => other,
+        }
+    }
+
+    /// The linear indices of the cells or struct elements that `subscripts` name, which are created if need be.
+    pub fn reserve(&mut self, subscripts: &[Subscript]) -> Result<Extents> {
+        let region = Region::new(&self.shape(), subscripts, &Shape::matrix(1, 1))?;
+        match self {
+            _ if region.shape == self.shape() => {}
+            Self::Cell(cells) => Rc::make_mut(cells).grow(region.shape.clone(), Value::default())?,
+            Self::Struct(records) => {
+                let blank = records.blank();
+                Rc::make_mut(records).elements_mut().grow(region.shape.clone(), blank)?;
+            }
+            _ => return Err(self.not_a_cell()),
+        }
+        let mut places = Extents::new();
+        region.for_each(|index| places.push(index));
+        Ok(places)
+    }
+}
+
+impl<'a> Region<'a> {
+    fn new(old: &Shape, subscripts: &'a [Subscript], value: &Shape) -> Result<Self> {
+        let mut extents = Value::extents_for(old, subscripts.len());
+        let seen = extents.clone();
+        if subscripts.len() > 1 && old.extents() == [0, 0] {
+            infer_colons(subscripts, value, &mut extents);
+        }
+        let lens: Extents = subscripts.iter().zip(&extents).map(|(subscript, &n)| subscript.len(n)).collect();
+        let count = lens.iter().fold(1, |count: usize, &n| count.saturating_mul(n));
+        let long = |extents: &[usize]| extents.iter().copied().filter(|&n| n != 1).collect::<Extents>();
+        let fits = value.is_scalar()
+            || count == value.numel() && (lens.len() == 1 || count == 0 || long(&lens) == long(value.extents()));
+        if subscripts.is_empty() || !fits {
+            return Err(mismatch(&lens, value));
+        }
+        if count > 0 || subscripts.len() > 1 && old.is_empty() {
+            extents.iter_mut().zip(subscripts).for_each(|(n, subscript)| *n = subscript.reach().max(*n));
+        }
+        let shape = match extents[..] {
+            _ if extents == seen => old.clone(),
+            [n] if old.is_matrix() && old.rows() <= 1 && (old.cols() != 1 || old.rows() == 1) => Shape::matrix(1, n),
+            [n] if old.extents().iter().filter(|&&n| n != 1).count() == 1 => old.with_extent(old.first_long_axis(), n),
+            _ if subscripts.len() >= old.ndims() => Shape::new(&extents),
+            _ => {
+                return Err(error!(
+                    "a {old} array cannot grow by {} index; it is unclear in which direction",
+                    lens.len()
+                )
+                .with_help("give one index for each dimension"));
+            }
+        };
+        Ok(Self { subscripts, shape, extents, count })
+    }
+
+    fn for_each(&self, mut visit: impl FnMut(usize)) {
+        for_each_run(self.subscripts, &self.extents, |offset| {
+            self.subscripts[0].iter(self.extents[0]).for_each(|k| visit(offset + k));
+        });
+    }
+
+    /// Writes `values`, or their only one everywhere.
+    fn write<T: Clone>(&self, target: &mut Array<T>, values: &[T], fill: T) -> Result<()> {
+        if *target.shape() != self.shape {
+            target.grow(self.shape.clone(), fill)?;
+        }
+        let data = target.data_mut();
+        match (self.subscripts[0].contiguous(self.extents[0]), values) {
+            (_, [value]) => self.for_each(|index| data[index] = value.clone()),
+            (Some(span), _) => {
+                let mut runs = values.chunks(span.len().max(1));
+                for_each_run(self.subscripts, &self.extents, |offset| {
+                    data[offset..][span.clone()].clone_from_slice(runs.next().unwrap_or_default());
+                });
+            }
+            (None, _) => {
+                let mut next = 0..;
+                self.for_each(|index| data[index] = values[next.next().unwrap_or(0)].clone());
+            }
+        }
+        Ok(())
+    }
+
+    fn write_dense(&self, target: &mut Matrix, value: &Value) -> Result<()> {
+        if target.is_compressed() {
+            *target = target.clone().into_dense()?;
+        }
+        match (&mut *target, value) {
+            (Matrix::Real(a), Value::Real(x)) => return self.write(a, &[*x], 0.0),
+            (Matrix::Complex(a), Value::Complex(z)) => return self.write(a, &[*z], c64::ZERO),
+            _ => {}
+        }
+        match (&mut *target, value.dense()?) {
+            (Matrix::Real(a), Dense::Real(new)) => self.write(a, new.data(), 0.0),
+            (Matrix::Real(a), Dense::Complex(new)) => {
+                let mut widened = Array::generate(a.shape().clone(), |k| c64::from(a.data()[k]))?;
+                self.write(&mut widened, new.data(), c64::ZERO)?;
+                *target = widened.into();
+                Ok(())
+            }
+            (Matrix::Complex(a), Dense::Complex(new)) => self.write(a, new.data(), c64::ZERO),
+            (Matrix::Complex(a), new) => {
+                if *a.shape() != self.shape {
+                    a.grow(self.shape.clone(), c64::ZERO)?;
+                }
+                let mut erased = None;
+                self.for_each(|index| erased = if a.data()[index].im != 0.0 { Some(index) } else { erased });
+                self.write(a, new.into_complex().data(), c64::ZERO)?;
+                // The array can have turned real only if this erased an imaginary part, and none is next to it.
+                let near = |index: usize| a.data()[index.saturating_sub(1)..].iter().take(3);
+                if erased.is_some_and(|index| near(index).all(|z| z.im == 0.0)) {
+                    *target = std::mem::take(target).narrowed();
+                }
+                Ok(())
+            }
+            _ => unreachable!("the target was made dense"),
+        }
+    }
+
+    /// A full matrix turns dense once a loop starts to fill it, unless it is huge and stays nearly empty.
+    fn suits_compressed(&self, target: &Numeric, value: &Value) -> bool {
+        let numel = self.shape.numel();
+        let added = || value.matrix().map_or(0, |new| new.nnz().saturating_mul(self.count / value.numel().max(1)));
+        self.shape.is_matrix()
+            && (target.sparsity == Sparsity::Sparse
+                || numel > 1 << 22 && target.entry_bound().saturating_add(added()) < numel / 64
+                || memory::check::<f64>(&self.shape, numel).is_err())
+    }
+
+    fn write_compressed(&self, target: &mut Numeric, value: &Value) -> Result<()> {
+        let (new, rows) = (value.matrix()?, self.shape.rows());
+        let clears_block = self.count > 16 * (new.nnz() + 64) + target.entry_bound() / 8 && self.subscripts.len() == 2;
+        if !clears_block || value.as_complex().is_some_and(Scalar::is_nonzero) {
+            memory::check::<[c64; 4]>(&self.shape, self.count)?;
+            target.grow_compressed(rows, self.shape.cols())?;
+            let (mut k, step) = (0, usize::from(value.numel() > 1));
+            self.for_each(|index| {
+                target.write_compressed(index % rows, index / rows, new.element(k));
+                k += step;
+            });
+            return Ok(());
+        }
+        // A large block that is mostly zeros: work on the entries alone. Of repeated indices the last one wins.
+        let last_writer = |axis: usize| {
+            let mut writer = vec![None; self.extents[axis]];
+            self.subscripts[axis].iter(self.extents[axis]).enumerate().for_each(|(k, place)| writer[place] = Some(k));
+            writer
+        };
+        let (row_writer, col_writer, height) = (last_writer(0), last_writer(1), self.subscripts[0].len(rows));
+        let mut entries = Vec::new();
+        target.matrix().for_each_nonzero(|row, col, z| {
+            entries.extend(row_writer[row].and(col_writer[col]).is_none().then_some((row, col, z)));
+        });
+        new.for_each_nonzero(|i, k, z| {
+            let index = i + k * new.rows();
+            let (i, k) = (index % height, index / height);
+            let (row, col) = (self.subscripts[0].at(i), self.subscripts[1].at(k));
+            entries.extend((row_writer[row] == Some(i) && col_writer[col] == Some(k)).then_some((row, col, z)));
+        });
+        *target.matrix_mut() = Matrix::from(Csc::from_entries(rows, self.shape.cols(), entries, |_, z| z)?).narrowed();
+        Ok(())
+    }
+}
+
+/// Assigning into `[]`, each `:` takes its extent from the value.
+fn infer_colons(subscripts: &[Subscript], value: &Shape, extents: &mut [usize]) {
+    let spreading: Vec<usize> = (0..subscripts.len()).filter(|&k| subscripts[k].len(0) != 1).collect();
+    let mut given = value.extents().to_vec();
+    if spreading.len() < given.len() {
+        given.retain(|&n| n != 1);
+    }
+    for (k, &axis) in spreading.iter().enumerate() {
+        if matches!(subscripts[axis], Subscript::All) {
+            extents[axis] = given.get(k).copied().unwrap_or(1);
+        }
+    }
+}
+
+#[cold]
+fn mismatch(lens: &[usize], value: &Shape) -> Error {
+    let error = match lens {
+        [] => return error!("an assignment needs an index between the parentheses"),
+        [1] => error!("the left side is one element, but the right side is {value}"),
+        [count] => error!("the left side has {count} elements, but the right side is {value}"),
+        _ => error!("the left side is {}, but the right side is {value}", Shape::new(lens)),
+    };
+    if lens.iter().all(|&n| n == 1) && !value.is_empty() {
+        return error.with_help("store an array as a column, x(:, k) = v, or in a cell, x{k} = v");
+    }
+    error
+}

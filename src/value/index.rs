@@ -1,0 +1,164 @@
+//! Reading part of an array: `A(i, j)`.
+
+use super::subscript::{Extents, for_each_run};
+use super::{Class, Subscript, Value, Values};
+use crate::error::{Error, Result, bail, error};
+use crate::linalg::{Array, Csc, CscBuilder, Matrix, Scalar, Shape, memory, on_matrix};
+use smallvec::smallvec;
+
+impl Value {
+    /// The place of one element within a dense array, if `positions` are one or two and lie inside it.
+    #[inline]
+    pub(super) fn offset_in<T>(array: &Array<T>, positions: (usize, Option<usize>)) -> Option<usize> {
+        let offset = match positions {
+            (linear, None) => linear,
+            (row, Some(col)) if row < array.rows() && col < array.cols() => row + col * array.rows(),
+            _ => return None,
+        };
+        (offset < array.data().len()).then_some(offset)
+    }
+
+    /// One element of a dense array, without allocating. `None` leaves the case to [`Value::index`].
+    #[inline]
+    pub fn element_at(&self, positions: (usize, Option<usize>)) -> Option<Value> {
+        let Self::Array(array) = self else { return None };
+        match (array.stored(), array.class) {
+            (Matrix::Real(a), Class::Double) => Some(Self::Real(a.data()[Self::offset_in(a, positions)?])),
+            (Matrix::Real(a), Class::Logical) => Some(Self::Bool(a.data()[Self::offset_in(a, positions)?] != 0.0)),
+            (Matrix::Complex(a), _) => Some(a.data()[Self::offset_in(a, positions)?].into()),
+            _ => None,
+        }
+    }
+
+    /// The element at a linear index that is known to be inside, as an array of its own.
+    pub fn element(&self, index: usize) -> Result<Value> {
+        self.element_at((index, None)).map_or_else(|| self.index(&[Subscript::One(index)]), Ok)
+    }
+
+    /// An error blames the subscript at fault.
+    pub fn index(&self, subscripts: &[Subscript]) -> Result<Value> {
+        if subscripts.is_empty() {
+            return Ok(self.clone());
+        }
+        let source = self.shape();
+        let extents = Self::extents_for(&source, subscripts.len());
+        self.check_bounds(subscripts, &extents)?;
+        let shape = picked_shape(&source, subscripts, &extents);
+        Ok(match self {
+            Self::Cell(cells) => gather(cells, subscripts, &extents, shape)?.into(),
+            Self::Struct(records) => {
+                records.with_elements(gather(records.elements(), subscripts, &extents, shape)?).into()
+            }
+            Self::Function(_) if shape.is_scalar() => self.clone(),
+            Self::Function(_) => bail!("function handles cannot form an array; keep them in a cell array"),
+            Self::Array(array) if array.stored().is_compressed() && shape.is_scalar() => {
+                let mut index = subscripts[0].at(0);
+                for_each_run(subscripts, &extents, |offset| index += offset);
+                self.like(Array::scalar(array.element(index)))
+            }
+            _ => self.like(on_matrix!(&*self.matrix()?,
+                a => gather(a, subscripts, &extents, shape)?.into(),
+                s => gather_compressed(s, subscripts, shape)?,
+            )),
+        })
+    }
+
+    /// The contents of the cells that the subscripts pick: `c{i, j}`.
+    pub fn contents(&self, subscripts: &[Subscript]) -> Result<Values> {
+        match (self, subscripts) {
+            (Self::Cell(cells), &[Subscript::One(k)]) if k < cells.data().len() => {
+                Ok(smallvec![cells.data()[k].clone()])
+            }
+            (Self::Cell(_), _) => Ok(self.index(subscripts)?.cells()?.data().iter().cloned().collect()),
+            _ => Err(self.not_a_cell()),
+        }
+    }
+
+    #[cold]
+    pub fn not_a_cell(&self) -> Error {
+        error!("braces index a cell array, but this is {}", self.describe()).with_help("use parentheses: x(k)")
+    }
+
+    pub(super) fn check_bounds(&self, subscripts: &[Subscript], extents: &[usize]) -> Result<()> {
+        let Some(k) = (0..subscripts.len()).find(|&k| subscripts[k].reach() > extents[k]) else { return Ok(()) };
+        let (index, what, extent) = (subscripts[k].reach(), self.describe(), extents[k]);
+        let plural = if extent == 1 { "" } else { "s" };
+        let error = match (subscripts.len(), k) {
+            (1, _) => error!("index {index} is past the end of {what}, which has {extent} element{plural}"),
+            (_, 0) => error!("row {index} is past the end of {what}, which has {extent} row{plural}"),
+            (_, 1) => error!("column {index} is past the end of {what}, which has {extent} column{plural}"),
+            _ => error!("index {index} is past the end of {what}, whose dimension {} has size {extent}", k + 1),
+        };
+        Err(error.with_identifier("MATLAB:badsubscript").blame(k))
+    }
+}
+
+fn picked_shape(source: &Shape, subscripts: &[Subscript], extents: &[usize]) -> Shape {
+    let lens: Extents = subscripts.iter().zip(extents).map(|(subscript, &extent)| subscript.len(extent)).collect();
+    let [subscript] = subscripts else { return Shape::new(&lens) };
+    let own = match subscript {
+        Subscript::All => return Shape::matrix(lens[0], 1),
+        Subscript::List(list) => list.shape().clone(),
+        _ => Shape::matrix(1, lens[0]),
+    };
+    // A vector indexed by a vector keeps its own direction.
+    let long_axes = |shape: &Shape| shape.extents().iter().filter(|&&n| n != 1).count();
+    if long_axes(source) == 1 && long_axes(&own) <= 1 {
+        source.with_extent(source.first_long_axis(), lens[0])
+    } else {
+        own
+    }
+}
+
+fn gather<T: Clone>(source: &Array<T>, subscripts: &[Subscript], extents: &[usize], shape: Shape) -> Result<Array<T>> {
+    memory::check::<T>(&shape, shape.numel())?;
+    let mut data = Vec::with_capacity(shape.numel());
+    for_each_run(subscripts, extents, |offset| {
+        let run = &source.data()[offset..];
+        match subscripts[0].contiguous(extents[0]) {
+            Some(range) => data.extend_from_slice(&run[range]),
+            None => data.extend(subscripts[0].iter(extents[0]).map(|k| run[k].clone())),
+        }
+    });
+    Ok(Array::new(shape, data))
+}
+
+fn gather_compressed<T: Scalar>(source: &Csc<T>, subscripts: &[Subscript], shape: Shape) -> Result<Matrix> {
+    let (rows, cols) = match subscripts {
+        [Subscript::All] if shape.rows() <= u32::MAX as usize => return Ok(source.reshaped(shape.rows(), 1)?.into()),
+        [linear] => {
+            let element = |index| source.get(index % source.rows(), index / source.rows());
+            return Ok(Array::generate(shape, |k| element(linear.at(k)))?.into());
+        }
+        [rows, cols, ..] if shape.is_matrix() => (rows, cols),
+        _ => {
+            let extents = Value::extents_for(&source.shape(), subscripts.len());
+            return Ok(gather(&source.to_dense()?, subscripts, &extents, shape)?.into());
+        }
+    };
+    let span = rows.contiguous(source.rows());
+    // For scattered rows: each source row with the row that it becomes, sorted for searching.
+    let mut moves: Vec<(usize, usize)> = Vec::new();
+    if span.is_none() {
+        moves.extend(rows.iter(source.rows()).zip(0..));
+        moves.sort_unstable();
+    }
+    let mut part = CscBuilder::new(shape.rows(), shape.cols(), 0)?;
+    let mut column = Vec::new();
+    for col in cols.iter(source.cols()) {
+        if let Some(span) = &span {
+            let skipped = source.col(col).0.partition_point(|&row| (row as usize) < span.start);
+            let inside = source.col_entries(col).skip(skipped).take_while(|(row, _)| *row < span.end);
+            inside.for_each(|(row, value)| part.push(row - span.start, value));
+        } else {
+            for (row, value) in source.col_entries(col) {
+                let from_row = moves[moves.partition_point(|&(from, _)| from < row)..].iter();
+                column.extend(from_row.take_while(|&&(from, _)| from == row).map(|&(_, to)| (to, value)));
+            }
+            column.sort_unstable_by_key(|&(row, _)| row);
+            column.drain(..).for_each(|(row, value)| part.push(row, value));
+        }
+        part.end_column();
+    }
+    Ok(part.finish().into())
+}

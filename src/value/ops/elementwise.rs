@@ -1,0 +1,259 @@
+//! The one mechanism behind every element-wise operation: broadcasting, compressed paths and reuse of buffers.
+
+use crate::error::{Error, Result, error};
+use crate::linalg::{Array, Csc, CscBuilder, Matrix, Scalar, Shape, c64, memory};
+use crate::value::{Class, Value};
+use std::borrow::Cow;
+
+/// An operand of known element type. Owned data is a temporary's, free to be overwritten.
+pub enum Operand<'a, T: Scalar> {
+    Scalar(T),
+    Dense(Cow<'a, Array<T>>),
+    Compressed(Cow<'a, Csc<T>>),
+}
+
+pub enum Typed<'a> {
+    Real(Operand<'a, f64>),
+    Complex(Operand<'a, c64>),
+}
+
+impl<'a> Typed<'a> {
+    #[inline]
+    pub fn of(value: &'a mut Value) -> Result<Self> {
+        use Operand::{Compressed, Dense, Scalar};
+        Ok(match (value.as_complex(), matches!(value, Value::Complex(_))) {
+            (Some(z), false) if z.im == 0.0 => Self::Real(Scalar(z.re)),
+            (Some(z), _) => Self::Complex(Scalar(z)),
+            (None, _) => match value.take_matrix()? {
+                Cow::Owned(Matrix::Real(a)) => Self::Real(Dense(Cow::Owned(a))),
+                Cow::Owned(Matrix::Complex(a)) => Self::Complex(Dense(Cow::Owned(a))),
+                Cow::Owned(Matrix::CompressedReal(s)) => Self::Real(Compressed(Cow::Owned(s))),
+                Cow::Owned(Matrix::CompressedComplex(s)) => Self::Complex(Compressed(Cow::Owned(s))),
+                Cow::Borrowed(Matrix::Real(a)) => Self::Real(Dense(Cow::Borrowed(a))),
+                Cow::Borrowed(Matrix::Complex(a)) => Self::Complex(Dense(Cow::Borrowed(a))),
+                Cow::Borrowed(Matrix::CompressedReal(s)) => Self::Real(Compressed(Cow::Borrowed(s))),
+                Cow::Borrowed(Matrix::CompressedComplex(s)) => Self::Complex(Compressed(Cow::Borrowed(s))),
+            },
+        })
+    }
+
+    /// The operand with each element converted; `from_complex` must keep zero.
+    fn convert<T: Scalar>(self, from_complex: fn(c64) -> T) -> Operand<'a, T> {
+        fn convert<'a, A: Scalar, T: Scalar>(operand: Operand<A>, f: fn(c64) -> T) -> Operand<'a, T> {
+            match operand {
+                Operand::Scalar(x) => Operand::Scalar(f(x.widened())),
+                Operand::Dense(a) => Operand::Dense(Cow::Owned(a.map(|x| f(x.widened())))),
+                Operand::Compressed(s) => Operand::Compressed(Cow::Owned(s.map(|x| f(x.widened())))),
+            }
+        }
+        match self {
+            Self::Real(operand) => convert(operand, from_complex),
+            Self::Complex(operand) => convert(operand, from_complex),
+        }
+    }
+
+    fn real_part(self) -> Operand<'a, f64> {
+        if let Self::Real(operand) = self { operand } else { self.convert(|z| z.re) }
+    }
+
+    fn widened(self) -> Operand<'a, c64> {
+        if let Self::Complex(operand) = self { operand } else { self.convert(|z| z) }
+    }
+}
+
+impl<'a, T: Scalar> Operand<'a, T> {
+    fn into_dense(self) -> Result<Cow<'a, Array<T>>> {
+        Ok(match self {
+            Self::Scalar(x) => Cow::Owned(Array::scalar(x)),
+            Self::Dense(a) => a,
+            Self::Compressed(s) => Cow::Owned(s.to_dense()?),
+        })
+    }
+
+    /// Compressed data stays so if `f` keeps zero.
+    #[inline]
+    pub fn map<U: Scalar>(self, f: impl Fn(T) -> U) -> Result<Matrix> {
+        Ok(match self {
+            Self::Compressed(s) if !f(T::default()).is_nonzero() => s.map(|&x| f(x)).into(),
+            _ => match self.into_dense()? {
+                // Collecting from an owned vector writes into its buffer where the sizes agree.
+                Cow::Owned(a) => Array::new(a.shape().clone(), a.into_data().into_iter().map(f).collect()).into(),
+                Cow::Borrowed(a) => {
+                    memory::check::<U>(a.shape(), a.data().len())?;
+                    a.map(|&x| f(x)).into()
+                }
+            },
+        })
+    }
+
+    /// The shapes must broadcast.
+    #[inline]
+    pub fn zip<B: Scalar, U: Scalar>(self, other: Operand<B>, f: impl Fn(T, B) -> U + Copy) -> Result<Matrix> {
+        let keeps_zero = |result: U| !result.is_nonzero();
+        match (self, other) {
+            (a, Operand::Scalar(y)) => a.map(move |x| f(x, y)),
+            (Self::Scalar(x), b) => b.map(move |y| f(x, y)),
+            (Self::Compressed(a), Operand::Compressed(b))
+                if a.shape() == b.shape() && keeps_zero(f(T::default(), B::default())) =>
+            {
+                Ok(a.zip_with(&b, f)?.into())
+            }
+            (Self::Compressed(a), b) if covers(&a, &b) => {
+                let b = b.into_dense()?;
+                match at_entries(&a, &b, &f)? {
+                    Some(result) => Ok(result),
+                    None => zip_dense(Cow::Owned(a.to_dense()?), b, f),
+                }
+            }
+            (a, Operand::Compressed(b)) if covers(&b, &a) => {
+                let a = a.into_dense()?;
+                match at_entries(&b, &a, &|y, x| f(x, y))? {
+                    Some(result) => Ok(result),
+                    None => zip_dense(a, Cow::Owned(b.to_dense()?), f),
+                }
+            }
+            (a, b) => zip_dense(a.into_dense()?, b.into_dense()?, f),
+        }
+    }
+}
+
+/// Whether broadcasting with `other` leaves the shape of `a` as it is.
+fn covers<A: Scalar, B: Scalar>(a: &Csc<A>, other: &Operand<B>) -> bool {
+    let shape = match other {
+        Operand::Scalar(_) => return true,
+        Operand::Dense(b) => b.shape().clone(),
+        Operand::Compressed(b) => b.shape(),
+    };
+    a.shape().broadcast(&shape) == Some(a.shape())
+}
+
+/// Works on the entries of `a` alone, if no element of `b` turns a zero into something else.
+fn at_entries<A: Scalar, B: Scalar, U: Scalar>(
+    a: &Csc<A>,
+    b: &Array<B>,
+    f: &dyn Fn(A, B) -> U,
+) -> Result<Option<Matrix>> {
+    if b.data().iter().any(|&y| f(A::default(), y).is_nonzero()) {
+        return Ok(None);
+    }
+    let mut result = CscBuilder::new(a.rows(), a.cols(), a.nnz())?;
+    for col in 0..a.cols() {
+        a.col_entries(col)
+            .for_each(|(row, x)| result.push(row, f(x, b[(row.min(b.rows() - 1), col.min(b.cols() - 1))])));
+        result.end_column();
+    }
+    Ok(Some(result.finish().into()))
+}
+
+#[inline]
+fn zip_dense<A: Scalar, B: Scalar, U: Scalar>(
+    a: Cow<Array<A>>,
+    b: Cow<Array<B>>,
+    f: impl Fn(A, B) -> U,
+) -> Result<Matrix> {
+    if a.shape() != b.shape() {
+        return Ok(broadcast(&a, &b, f)?.into());
+    }
+    let shape = a.shape().clone();
+    let data = match (a, b) {
+        (Cow::Owned(a), b) if size_of::<A>() == size_of::<U>() => {
+            a.into_data().into_iter().zip(b.data()).map(|(x, &y)| f(x, y)).collect()
+        }
+        (a, Cow::Owned(b)) if size_of::<B>() == size_of::<U>() => {
+            b.into_data().into_iter().zip(a.data()).map(|(y, &x)| f(x, y)).collect()
+        }
+        (a, b) => {
+            memory::check::<U>(&shape, a.data().len())?;
+            a.data().iter().zip(b.data()).map(|(&x, &y)| f(x, y)).collect()
+        }
+    };
+    Ok(Array::<U>::new(shape, data).into())
+}
+
+fn broadcast<A: Scalar, B: Scalar, U: Scalar>(a: &Array<A>, b: &Array<B>, f: impl Fn(A, B) -> U) -> Result<Array<U>> {
+    let shape = a.shape().broadcast(b.shape()).ok_or_else(|| mismatch(a.shape(), b.shape()))?;
+    memory::check::<U>(&shape, shape.numel())?;
+    let mut data = Vec::with_capacity(shape.numel());
+    for run in 0..shape.numel().checked_div(shape.rows()).unwrap_or(0) {
+        match (a.col(source_column(a.shape(), &shape, run)), b.col(source_column(b.shape(), &shape, run))) {
+            (&[x], ys) => data.extend(ys.iter().map(|&y| f(x, y))),
+            (xs, &[y]) => data.extend(xs.iter().map(|&x| f(x, y))),
+            (xs, ys) => data.extend(xs.iter().zip(ys).map(|(&x, &y)| f(x, y))),
+        }
+    }
+    Ok(Array::new(shape, data))
+}
+
+/// The column of `source` that stretches to column `run` of `result`, further axes counting as more columns.
+fn source_column(source: &Shape, result: &Shape, mut run: usize) -> usize {
+    let (mut column, mut stride) = (0, 1);
+    for axis in 1..source.ndims() {
+        column += stride * (run % result.extent(axis)).min(source.extent(axis) - 1);
+        (run, stride) = (run / result.extent(axis), stride * source.extent(axis));
+    }
+    column
+}
+
+#[cold]
+fn mismatch(a: &Shape, b: &Shape) -> Error {
+    let error =
+        error!("sizes {a} and {b} do not match").with_identifier("MATLAB:sizeDimensionsMustMatch").blame(0).blame(1);
+    if a.is_square() && b.is_square() && a.rows().abs_diff(b.rows()) == 1 {
+        error.with_help("they differ by one: diag(v, 1) is one larger than v is long")
+    } else if a.is_matrix() && b.is_matrix() && (a.rows(), a.cols()) == (b.cols(), b.rows()) {
+        error.with_help("one of them may need a transpose")
+    } else {
+        error.with_help("in each dimension the sizes must be equal, or one of them 1")
+    }
+}
+
+/// Checks that two operands are numbers of shapes that broadcast, before either gives up its buffer.
+#[inline]
+pub fn operands<'a>(a: &'a mut Value, b: &'a mut Value) -> Result<(Typed<'a>, Typed<'a>)> {
+    if let (Value::Array(x), Value::Array(y)) = (&*a, &*b) {
+        let (x, y) = (x.shape(), y.shape());
+        if x != y && x.broadcast(&y).is_none() {
+            return Err(mismatch(&x, &y));
+        }
+    }
+    if b.class().is_none() {
+        b.matrix().map_err(|error| error.blame(1))?;
+    }
+    Ok((Typed::of(a).map_err(|error| error.blame(0))?, Typed::of(b)?))
+}
+
+/// `f` on the real parts of two broadcast operands. The result is sparse if either is.
+#[inline]
+pub fn zip_real<U: Scalar>(
+    mut a: Value,
+    mut b: Value,
+    class: Class,
+    f: impl Fn(f64, f64) -> U + Copy,
+) -> Result<Value> {
+    let sparsity = a.sparsity().max(b.sparsity());
+    let (x, y) = operands(&mut a, &mut b)?;
+    Ok(Value::numeric(x.real_part().zip(y.real_part(), f)?, class, sparsity))
+}
+
+/// `f` on two broadcast operands, as complex numbers. The result is sparse if either is.
+pub fn zip_complex(mut a: Value, mut b: Value, class: Class, f: &dyn Fn(c64, c64) -> c64) -> Result<Value> {
+    let sparsity = a.sparsity().max(b.sparsity());
+    let (x, y) = operands(&mut a, &mut b)?;
+    Ok(Value::numeric(x.widened().zip(y.widened(), f)?, class, sparsity))
+}
+
+/// One function on real elements and another on complex ones. The result is sparse if the operand is.
+#[inline]
+pub fn map<R: Scalar, C: Scalar>(
+    mut value: Value,
+    class: Class,
+    real: impl Fn(f64) -> R,
+    complex: impl Fn(c64) -> C,
+) -> Result<Value> {
+    let sparsity = value.sparsity();
+    let matrix = match Typed::of(&mut value).map_err(|error| error.blame(0))? {
+        Typed::Real(operand) => operand.map(real)?,
+        Typed::Complex(operand) => operand.map(complex)?,
+    };
+    Ok(Value::numeric(matrix, class, sparsity))
+}

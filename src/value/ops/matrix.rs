@@ -1,0 +1,113 @@
+//! `*`, `/`, `\` and `^` on matrices: their checks, and their way into `linalg`.
+
+use super::{times, unary};
+use crate::error::{Error, Result, error};
+use crate::linalg::product::{self, Factor, Form};
+use crate::linalg::{Checked, Doubt, Matrix, Shape, spectral, systems};
+use crate::operator::UnaryOp;
+use crate::value::{Class, Sparsity, Value};
+use std::borrow::Cow;
+
+/// `A*B`, where either factor may enter as its adjoint without being copied.
+pub fn multiply(a: Value, a_form: Form, b: Value, b_form: Form) -> Result<Value> {
+    if let (Value::Array(x), Value::Array(y)) = (&a, &b) {
+        let left = Factor { matrix: x.matrix(), form: a_form, zeros: x.sparsity.zeros() };
+        let right = Factor { matrix: y.matrix(), form: b_form, zeros: y.sparsity.zeros() };
+        let (a_shape, b_shape) = (x.shape(), y.shape());
+        if !a_shape.is_scalar() && !b_shape.is_scalar() {
+            if left.extents().1 != right.extents().0 || !a_shape.is_matrix() || !b_shape.is_matrix() {
+                let entering =
+                    |shape: Shape, (rows, cols)| if shape.is_matrix() { Shape::matrix(rows, cols) } else { shape };
+                return Err(unfit_factors(&entering(a_shape, left.extents()), &entering(b_shape, right.extents())));
+            }
+            return Ok(Value::numeric(product::multiply(left, right)?, Class::Double, x.sparsity.min(y.sparsity)));
+        }
+    }
+    let plain = |value, form| if form == Form::Plain { Ok(value) } else { unary(UnaryOp::Adjoint, value) };
+    times(plain(a, a_form)?, plain(b, b_form)?)
+}
+
+#[cold]
+fn unfit_factors(a: &Shape, b: &Shape) -> Error {
+    let error = error!("cannot multiply {a} by {b}: the first needs as many columns as the second has rows");
+    let error = error.with_identifier("MATLAB:innerdim").blame(0).blame(1);
+    if a == b && a.is_row() {
+        error.with_help("use .* to multiply element by element, or a*b' for the scalar product")
+    } else if a == b && a.is_column() {
+        error.with_help("use .* to multiply element by element, or a'*b for the scalar product")
+    } else if a == b || !a.is_matrix() || !b.is_matrix() {
+        error.with_help("use .* to multiply element by element")
+    } else if b.is_row() && a.cols() == b.cols() {
+        error.with_help("the second is a row; make it a column with .'")
+    } else if a.is_column() && a.rows() == b.rows() {
+        error.with_help("the first is a column; ' makes it a bra")
+    } else {
+        error
+    }
+}
+
+fn matrices<'a>(a: &'a Value, b: &'a Value) -> Result<(Cow<'a, Matrix>, Cow<'a, Matrix>)> {
+    let matrix = |value: &'a Value, operand| match value.matrix() {
+        Ok(_) if !value.shape().is_matrix() => Err(error!("expected a matrix, but this is {}", value.describe())
+            .with_help("put a dot before the operator to work element by element")
+            .blame(operand)),
+        other => other.map_err(|error| error.blame(operand)),
+    };
+    Ok((matrix(a, 0)?, matrix(b, 1)?))
+}
+
+fn settle(checked: Checked<Matrix>, doubt: &mut Option<Doubt>) -> Matrix {
+    *doubt = checked.doubt;
+    checked.value
+}
+
+pub fn left_divide(a: &Value, b: &Value, doubt: &mut Option<Doubt>) -> Result<Value> {
+    let (x, y) = matrices(a, b)?;
+    if x.rows() != y.rows() {
+        let error = error!("cannot solve {} \\ {}: both need the same number of rows", a.shape(), b.shape());
+        let error = error.blame(0).blame(1);
+        return Err(if b.shape().is_row() {
+            error.with_help("the right side is a row; make it a column with .'")
+        } else {
+            error
+        });
+    }
+    Ok(Value::numeric(settle(systems::solve(&x, &y)?, doubt), Class::Double, a.sparsity().min(b.sparsity())))
+}
+
+pub fn right_divide(a: &Value, b: &Value, doubt: &mut Option<Doubt>) -> Result<Value> {
+    let (x, y) = matrices(a, b)?;
+    if x.cols() != y.cols() {
+        return Err(error!("cannot divide {} by {}: / solves a linear system", a.shape(), b.shape())
+            .with_help("use ./ to divide element by element")
+            .blame(0)
+            .blame(1));
+    }
+    y.require_finite()?;
+    let quotient = settle(systems::solve(&y.transposed()?, &x.transposed()?)?, doubt).transposed()?;
+    Ok(Value::numeric(quotient, Class::Double, a.sparsity().min(b.sparsity())))
+}
+
+/// `A^p` and `s^A`.
+pub fn power(a: &Value, b: &Value, doubt: &mut Option<Doubt>) -> Result<Value> {
+    let (x, y) = matrices(a, b)?;
+    let (power, sparsity) = match (a.as_complex(), b.as_complex()) {
+        (_, Some(p)) if a.shape().is_square() && p.im == 0.0 && p.re.fract() == 0.0 && p.re.abs() < 1e18 => {
+            let base = if p.re < 0.0 { Cow::Owned(settle(systems::inverse(&x)?, doubt)) } else { x };
+            let power = match p.re.abs() as u64 {
+                0 => Matrix::identity(base.rows(), base.rows())?,
+                count => product::integer_power(&base, count, a.sparsity().zeros())?,
+            };
+            (power, a.sparsity())
+        }
+        (_, Some(p)) if a.shape().is_square() => (settle(spectral::power(&x, p)?, doubt), Sparsity::Full),
+        (Some(s), _) if b.shape().is_square() => (settle(spectral::scalar_power(s, &y)?, doubt), Sparsity::Full),
+        (base, exponent) => {
+            let error = error!("^ needs a square matrix and a scalar, not {} and {}", a.describe(), b.describe());
+            let error = if base.is_none() { error.blame(0) } else { error };
+            let error = if exponent.is_none() { error.blame(1) } else { error };
+            return Err(error.with_help("use .^ to raise element by element"));
+        }
+    };
+    Ok(Value::numeric(power, Class::Double, sparsity))
+}

@@ -1,0 +1,186 @@
+//! What the operators do to values. An error blames operand 0, operand 1 or both.
+
+mod elementwise;
+mod matrix;
+mod power;
+
+pub use elementwise::{map, zip_complex, zip_real};
+pub use matrix::multiply;
+pub use power::complex_sqrt;
+
+use super::{Class, Sparsity, Value, display};
+use crate::error::{Result, bail, error};
+use crate::linalg::product::Form;
+use crate::linalg::{Doubt, Matrix, Scalar, c64, on_matrix};
+use crate::operator::{BinaryOp, UnaryOp};
+use elementwise::{Typed, operands};
+
+/// An operator on two real scalars, where the result is plain. `None` leaves the case to [`binary`].
+#[inline(always)]
+pub fn on_reals(op: BinaryOp, a: f64, b: f64) -> Option<Value> {
+    use BinaryOp::*;
+    Some(match op {
+        Add => Value::Real(a + b),
+        Subtract => Value::Real(a - b),
+        Multiply | DotMultiply => Value::Real(a * b),
+        Divide | DotDivide => Value::Real(a / b),
+        Power | DotPower if power::is_real(a, b) => Value::Real(power::real(a, b)),
+        Equal => Value::Bool(a == b),
+        NotEqual => Value::Bool(a != b),
+        Less => Value::Bool(a < b),
+        LessEqual => Value::Bool(a <= b),
+        Greater => Value::Bool(a > b),
+        GreaterEqual => Value::Bool(a >= b),
+        _ => return None,
+    })
+}
+
+/// Each pairing of real and complex has its own code, so that a real is never widened: `Inf*(1+0i)` has a NaN in it.
+macro_rules! arithmetic {
+    ($a:expr, $b:expr, $sparsity:expr, |$x:ident, $y:ident| $mixed:expr, $by_complex:expr) => {{
+        let (mut a, mut b) = ($a, $b);
+        let sparsity = $sparsity(a.sparsity(), b.sparsity());
+        match (&a, &b) {
+            (&Value::Real($x), &Value::Real($y)) => Ok($mixed.into()),
+            (&Value::Complex($x), &Value::Real($y)) => Ok($mixed.into()),
+            (&Value::Real($x), &Value::Complex($y)) => Ok($by_complex.into()),
+            (&Value::Complex($x), &Value::Complex($y)) => Ok($by_complex.into()),
+            _ => {
+                let matrix = match operands(&mut a, &mut b)? {
+                    (Typed::Real(a), Typed::Real(b)) => a.zip(b, |$x, $y| $mixed),
+                    (Typed::Complex(a), Typed::Real(b)) => a.zip(b, |$x, $y| $mixed),
+                    (Typed::Real(a), Typed::Complex(b)) => a.zip(b, |$x, $y| $by_complex),
+                    (Typed::Complex(a), Typed::Complex(b)) => a.zip(b, |$x, $y| $by_complex),
+                };
+                Ok(Value::numeric(matrix?, Class::Double, sparsity))
+            }
+        }
+    }};
+}
+
+pub fn add(a: Value, b: Value) -> Result<Value> {
+    arithmetic!(a, b, Sparsity::min, |x, y| x + y, x + y)
+}
+
+pub fn subtract(a: Value, b: Value) -> Result<Value> {
+    arithmetic!(a, b, Sparsity::min, |x, y| x - y, x - y)
+}
+
+pub fn times(a: Value, b: Value) -> Result<Value> {
+    arithmetic!(a, b, Sparsity::max, |x, y| x * y, x * y)
+}
+
+pub fn divide(a: Value, b: Value) -> Result<Value> {
+    arithmetic!(a, b, Sparsity::max, |x, y| x / y, x.widened().over(y))
+}
+
+/// `doubt` receives the reason to distrust the result of a division or a power, if there is one.
+pub fn binary(op: BinaryOp, a: Value, b: Value, doubt: &mut Option<Doubt>) -> Result<Value> {
+    use BinaryOp::*;
+    let is_string = |value: &Value| value.class() == Some(Class::DoubleQuoted);
+    let truth = |holds: bool| f64::from(holds);
+    match op {
+        Add if is_string(&a) || is_string(&b) => {
+            Ok(Value::text(&(as_string(&a, 0)? + &as_string(&b, 1)?), Class::DoubleQuoted))
+        }
+        Equal | NotEqual if (is_string(&a) || is_string(&b)) && a.is_char() && b.is_char() => {
+            Ok(((a.as_text() == b.as_text()) == (op == Equal)).into())
+        }
+        Add => add(a, b),
+        Subtract => subtract(a, b),
+        Multiply => multiply(a, Form::Plain, b, Form::Plain),
+        DotMultiply => times(a, b),
+        DotDivide => divide(a, b),
+        DotLeftDivide => divide(b, a),
+        Divide if b.numel() == 1 => divide(a, b),
+        LeftDivide if a.numel() == 1 => divide(b, a),
+        Divide => matrix::right_divide(&a, &b, doubt),
+        LeftDivide => matrix::left_divide(&a, &b, doubt),
+        Power if a.numel() != 1 || b.numel() != 1 => matrix::power(&a, &b, doubt),
+        Power | DotPower => power::elementwise(a, b),
+        Equal | NotEqual if a.is_complex() || b.is_complex() => {
+            zip_complex(a, b, Class::Logical, &|x, y| truth((x == y) == (op == Equal)).into())
+        }
+        Equal | NotEqual => {
+            let texts = a.is_char() && b.is_char();
+            zip_real(a, b, Class::Logical, move |x, y| truth((x == y) == (op == Equal)))
+                .map_err(|error| if texts { error.with_help("compare texts with strcmp(a, b)") } else { error })
+        }
+        Less => zip_real(a, b, Class::Logical, move |x, y| truth(x < y)),
+        LessEqual => zip_real(a, b, Class::Logical, move |x, y| truth(x <= y)),
+        Greater => zip_real(a, b, Class::Logical, move |x, y| truth(x > y)),
+        GreaterEqual => zip_real(a, b, Class::Logical, move |x, y| truth(x >= y)),
+        And | Or => {
+            let needed = if op == And { 2.0 } else { 1.0 };
+            let (a, b) = (logical(a).map_err(|error| error.blame(0))?, logical(b).map_err(|error| error.blame(1))?);
+            match (&a, &b) {
+                (Value::Bool(x), Value::Bool(y)) => Ok((truth(*x) + truth(*y) >= needed).into()),
+                _ => zip_real(a, b, Class::Logical, move |x, y| truth(x + y >= needed)),
+            }
+        }
+    }
+}
+
+/// What an operand adds to double-quoted text.
+fn as_string(value: &Value, operand: usize) -> Result<String> {
+    match value {
+        Value::Bool(truth) => Ok(truth.to_string()),
+        _ if value.is_char() => value.string(),
+        _ => value.as_complex().map(display::brief).ok_or_else(|| {
+            error!("adding {} to double-quoted text makes a string array, which qmi does not have", value.describe())
+                .with_help("build the text with sprintf or num2str")
+                .blame(operand)
+        }),
+    }
+}
+
+pub fn unary(op: UnaryOp, value: Value) -> Result<Value> {
+    Ok(match (op, &value) {
+        (UnaryOp::Minus, Value::Real(x)) => Value::Real(-x),
+        (UnaryOp::Minus, Value::Complex(z)) => (-z).into(),
+        (UnaryOp::Minus, _) => map(value, Class::Double, |x| -x, |z| -z)?,
+        (UnaryOp::Plus, _) => value.with_class(Class::Double)?,
+        (UnaryOp::Not, Value::Bool(truth)) => Value::Bool(!truth),
+        (UnaryOp::Not, _) => map(logical(value)?, Class::Logical, |x| 1.0 - x, |z| z.re)?,
+        (UnaryOp::Adjoint, Value::Complex(z)) => z.conj().into(),
+        (_, Value::Real(_) | Value::Bool(_) | Value::Complex(_) | Value::Function(_)) => value,
+        _ if !value.shape().is_matrix() => {
+            return Err(error!("cannot transpose {}", value.describe()).with_help("use permute or squeeze").blame(0));
+        }
+        (_, Value::Cell(cells)) => cells.transposed_with(Value::clone).into(),
+        (_, Value::Struct(records)) => records.with_elements(records.elements().transposed_with(Vec::clone)).into(),
+        (UnaryOp::Adjoint, Value::Array(array)) => value.like(array.matrix().adjoint()?),
+        (UnaryOp::Transpose, Value::Array(array)) => value.like(array.matrix().transposed()?),
+    })
+}
+
+/// Non-zero is true; NaN is neither.
+pub fn logical(value: Value) -> Result<Value> {
+    match value {
+        _ if value.class() == Some(Class::Logical) => Ok(value),
+        Value::Real(x) if !x.is_nan() => Ok(Value::Bool(x != 0.0)),
+        _ => {
+            refuse_nan(&*value.matrix()?)?;
+            map(value, Class::Logical, |x| f64::from(x != 0.0), |z: c64| f64::from(z.is_nonzero()))
+        }
+    }
+}
+
+pub(super) fn refuse_nan(matrix: &Matrix) -> Result<()> {
+    if on_matrix!(matrix, a => a.data().iter().any(|x| x.has_nan()), s => s.values().iter().any(|x| x.has_nan())) {
+        bail!("NaN is neither true nor false");
+    }
+    Ok(())
+}
+
+/// Whether any element of a real operand, its zeros included, passes `test`.
+pub fn any_real(value: &Value, test: impl Fn(f64) -> bool) -> bool {
+    match value {
+        Value::Array(array) => match array.matrix() {
+            Matrix::Real(a) => a.data().iter().any(|&x| test(x)),
+            Matrix::CompressedReal(s) => s.values().iter().any(|&x| test(x)) || s.nnz() < value.numel() && test(0.0),
+            _ => false,
+        },
+        _ => value.as_real().is_some_and(test),
+    }
+}

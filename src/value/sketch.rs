@@ -1,0 +1,64 @@
+//! A value in a few words, for messages.
+
+use super::Value;
+use crate::linalg::Shape;
+use std::fmt;
+
+/// Cheap to take, so that an operand can be described after its buffer is gone.
+#[derive(Debug, Clone)]
+pub struct Sketch {
+    shape: Shape,
+    kind: Kind,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Kind {
+    Numbers,
+    ComplexScalar,
+    Text,
+    Cell,
+    Struct,
+    Function,
+}
+
+impl Value {
+    /// Displays as `a 1×5 row` or `a 2×2 cell array`.
+    #[inline]
+    pub fn describe(&self) -> Sketch {
+        let kind = match self {
+            Self::Array(array) if array.class.is_char() => Kind::Text,
+            Self::Real(_) | Self::Bool(_) | Self::Array(_) => Kind::Numbers,
+            Self::Complex(_) => Kind::ComplexScalar,
+            Self::Cell(_) => Kind::Cell,
+            Self::Struct(_) => Kind::Struct,
+            Self::Function(_) => Kind::Function,
+        };
+        Sketch { shape: self.shape(), kind }
+    }
+}
+
+impl Sketch {
+    pub fn transposed(self) -> Self {
+        Self { shape: Shape::matrix(self.shape.cols(), self.shape.rows()), ..self }
+    }
+}
+
+impl fmt::Display for Sketch {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let shape = &self.shape;
+        match self.kind {
+            Kind::Function => write!(f, "a function handle"),
+            Kind::Cell => write!(f, "a {shape} cell array"),
+            Kind::Struct if shape.is_scalar() => write!(f, "a struct"),
+            Kind::Struct => write!(f, "a {shape} struct array"),
+            Kind::Text => write!(f, "a {shape} text"),
+            Kind::ComplexScalar => write!(f, "a complex scalar"),
+            Kind::Numbers if shape.is_empty() => write!(f, "an empty {shape} array"),
+            Kind::Numbers if shape.is_scalar() => write!(f, "a scalar"),
+            Kind::Numbers if shape.is_row() => write!(f, "a {shape} row"),
+            Kind::Numbers if shape.is_column() => write!(f, "a {shape} column"),
+            Kind::Numbers if shape.is_matrix() => write!(f, "a {shape} matrix"),
+            Kind::Numbers => write!(f, "a {shape} array"),
+        }
+    }
+}

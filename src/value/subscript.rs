@@ -1,0 +1,168 @@
+//! One subscript of an index, checked and counted from 0.
+
+use super::{Class, Range, Value, display};
+use crate::error::{Error, Result, error};
+use crate::linalg::{Array, Shape};
+use smallvec::SmallVec;
+
+#[derive(Debug, Clone)]
+pub enum Subscript {
+    /// `:`
+    All,
+    One(usize),
+    Range {
+        start: usize,
+        step: isize,
+        len: usize,
+    },
+    List(Box<Array<usize>>),
+}
+
+/// One extent for each subscript.
+pub type Extents = SmallVec<[usize; 4]>;
+
+impl Subscript {
+    /// The position that a number names, if it is a positive whole one.
+    #[inline]
+    pub fn position(x: f64) -> Option<usize> {
+        let whole = x as i64;
+        (whole as f64 == x && whole > 0).then(|| whole as usize - 1)
+    }
+
+    pub fn list(positions: Vec<usize>) -> Self {
+        Self::List(Box::new(Array::row(positions)))
+    }
+
+    pub fn span(range: std::ops::Range<usize>) -> Self {
+        Self::Range { start: range.start, step: 1, len: range.len() }
+    }
+
+    pub fn from_value(value: &Value) -> Result<Self> {
+        let position = |x: f64| Self::position(x).ok_or_else(|| bad_index(x));
+        if let Value::Real(x) = value {
+            return Ok(Self::One(position(*x)?));
+        }
+        let shape = value.shape();
+        match value.class() {
+            None => Err(error!("an index must be numbers or logicals, but this is {}", value.describe())),
+            _ if value.is_complex() => Err(error!("an index must be a positive whole number, but this is complex")
+                .with_help("i and j are the imaginary unit until a loop or an assignment gives them a value")),
+            Some(Class::Logical) => {
+                let mut chosen = Vec::new();
+                value.matrix()?.for_each_nonzero(|row, col, _| chosen.push(row + col * shape.rows()));
+                Ok(Self::List(Box::new(Array::new(shape_of_found(&shape, chosen.len()), chosen))))
+            }
+            _ if value.as_text().is_some_and(|text| text == ":") => Ok(Self::All),
+            _ => {
+                let positions = value.reals()?.data().iter().map(|&x| position(x)).collect::<Result<_>>()?;
+                Ok(Self::List(Box::new(Array::new(shape, positions))))
+            }
+        }
+    }
+
+    pub fn from_range(range: Range) -> Result<Self> {
+        let whole = |k| Self::position(range.at(k));
+        if range.len > 0
+            && range.step == (range.step as i32).into()
+            && let (Some(start), Some(_)) = (whole(0), whole(range.len - 1))
+        {
+            return Ok(Self::Range { start, step: range.step as isize, len: range.len });
+        }
+        Self::from_value(&range.to_value()?)
+    }
+
+    /// How many places it picks along an axis of this extent.
+    #[inline]
+    pub fn len(&self, extent: usize) -> usize {
+        match self {
+            Self::All => extent,
+            Self::One(_) => 1,
+            Self::Range { len, .. } => *len,
+            Self::List(list) => list.data().len(),
+        }
+    }
+
+    #[inline]
+    pub fn at(&self, k: usize) -> usize {
+        match self {
+            Self::All => k,
+            Self::One(position) => *position,
+            Self::Range { start, step, .. } => start.wrapping_add_signed(step * k as isize),
+            Self::List(list) => list.data()[k],
+        }
+    }
+
+    pub fn iter(&self, extent: usize) -> impl Iterator<Item = usize> + Clone {
+        (0..self.len(extent)).map(|k| self.at(k))
+    }
+
+    /// The places, if they follow each other.
+    #[inline]
+    pub fn contiguous(&self, extent: usize) -> Option<std::ops::Range<usize>> {
+        match *self {
+            Self::All => Some(0..extent),
+            Self::One(start) => Some(start..start + 1),
+            Self::Range { start, step: 1, len } => Some(start..start + len),
+            _ => None,
+        }
+    }
+
+    /// The least extent that holds every place.
+    pub fn reach(&self) -> usize {
+        match self {
+            Self::All | Self::Range { len: 0, .. } => 0,
+            Self::One(position) => position + 1,
+            Self::Range { start, len, .. } => self.at(len - 1).max(*start) + 1,
+            Self::List(list) => list.data().iter().max().map_or(0, |last| last + 1),
+        }
+    }
+}
+
+/// The shape of `count` places found in an array: a row for a row, and otherwise a column.
+pub fn shape_of_found(searched: &Shape, count: usize) -> Shape {
+    match searched.extents() {
+        [1, 1] | [0, 0] => Shape::matrix(count, count),
+        [1, _] => Shape::matrix(1, count),
+        _ => Shape::matrix(count, 1),
+    }
+}
+
+impl Value {
+    /// The shape that `count` subscripts see: the last of them spans all further axes.
+    pub fn extents_for(shape: &Shape, count: usize) -> Extents {
+        let last = count.saturating_sub(1);
+        (0..count).map(|k| if k == last { shape.extents().iter().skip(k).product() } else { shape.extent(k) }).collect()
+    }
+}
+
+/// Calls `visit` with the offset of each run along the first axis, in column order.
+#[inline]
+pub fn for_each_run(subscripts: &[Subscript], extents: &[usize], mut visit: impl FnMut(usize)) {
+    let lens: Extents = subscripts.iter().zip(extents).map(|(subscript, &extent)| subscript.len(extent)).collect();
+    if lens.contains(&0) {
+        return;
+    }
+    for mut run in 0..lens[1..].iter().product() {
+        let (mut offset, mut stride) = (0, extents[0]);
+        for axis in 1..subscripts.len() {
+            let last = axis + 1 == subscripts.len();
+            offset += stride * subscripts[axis].at(if last { run } else { run % lens[axis] });
+            if !last {
+                (run, stride) = (run / lens[axis], stride * extents[axis]);
+            }
+        }
+        visit(offset);
+    }
+}
+
+#[cold]
+fn bad_index(x: f64) -> Error {
+    let error = error!("index {} is not a positive whole number", display::exact(x));
+    if x < 1.0 && x.fract() == 0.0 {
+        error.with_help("indices start at 1")
+    } else if (x - x.round()).abs() < 1e-6 {
+        error.with_help("rounding has moved it off a whole number; use round(...)")
+    } else {
+        error.with_help("an index counts places, from 1; use round(...) to pick the nearest")
+    }
+}

@@ -1,0 +1,30 @@
+//! Ways to run qmi code and look at the outcome.
+
+use qmi::{Error, Interpreter};
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+/// What `code` prints. It must neither fail nor warn.
+#[track_caller]
+pub fn output(code: &str) -> String {
+    let mut qmi = Interpreter::default();
+    if let Err(error) = qmi.run(code) {
+        panic!("{error} at {:?} in\n{code}", error.location());
+    }
+    let warnings = qmi.host().take_warnings();
+    assert!(warnings.is_empty(), "{warnings:?} in\n{code}");
+    qmi.host().take_output()
+}
+
+/// The error with which `code` stops.
+#[track_caller]
+pub fn failure(code: &str) -> Error {
+    Interpreter::default().run(code).expect_err(code)
+}
+
+/// The `qmi` command in `folder`, without colours or input.
+pub fn command(folder: &Path) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_qmi"));
+    command.current_dir(folder).env("NO_COLOR", "1").stdin(Stdio::null());
+    command
+}
