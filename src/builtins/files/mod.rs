@@ -1,14 +1,73 @@
-//! Files.
+//! Files and folders. Everything goes through the host, which may deny it.
+
+mod folders;
+mod open;
+
+pub use folders::delete_files;
+pub use open::{flush_files, write_to};
 
 use super::prelude::*;
+use crate::host::{Entry, Files};
+use std::path::{Path, PathBuf};
 
-pub const TOPICS: &[Topic] = &[];
+pub const TOPICS: &[Topic] = &[folders::TOPIC];
 
-/// Writes to a file that `fopen` opened; 1 and 2 are standard output and standard error.
-pub fn write_to(session: &mut super::Session, id: i64, text: &str) -> Result<()> {
-    match id {
-        1 => session.write(crate::host::Stream::Results, text),
-        2 => session.write(crate::host::Stream::Diagnostics, text),
-        _ => bail!("no file is open under the number {id}"),
+/// The host's files, with everything that the script has written so far in them.
+fn files<'a>(call: &'a mut Call) -> Result<&'a mut dyn Files> {
+    flush_files(call.session())?;
+    call.session().files()
+}
+
+/// Where a file to read is: in the current folder, beside the running script or on the path.
+fn locate(call: &mut Call, name: &str) -> Result<Option<PathBuf>> {
+    if files(call)?.entry(Path::new(name)) == Some(Entry::File) {
+        return Ok(Some(name.into()));
     }
+    let beside = call.runtime.current_file().and_then(|script| Some(script.parent()?.to_owned()));
+    let folders: Vec<PathBuf> = beside.into_iter().chain(call.runtime.search_path().iter().cloned()).collect();
+    let files = call.session().files()?;
+    // Scripts written on Windows separate folders with backslashes.
+    let name = name.replace('\\', "/");
+    let mut places = [PathBuf::new()].into_iter().chain(folders).map(|folder| folder.join(&name));
+    Ok(places.find(|path| files.entry(path) == Some(Entry::File)))
+}
+
+/// The file that argument `k` names. A name without an extension may stand for one with any of `extensions`.
+fn find_file(call: &mut Call, k: usize, extensions: &[&str]) -> Result<PathBuf> {
+    let name = call.string(k)?;
+    for candidate in extensions.iter().map(|extension| format!("{name}.{extension}")).chain([name.clone()]) {
+        if let Some(path) = locate(call, &candidate)? {
+            return Ok(path);
+        }
+    }
+    let (path, files) = (Path::new(&name), call.session().files()?);
+    if files.entry(path) == Some(Entry::Folder) {
+        return Err(error!("'{name}' is a folder, not a file").with_help("dir lists what is in it").blame(k));
+    }
+    let neighbours = files.list(path.parent().unwrap_or(path)).unwrap_or_default();
+    let wanted = path.file_name().unwrap_or_default().to_string_lossy();
+    let help = match crate::spelling::nearest(&wanted, neighbours.iter().map(String::as_str)) {
+        Some(near) => format!("did you mean '{near}'?"),
+        None => "it is looked for in the current folder, beside the script and on the path".into(),
+    };
+    Err(error!("there is no file '{name}'").with_help(help).blame(k))
+}
+
+fn read_bytes(call: &mut Call, path: &Path) -> Result<Vec<u8>> {
+    files(call)?.read(path).map_err(|cause| error!("cannot read '{}': {}", path.display(), reason(&cause)))
+}
+
+/// Replaces a file, or leaves the old one whole.
+fn write_bytes(call: &mut Call, path: &Path, bytes: &[u8]) -> Result<()> {
+    files(call)?.write(path, bytes).map_err(|cause| cannot_write(path, &cause))
+}
+
+fn cannot_write(path: &Path, cause: &std::io::Error) -> crate::error::Error {
+    let error = error!("cannot write '{}': {}", path.display(), reason(cause));
+    if cause.kind() == std::io::ErrorKind::NotFound { error.with_help("create its folder with mkdir") } else { error }
+}
+
+/// The system's words without its error number.
+fn reason(cause: &std::io::Error) -> String {
+    cause.to_string().split(" (os error").next().unwrap_or_default().to_lowercase()
 }

@@ -1,0 +1,124 @@
+//! The files that `fopen` has opened. One is read whole when it is opened, and written in large pieces.
+
+use super::cannot_write;
+use crate::builtins::Session;
+use crate::builtins::prelude::*;
+use crate::host::Stream;
+use std::path::PathBuf;
+
+/// 0, 1 and 2 are the standard streams.
+const FIRST_ID: i64 = 3;
+const WRITE_AT_ONCE: usize = 1 << 16;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Read,
+    Write,
+    Append,
+}
+
+pub struct OpenFile {
+    pub path: PathBuf,
+    purpose: Purpose,
+    /// Opened with `+`, for both reading and writing.
+    two_way: bool,
+    /// The whole text, if the file can be read.
+    text: String,
+    position: usize,
+    unwritten: String,
+}
+
+#[derive(Default)]
+pub struct OpenFiles(Vec<Option<OpenFile>>);
+
+impl OpenFiles {
+    pub fn add(&mut self, file: OpenFile) -> i64 {
+        let free = self.0.iter().position(Option::is_none).unwrap_or(self.0.len());
+        self.0.resize_with(self.0.len().max(free + 1), || None);
+        self.0[free] = Some(file);
+        free as i64 + FIRST_ID
+    }
+
+    pub fn get(&mut self, id: i64) -> Result<&mut OpenFile> {
+        let slot = usize::try_from(id.saturating_sub(FIRST_ID)).ok().and_then(|k| self.0.get_mut(k)?.as_mut());
+        slot.ok_or_else(|| {
+            error!("no file is open under the number {id}").with_help(match id {
+                -1 => "fopen gives -1 when it fails; [file, message] = fopen(...) tells why",
+                _ => "pass the number that fopen gave, before fclose",
+            })
+        })
+    }
+
+    pub fn close(&mut self, id: i64) -> Result<()> {
+        self.get(id)?;
+        self.0[(id - FIRST_ID) as usize] = None;
+        Ok(())
+    }
+}
+
+impl OpenFile {
+    pub fn new(path: PathBuf, purpose: Purpose, two_way: bool, text: String) -> Self {
+        Self { path, purpose, two_way, text, position: 0, unwritten: String::new() }
+    }
+
+    /// The text that has not been read yet.
+    pub fn rest(&self) -> Result<&str> {
+        if self.purpose != Purpose::Read && !self.two_way {
+            return Err(error!("'{}' is open for writing", self.path.display())
+                .with_help("close it, and open it again with fopen(name, 'r')"));
+        }
+        Ok(&self.text[self.position..])
+    }
+
+    pub fn advance(&mut self, bytes: usize) {
+        self.position += bytes;
+    }
+
+    pub fn rewind(&mut self) {
+        self.position = 0;
+    }
+
+    fn write(&mut self, text: &str) -> Result<()> {
+        if self.purpose == Purpose::Read && !self.two_way {
+            return Err(error!("'{}' is open for reading", self.path.display())
+                .with_help("open it with fopen(name, 'w') to replace it, or with 'a' to add to it"));
+        }
+        if self.purpose != Purpose::Append && self.position < self.text.len() {
+            return Err(error!("cannot write into the middle of '{}'", self.path.display())
+                .with_help("read it with fileread, and write it anew"));
+        }
+        if self.two_way {
+            self.text += text;
+            self.position = self.text.len();
+        }
+        self.unwritten += text;
+        Ok(())
+    }
+}
+
+/// Writes to a file that `fopen` opened; 1 and 2 are standard output and standard error.
+pub fn write_to(session: &mut Session, id: i64, text: &str) -> Result<()> {
+    match id {
+        1 => session.write(Stream::Results, text),
+        2 => session.write(Stream::Diagnostics, text),
+        _ => {
+            let file = session.states.get::<OpenFiles>().get(id)?;
+            file.write(text)?;
+            if file.unwritten.len() < WRITE_AT_ONCE { Ok(()) } else { flush_files(session) }
+        }
+    }
+}
+
+/// Hands the host what has been written to open files. One file's failure does not hold back the others.
+pub fn flush_files(session: &mut Session) -> Result<()> {
+    let mut outcome = Ok(());
+    for file in session.states.get::<OpenFiles>().0.iter_mut().flatten().filter(|file| !file.unwritten.is_empty()) {
+        let text = std::mem::take(&mut file.unwritten);
+        let written = match session.host.files() {
+            Some(files) => files.append(&file.path, text.as_bytes()),
+            None => Err(std::io::ErrorKind::PermissionDenied.into()),
+        };
+        outcome = outcome.and(written.map_err(|cause| cannot_write(&file.path, &cause)));
+    }
+    outcome
+}
