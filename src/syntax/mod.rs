@@ -1,8 +1,22 @@
 //! Text to a tree with spans. Knows no values.
 
 pub mod ast;
+mod block;
+mod command;
+mod cursor;
+mod encoding;
+mod explain;
+mod expression;
+mod function;
+mod literal;
+mod operand;
 mod source;
+mod statement;
+mod token;
+mod typography;
 
+use cursor::{Context, Cursor, Fault};
+pub use encoding::decode;
 pub use source::{Source, Span};
 
 /// Why a text is not a program.
@@ -20,11 +34,42 @@ pub struct SyntaxError {
 ///
 /// `is_variable` names the variables that exist beforehand: `a -1` subtracts from a variable, but calls a function.
 pub fn parse(text: &str, is_variable: &dyn Fn(&str) -> bool) -> Result<ast::Program, Box<SyntaxError>> {
-    let _ = (text, is_variable);
-    todo!()
+    let folded = typography::Folded::new(text);
+    let attempt = |functions_have_ends| {
+        let context = Context::new(&folded, is_variable, functions_have_ends);
+        let start = Cursor::new(&context);
+        match block::program(start) {
+            Ok((_, statements)) => Ok(ast::Program { statements, functions: context.functions.take() }),
+            Err(nom::Err::Failure(fault)) => Err(fault),
+            Err(_) => Err(explain::unexpected(start).into()),
+        }
+    };
+    // A function file may leave out the `end` of all its functions. The first such `end` shows that it does not.
+    match attempt(false) {
+        Err(Fault::FunctionsHaveEnds) => attempt(true),
+        outcome => outcome,
+    }
+    .map_err(|fault| match fault {
+        Fault::Syntax(error) => error,
+        _ => SyntaxError::new("this text is not a program", Span::default(), "").into(),
+    })
 }
 
-/// Reads the bytes of a text file in whichever encoding it was saved.
-pub fn decode(bytes: &[u8]) -> String {
-    String::from_utf8_lossy(bytes).into_owned()
+impl SyntaxError {
+    fn new(message: impl Into<String>, span: Span, label: impl Into<String>) -> Self {
+        Self { message: message.into(), labels: vec![(span, label.into())], help: None, incomplete: false }
+    }
+
+    fn with_label(mut self, span: Span, label: impl Into<String>) -> Self {
+        self.labels.push((span, label.into()));
+        self
+    }
+
+    fn with_help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    fn incomplete_if(self, incomplete: bool) -> Self {
+        Self { incomplete, ..self }
+    }
 }

@@ -1,0 +1,105 @@
+//! Function definitions and their `arguments` blocks.
+
+use super::ast::{Expr, FunctionDef, Name};
+use super::block::{end, statements};
+use super::cursor::{Cursor, Fault, Parsed, Surroundings, expect};
+use super::expression::expression;
+use super::operand::{Brackets, element_gap, enclosed, operand, parameters, path};
+use super::token::{at_terminator, equals, keyword, name, next_word, separators, spaced, word};
+use super::{SyntaxError, explain};
+use nom::Parser;
+use nom::branch::alt;
+use nom::character::complete::char;
+use nom::combinator::{opt, peek};
+use nom::multi::{many0, separated_list0, separated_list1};
+use nom::sequence::{preceded, terminated};
+
+/// A function that closes with `end`.
+#[inline(never)]
+pub fn function(at: Cursor) -> Parsed<()> {
+    if !at.context.functions_have_ends {
+        return Err(nom::Err::Failure(Fault::FunctionsHaveEnds));
+    }
+    let (rest, definition) = definition(at)?;
+    let (rest, ()) = end(at, rest)?;
+    record(definition, at, rest)
+}
+
+/// A function that lasts until the next one, or to the end of the file.
+pub fn open_ended_function(at: Cursor) -> Parsed<()> {
+    let (rest, definition) = preceded(peek(keyword("function")), definition).parse(at)?;
+    if !rest.text.is_empty() && next_word(rest) != "function" {
+        return Err(nom::Err::Failure(Fault::FunctionsHaveEnds));
+    }
+    record(definition, at, rest)
+}
+
+fn record<'a>(mut definition: Box<FunctionDef>, start: Cursor<'a>, rest: Cursor<'a>) -> Parsed<'a, ()> {
+    definition.span = start.span_to(rest);
+    start.context.functions.borrow_mut().push(*definition);
+    Ok((rest, ()))
+}
+
+fn definition(at: Cursor) -> Parsed<Box<FunctionDef>> {
+    let context = at.context;
+    let (rest, mut definition) = signature(at)?;
+    // A nested function sees the variables of the one around it.
+    let inherited = if at.surroundings().in_function { context.variables.borrow().clone() } else { Default::default() };
+    let (outer_variables, siblings) = (context.variables.replace(inherited), context.functions.take());
+    definition.inputs.iter().flatten().chain(&definition.outputs).for_each(|name| context.declare(&name.text));
+    let enter = |surroundings: &mut Surroundings| (surroundings.in_function, surroundings.in_loop) = (true, false);
+    let (rest, (defaults, body)) = rest.descend(enter, (many0(arguments_block), statements))?;
+    context.variables.replace(outer_variables);
+    definition.nested = context.functions.replace(siblings);
+    (definition.defaults, definition.body) = (defaults.concat(), body);
+    Ok((rest, definition))
+}
+
+#[inline(never)]
+fn signature(at: Cursor) -> Parsed<Box<FunctionDef>> {
+    let list = terminated(separated_list0(element_gap, spaced(name)), opt(spaced(char(','))));
+    let outputs = alt((
+        terminated(name.map(|only| vec![only]), spaced(equals)),
+        terminated(enclosed(Brackets::Matrix, list), spaced(expect(equals, explain::bad_signature))),
+    ));
+    let own_name = spaced(expect(name, explain::bad_signature));
+    let (rest, (outputs, name, inputs)) =
+        preceded(word, (opt(spaced(outputs)), own_name, opt(spaced(parameters)))).parse(at)?;
+    if inputs.is_none() {
+        spaced(expect(at_terminator, explain::bad_signature)).parse(rest)?;
+    }
+    let (inputs, outputs) = (inputs.unwrap_or_default(), outputs.unwrap_or_default());
+    let (defaults, body, nested, span) = Default::default();
+    Ok((rest, FunctionDef { name, inputs, outputs, defaults, body, nested, span }.into()))
+}
+
+/// Gives the defaults. Sizes, classes and validators are read and not checked.
+#[inline(never)]
+fn arguments_block(at: Cursor) -> Parsed<Vec<(Name, Expr)>> {
+    let (opener, _) = separators(at)?;
+    let attribute = enclosed(Brackets::Group, separated_list1(spaced(char(',')), spaced(name)));
+    let (rest, attributes) =
+        preceded(keyword("arguments"), terminated(opt(spaced(attribute)), at_terminator)).parse(opener)?;
+    if let Some(repeating) = attributes.iter().flatten().find(|attribute| attribute.text == "Repeating") {
+        let error = SyntaxError::new("repeating arguments are not supported", repeating.span, "");
+        return Err(error.with_help("take `varargin`, a cell that holds the remaining inputs").into());
+    }
+    let (rest, defaults) = terminated(many0(preceded(separators, declared_argument)), separators).parse(rest)?;
+    let (rest, ()) = end(opener, rest)?;
+    Ok((rest, defaults.into_iter().flatten().collect()))
+}
+
+fn declared_argument(at: Cursor) -> Parsed<Option<(Name, Expr)>> {
+    let (rest, argument) = name(at)?;
+    if rest.text.starts_with('.') {
+        let error =
+            SyntaxError::new("name-value arguments in an `arguments` block are not supported", argument.span, "");
+        return Err(error.with_help("pass a struct of options, or read the pairs from `varargin`").into());
+    }
+    let class = (spaced(name), path);
+    let validators = spaced(preceded(peek(char('{')), operand));
+    let default = opt(preceded(spaced(equals), expression));
+    let (rest, default) = preceded((path, opt(class), opt(validators)), default).parse(rest)?;
+    let (rest, ()) = spaced(expect(at_terminator, explain::unexpected)).parse(rest)?;
+    Ok((rest, default.map(|value| (argument, value))))
+}
