@@ -1,5 +1,28 @@
 //! Making, shaping, mapping, reducing and searching arrays.
 
+mod complex;
+mod construction;
+mod elementary;
+mod lanes;
+mod operators;
+mod predicates;
+mod random;
+mod reductions;
+mod search;
+mod shape;
+mod sparse;
+
 use super::prelude::*;
 
-pub const TOPICS: &[Topic] = &[];
+pub const TOPICS: &[Topic] = &[
+    construction::CONSTANTS,
+    construction::TOPIC,
+    random::TOPIC,
+    shape::TOPIC,
+    predicates::TOPIC,
+    operators::TOPIC,
+    elementary::TOPIC,
+    reductions::TOPIC,
+    search::TOPIC,
+    sparse::TOPIC,
+];

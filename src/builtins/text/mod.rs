@@ -2,7 +2,8 @@
 
 pub mod format;
 mod output;
+mod strings;
 
 use super::prelude::*;
 
-pub const TOPICS: &[Topic] = &[output::TOPIC];
+pub const TOPICS: &[Topic] = &[output::TOPIC, strings::TOPIC];

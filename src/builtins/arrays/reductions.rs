@@ -1,0 +1,198 @@
+//! Sums, products, extremes and their running forms.
+
+use super::lanes::{self, Fold, Nans, Over};
+use super::search::order;
+use super::shape::index_along;
+use crate::builtins::prelude::*;
+use crate::value::{Subscript, ops};
+use std::cmp::Ordering::{self, Greater, Less};
+
+pub const TOPIC: Topic = Topic { name: "reductions", natives: NATIVES, source: include_str!("reductions.qm") };
+
+#[rustfmt::skip]
+const NATIVES: &[Builtin] = &[
+    builtin("s = sum(A) | s = sum(A, dim, ...) | s = sum(A, 'all')", "The sum of a vector, or of each column.", "sum([1 2; 3 4], 2)",
+        |call| reduce(call, Class::Double, 0.0, &sum, &sum).map(|(total, _)| total).and_then(one)),
+    builtin("p = prod(A) | p = prod(A, dim, ...) | p = prod(A, 'all')", "The product of a vector, or of each column.", "prod(1:5)",
+        |call| reduce(call, Class::Double, 1.0, &product, &product).map(|(total, _)| total).and_then(one)),
+    builtin("m = mean(A) | m = mean(A, dim, ...) | m = mean(A, 'all')", "The average.", "mean([1 2 6])", mean),
+    builtin("t = any(A) | t = any(A, dim) | t = any(A, 'all')", "Whether any element is not zero.", "any([0 0 1])",
+        |call| reduce(call, Class::Logical, 0.0, &any, &any).map(|(truth, _)| truth).and_then(one)),
+    builtin("t = all(A) | t = all(A, dim) | t = all(A, 'all')", "Whether no element is zero.", "all([1 2 0])",
+        |call| reduce(call, Class::Logical, 1.0, &all, &all).map(|(truth, _)| truth).and_then(one)),
+    builtin("[m, k] = max(A) | [m, k] = max(A, [], dim, ...) | m = max(A, [], 'all') | C = max(A, B)",
+        "The largest element and its place; complex numbers go by modulus.", "[m, k] = max([3 9 4])", |call| extreme(call, Greater)),
+    builtin("[m, k] = min(A) | [m, k] = min(A, [], dim, ...) | m = min(A, [], 'all') | C = min(A, B)",
+        "The smallest element and its place; complex numbers go by modulus.", "[m, k] = min([3 9 4])", |call| extreme(call, Less)),
+    builtin("S = cumsum(A) | S = cumsum(A, dim, ...) | S = cumsum(A, 'reverse')", "Running sums.", "cumsum(1:4)",
+        |call| running(call, Some(0.0), |a, b| a + b, |a, b| a + b)),
+    builtin("P = cumprod(A) | P = cumprod(A, dim, ...) | P = cumprod(A, 'reverse')", "Running products.", "cumprod(1:4)",
+        |call| running(call, Some(1.0), |a, b| a * b, |a, b| a * b)),
+    builtin("M = cummax(A) | M = cummax(A, dim, ...)", "The largest element so far.", "cummax([1 3 2 5])",
+        |call| running(call, None, f64::max, |a, b| better(a, b, Greater))),
+    builtin("M = cummin(A) | M = cummin(A, dim, ...)", "The smallest element so far.", "cummin([4 5 2 3])",
+        |call| running(call, None, f64::min, |a, b| better(a, b, Less))),
+    builtin("D = diff(A) | D = diff(A, n) | D = diff(A, n, dim)", "Differences of neighbours, taken n times.", "diff([1 4 9 16])", diff),
+    builtin("t = trace(A)", "The sum of the diagonal.", "trace([1 2; 3 4])", trace),
+    builtin("[A, dim, omit] = reduction_input(A, ...)", "", "", reduction_input),
+];
+
+/// Blocks and halves keep the rounding error from growing with the length, and let the loop be vectorised.
+fn sum<T: Scalar>(lane: &[T]) -> (T, usize) {
+    if lane.len() > 1024 {
+        let (first, second) = lane.split_at(lane.len() / 2);
+        return (sum(first).0 + sum(second).0, 0);
+    }
+    let (blocks, rest) = if lane.len() < 32 { (&[][..], lane) } else { lane.as_chunks::<8>() };
+    let partial = blocks.iter().fold([T::default(); 8], |sums, block| std::array::from_fn(|k| sums[k] + block[k]));
+    (partial.iter().chain(rest).fold(T::default(), |total, &x| total + x), 0)
+}
+
+fn product<T: Scalar>(lane: &[T]) -> (T, usize) {
+    (lane.iter().copied().reduce(|a, b| a * b).unwrap_or(T::from(1.0)), 0)
+}
+
+fn any<T: Scalar>(lane: &[T]) -> (T, usize) {
+    (f64::from(lane.iter().any(|x| x.is_nonzero() && !x.has_nan())).into(), 0)
+}
+
+fn all<T: Scalar>(lane: &[T]) -> (T, usize) {
+    (f64::from(lane.iter().all(|x| x.is_nonzero())).into(), 0)
+}
+
+fn replace_nans(value: Value, by: f64) -> Result<Value> {
+    ops::map(value, Class::Double, |x| if x.is_nan() { by } else { x }, |z| if z.is_nan() { by.into() } else { z })
+}
+
+/// The result, and how many elements went into each of its own. An omitted NaN counts as `neutral`.
+fn reduce(call: &mut Call, class: Class, neutral: f64, real: Fold<f64>, complex: Fold<c64>) -> Result<(Value, Value)> {
+    let (mut over, nans) = lanes::options(call, 1)?;
+    let (sparsity, mut count) = (call.args[0].sparsity(), 1);
+    // A compressed matrix may have more elements than one column can.
+    if matches!(&over, Some(Over::Axes(axes)) if axes[..] == [0, 1])
+        && nans.is_none()
+        && call.get(0, Value::matrix)?.is_compressed()
+    {
+        count = call.args[0].shape().rows();
+        let columns = lanes::fold(&*call.args[0].matrix()?, 0, real, complex)?.0;
+        (call.args[0], over) = (columns.into(), Some(Over::Axis(1)));
+    }
+    let (mut value, axis) = lanes::arranged(call, over)?;
+    let mut count = Value::from(count * value.shape().extent(axis));
+    if nans == Some(Nans::Omit) {
+        let known = ops::map(value.clone(), Class::Double, |x| f64::from(!x.is_nan()), |z| f64::from(!z.is_nan()))?;
+        count = lanes::fold(&*known.matrix()?, axis, &sum, &sum)?.0.into();
+        value = replace_nans(value, neutral)?;
+    }
+    let matrix = value.matrix().map_err(|error| error.blame(0))?;
+    Ok((Value::numeric(lanes::fold(&matrix, axis, real, complex)?.0, class, sparsity), count))
+}
+
+fn mean(call: &mut Call) -> Returns {
+    let (total, count) = reduce(call, Class::Double, 0.0, &sum, &sum)?;
+    one(ops::divide(total, count)?)
+}
+
+/// `b` if it lies further in the `wanted` direction, or if `a` is NaN.
+fn better(a: c64, b: c64, wanted: Ordering) -> c64 {
+    if a.is_nan() || !b.is_nan() && order(b, a) == wanted { b } else { a }
+}
+
+fn extreme(call: &mut Call, wanted: Ordering) -> Returns {
+    fn find<T: Scalar>(lane: &[T], nans: Option<Nans>, beats: impl Fn(T, T) -> bool) -> (T, usize) {
+        let nan = if nans == Some(Nans::Include) { lane.iter().position(|x| x.has_nan()) } else { None };
+        let first = nan.or_else(|| lane.iter().position(|x| !x.has_nan())).unwrap_or(0);
+        let start = (lane.get(first).copied().unwrap_or_default(), first);
+        lane.iter()
+            .zip(0..)
+            .skip(first)
+            .fold(start, |best, (&x, k)| if nan.is_none() && beats(x, best.0) { (x, k) } else { best })
+    }
+    if let ([Value::Real(a), Value::Real(b)], 0 | 1) = (&call.args[..], call.nargout) {
+        return one(if wanted == Greater { a.max(*b) } else { a.min(*b) });
+    }
+    let linear = call.pop_choice(&[("linear", ())]).is_some();
+    let (over, nans) = lanes::options(call, 2)?;
+    if call.given(1) || call.args.len() == 2 && nans.is_none() {
+        if over.is_some() || call.nargout > 1 || nans == Some(Nans::Include) {
+            return Err(error!("{} of two arrays takes no option and gives one result", call.name).blame(1));
+        }
+        let (a, b) = (call.take(0), call.take(1));
+        return one(match a.is_complex() || b.is_complex() {
+            true => ops::zip_complex(a, b, Class::Double, &|a, b| better(a, b, wanted))?,
+            false => ops::zip_real(a, b, Class::Double, if wanted == Greater { f64::max } else { f64::min })?,
+        });
+    }
+    let over = over.or(call.args[0].is_blank().then_some(Over::Axis(0)));
+    let (value, axis) = lanes::arranged(call, over)?;
+    let (matrix, (stride, extent, _)) = (value.matrix().map_err(|error| error.blame(0))?, value.shape().split_at(axis));
+    if extent == 0 {
+        return many([value.clone(), value]);
+    }
+    let real =
+        |lane: &[f64]| if wanted == Greater { find(lane, nans, |a, b| a > b) } else { find(lane, nans, |a, b| a < b) };
+    let (values, places) =
+        lanes::fold(&matrix, axis, &real, &|lane| find(lane, nans, |a, b| !a.is_nan() && order(a, b) == wanted))?;
+    let class = if value.class() == Some(Class::Logical) { Class::Logical } else { Class::Double };
+    let place =
+        |(lane, &k): (usize, &usize)| if linear { lane % stride + (k + lane / stride * extent) * stride } else { k };
+    let places = (call.nargout > 1)
+        .then(|| Value::positions(places.shape().clone(), places.data().iter().enumerate().map(place)));
+    many([Value::numeric(values, class, value.sparsity())].into_iter().chain(places))
+}
+
+/// `neutral` stands in for an omitted NaN; without one, the steps pass over NaN by themselves.
+fn running(call: &mut Call, neutral: Option<f64>, real: fn(f64, f64) -> f64, complex: fn(c64, c64) -> c64) -> Returns {
+    fn scan<T: Scalar>(a: &Array<T>, axis: usize, reverse: bool, step: fn(T, T) -> T) -> Result<Matrix> {
+        let scanned = lanes::map(a, axis, a.shape().extent(axis), &mut |lane, out: &mut [T]| {
+            out.copy_from_slice(lane);
+            match reverse {
+                true => (1..out.len()).rev().for_each(|k| out[k - 1] = step(out[k], out[k - 1])),
+                false => (1..out.len()).for_each(|k| out[k] = step(out[k - 1], out[k])),
+            }
+        });
+        Ok(scanned?.into())
+    }
+    let nans = call.pop_choice(&[("omitnan", Nans::Omit), ("includenan", Nans::Include)]);
+    let reverse = call.pop_choice(&[("reverse", true), ("forward", false)]).unwrap_or(false);
+    call.no_more(2)?;
+    let axis = call.axis(1)?.unwrap_or(call.args[0].shape().first_long_axis());
+    match (nans, neutral) {
+        (Some(Nans::Omit), Some(neutral)) => call.args[0] = replace_nans(call.take(0), neutral)?,
+        (Some(Nans::Include), None) => bail!("{} always passes over NaN", call.name),
+        _ => {}
+    }
+    let matrix = match call.dense(0)? {
+        Dense::Real(a) => scan(&a, axis, reverse, real)?,
+        Dense::Complex(a) => scan(&a, axis, reverse, complex)?,
+    };
+    one(Value::numeric(matrix, Class::Double, call.args[0].sparsity()))
+}
+
+fn diff(call: &mut Call) -> Returns {
+    call.get(0, Value::matrix)?;
+    let mut value = call.args[0].clone().with_class(Class::Double)?;
+    for _ in 0..if call.given(1) { call.count(1)? } else { 1 } {
+        let (shape, given) = (value.shape(), call.axis(2)?);
+        if shape.is_scalar() && given.is_none() || shape.is_empty() && shape.extent(given.unwrap_or(0)) == 0 {
+            return one(if shape.is_scalar() { Value::default() } else { value });
+        }
+        let axis = given.unwrap_or(shape.first_long_axis());
+        let part =
+            |start| index_along(&value, axis, Subscript::span(start..start + shape.extent(axis).saturating_sub(1)));
+        value = ops::subtract(part(1)?, part(0)?)?;
+    }
+    one(value)
+}
+
+fn trace(call: &mut Call) -> Returns {
+    let a = call.square(0)?;
+    one((0..a.rows()).map(|k| a.element(k * (a.rows() + 1))).sum::<c64>())
+}
+
+/// Gives reductions that are written in qmi the same options as these.
+fn reduction_input(call: &mut Call) -> Returns {
+    let (over, nans) = lanes::options(call, 1)?;
+    let (value, axis) = lanes::arranged(call, over)?;
+    many([value, (axis + 1).into(), (nans == Some(Nans::Omit)).into()])
+}

@@ -1,0 +1,155 @@
+//! Sizes, and the same elements in another arrangement.
+
+use crate::builtins::prelude::*;
+use crate::linalg::Csc;
+use crate::value::{Subscript, concatenate};
+
+pub const TOPIC: Topic = Topic { name: "shape", natives: NATIVES, source: include_str!("shape.qm") };
+
+#[rustfmt::skip]
+const NATIVES: &[Builtin] = &[
+    builtin("s = size(A) | n = size(A, dim, ...) | [m, n, ...] = size(A)", "The size along each dimension.", "size(ones(2, 3))", size),
+    builtin("n = numel(A)", "The number of elements.", "numel(eye(3))", |call| one(call.args[0].numel())),
+    builtin("n = length(A)", "The size along the longest dimension; 0 for an empty array.", "length(1:5)", length),
+    builtin("n = ndims(A)", "The number of dimensions.", "ndims(ones(2, 2, 2))", |call| one(call.args[0].shape().ndims())),
+    builtin("B = reshape(A, m, n, ...) | B = reshape(A, [m n])", "The same elements in another shape; one size may be [].",
+        "reshape(1:6, 2, [])", reshape),
+    builtin("B = permute(A, order)", "Reorders the dimensions.", "size(permute(ones(2, 3, 4), [3 1 2]))", permute),
+    builtin("B = squeeze(A)", "Drops the dimensions of size 1.", "size(squeeze(ones(1, 3, 2)))", squeeze),
+    builtin("C = cat(dim, ...)", "Joins arrays along a dimension.", "cat(3, eye(2), ones(2))", cat),
+    builtin("C = horzcat(...)", "Joins arrays side by side: [A, B].", "horzcat([1; 2], [3; 4])", |call| one(concatenate(&call.args, 1)?)),
+    builtin("C = vertcat(...)", "Stacks arrays: [A; B].", "vertcat([1 2], [3 4])", |call| one(concatenate(&call.args, 0)?)),
+    builtin("B = flip(A) | B = flip(A, dim)", "Reverses the order along a dimension.", "flip(1:4)",
+        |call| flip(call, call.axis(1)?.unwrap_or(call.args[0].shape().first_long_axis()))),
+    builtin("B = fliplr(A)", "Reverses the columns.", "fliplr([1 2; 3 4])", |call| flip(call, 1)),
+    builtin("B = flipud(A)", "Reverses the rows.", "flipud([1 2; 3 4])", |call| flip(call, 0)),
+    builtin("B = circshift(A, k) | B = circshift(A, k, dim)", "Shifts the elements around in a circle.", "circshift(eye(3), 1)", circshift),
+    builtin("U = triu(A) | U = triu(A, k)", "The part on and above the kth diagonal.", "triu(ones(3), 1)",
+        |call| triangle(call, |diagonal, k| diagonal >= k)),
+    builtin("L = tril(A) | L = tril(A, k)", "The part on and below the kth diagonal.", "tril(ones(3))",
+        |call| triangle(call, |diagonal, k| diagonal <= k)),
+];
+
+fn size(call: &mut Call) -> Returns {
+    let shape = call.args[0].shape();
+    let mut extents = Value::extents_for(&shape, if call.nargout > 1 { call.nargout } else { shape.ndims() });
+    if call.args.len() > 1 {
+        extents.clear();
+        for k in 1..call.args.len() {
+            let dims = call.get(k, Subscript::from_value).map_err(|_| error!("dimensions count from 1").blame(k))?;
+            extents.extend(dims.iter(shape.ndims()).map(|axis| shape.extent(axis)));
+        }
+    }
+    if call.nargout > 1 || extents.len() == 1 {
+        return many(extents.into_iter().map(Value::from));
+    }
+    one(Array::row(extents.iter().map(|&n| n as f64).collect()))
+}
+
+fn length(call: &mut Call) -> Returns {
+    let shape = call.args[0].shape();
+    one(if shape.is_empty() { 0 } else { shape.extents().iter().copied().max().unwrap_or(0) })
+}
+
+fn reshape(call: &mut Call) -> Returns {
+    if let Some(k) = (1..call.args.len()).find(|&k| crate::value::ops::any_real(&call.args[k], |n| n < 0.0)) {
+        return Err(error!("a size cannot be negative")
+            .with_help("write [] for the size that is to be worked out")
+            .blame(k));
+    }
+    if call.args.len() == 2 && call.args[1].numel() < 2 {
+        return Err(call.expected(1, "at least two sizes"));
+    }
+    if let Some(open) = (1..call.args.len()).find(|&k| call.args[k].is_empty()) {
+        call.args[open] = 1.0.into();
+        let (numel, others) = (call.args[0].numel(), call.size(1)?.numel());
+        if !numel.is_multiple_of(others) {
+            return Err(error!("{numel} elements do not divide into groups of {others}").blame(0));
+        }
+        call.args[open] = (numel / others.max(1)).into();
+    }
+    let shape = call.size(1)?;
+    one(call.take(0).reshaped(shape).map_err(|error| error.blame(0))?)
+}
+
+pub fn permute(call: &mut Call) -> Returns {
+    let (shape, order) = (call.args[0].shape(), call.get(1, Subscript::from_value)?);
+    let order: Vec<usize> = order.iter(0).collect();
+    if order.len() < shape.ndims() || !(0..order.len()).all(|axis| order.contains(&axis)) {
+        return Err(
+            error!("the order must name each of the {} dimensions once", shape.ndims().max(order.len())).blame(1)
+        );
+    }
+    let permuted = Shape::new(&order.iter().map(|&axis| shape.extent(axis)).collect::<Vec<_>>());
+    let long_axes: Vec<usize> = order.into_iter().filter(|&axis| shape.extent(axis) != 1).collect();
+    if long_axes.is_sorted() || shape.is_empty() {
+        return one(call.take(0).reshaped(permuted)?);
+    }
+    if shape.is_matrix() {
+        return one(crate::value::ops::unary(crate::operator::UnaryOp::Transpose, call.take(0))?.reshaped(permuted)?);
+    }
+    let mut sources = Vec::with_capacity(shape.numel());
+    sources.push(0);
+    for axis in long_axes {
+        let ((stride, extent, _), block) = (shape.split_at(axis), sources.len());
+        for k in 1..extent {
+            sources.extend_from_within(..block);
+            sources[k * block..].iter_mut().for_each(|source| *source += k * stride);
+        }
+    }
+    one(call.args[0].index(&[Subscript::list(sources)])?.reshaped(permuted)?)
+}
+
+fn squeeze(call: &mut Call) -> Returns {
+    let shape = call.args[0].shape();
+    let long: Vec<usize> = shape.extents().iter().copied().filter(|&n| n != 1).collect();
+    one(call.take(0).reshaped(if shape.is_matrix() { shape } else { Shape::new(&long) })?)
+}
+
+fn cat(call: &mut Call) -> Returns {
+    let axis = call.axis(0)?.ok_or_else(|| call.expected(0, "a dimension"))?;
+    // The parts are counted from the second argument.
+    one(concatenate(&call.args[1..], axis)
+        .map_err(|mut error| error.take_culprits().into_iter().fold(error, |error, k| error.blame(k + 1)))?)
+}
+
+/// Indexes with `subscript` along one axis and with `:` along the others.
+pub fn index_along(value: &Value, axis: usize, subscript: Subscript) -> Result<Value> {
+    let mut subscripts = vec![Subscript::All; value.shape().ndims().max(axis + 1)];
+    subscripts[axis] = subscript;
+    value.index(&subscripts)
+}
+
+fn flip(call: &Call, axis: usize) -> Returns {
+    let len = call.args[0].shape().extent(axis);
+    one(index_along(&call.args[0], axis, Subscript::Range { start: len.saturating_sub(1), step: -1, len })?)
+}
+
+fn circshift(call: &mut Call) -> Returns {
+    let (mut value, shifts) = (call.args[0].clone(), call.reals(1)?);
+    let first = match (shifts.data(), call.axis(2)?) {
+        _ if shifts.data().iter().any(|shift| shift.fract() != 0.0) => return Err(call.expected(1, "whole numbers")),
+        ([_], axis) => axis.unwrap_or(value.shape().first_long_axis()),
+        (_, Some(_)) => return Err(call.expected(1, "one shift for the one dimension")),
+        _ => 0,
+    };
+    for (axis, &shift) in (first..).zip(shifts.data()) {
+        let len = value.shape().extent(axis);
+        let split = (-shift).rem_euclid(len as f64) as usize;
+        if split > 0 {
+            let part = |span| index_along(&value, axis, Subscript::span(span));
+            value = concatenate(&[part(split..len)?, part(0..split)?], axis)?;
+        }
+    }
+    one(value)
+}
+
+fn triangle(call: &mut Call, keeps: fn(i64, i64) -> bool) -> Returns {
+    let (matrix, k) = (call.matrix(0)?, call.get_or(1, Value::integer, 0)?);
+    let kept = |row: usize, col: usize| keeps(col as i64 - row as i64, k);
+    let part: Matrix = on_matrix!(&*matrix,
+        a => Array::from_fn(a.rows(), a.cols(), |row, col| if kept(row, col) { a[(row, col)] } else { Default::default() })?.into(),
+        s => Csc::from_entries(s.rows(), s.cols(), s.entries().filter(|&(row, col, _)| kept(row, col)).collect(), |_, x| x)?.into(),
+    );
+    one(call.args[0].like(part))
+}

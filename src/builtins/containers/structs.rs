@@ -1,0 +1,78 @@
+//! Making cells and structs, and turning one into the other.
+
+use crate::builtins::prelude::*;
+use crate::value::{Records, concatenate};
+
+pub const TOPIC: Topic = Topic { name: "containers", natives: NATIVES, source: include_str!("structs.qm") };
+
+#[rustfmt::skip]
+const NATIVES: &[Builtin] = &[
+    builtin("c = cell | c = cell(n) | c = cell(m, n, ...)", "A cell array of empty matrices.", "cell(1, 3)",
+        |call| one(Array::filled(if call.args.is_empty() { Shape::matrix(0, 0) } else { call.size(0)? }, Value::default())?)),
+    builtin("s = struct | s = struct(name, value, ...)", "A struct; cell arrays as values make a struct array.", "struct('mass', 1, 'omega', 2)", structure),
+    builtin("names = fieldnames(s)", "The names of the fields.", "fieldnames(struct('n', 1, 'l', 0))",
+        |call| one(Array::column(call.get(0, Value::records)?.fields().map(String::from).collect()))),
+    builtin("t = isfield(s, name)", "Whether a struct has a field, or each of several.", "isfield(struct('n', 1), 'n')", isfield),
+    builtin("s = rmfield(s, name)", "A struct without a field, or without several.", "rmfield(struct('n', 1, 'l', 0), 'l')", rmfield),
+    builtin("c = struct2cell(s)", "The values of the fields, as a cell array.", "struct2cell(struct('n', 1, 'l', 0))", struct2cell),
+    builtin("A = cell2mat(c)", "Joins the matrices in a cell array.", "cell2mat({[1 2], 3; [4 5], 6})", cell2mat),
+];
+
+fn structure(call: &mut Call) -> Returns {
+    match &call.args[..] {
+        [only @ Value::Struct(_)] => return one(only.clone()),
+        [only] if only.is_empty() => return one(Records::new([], Array::default())),
+        args if args.len() % 2 == 1 => return Err(error!("this field needs a value after it").blame(args.len() - 1)),
+        _ => {}
+    }
+    let values = || call.args.iter().zip(0..).skip(1).step_by(2);
+    let spread = || values().filter(|(value, _)| matches!(value, Value::Cell(_)) && value.numel() != 1);
+    let shape = spread().next().map_or(Shape::matrix(1, 1), |(value, _)| value.shape());
+    if let Some((_, k)) = spread().find(|(value, _)| value.shape() != shape) {
+        return Err(error!("the cell arrays must all be {shape}")
+            .with_help("to keep a cell array as one value, write {c}")
+            .blame(k));
+    }
+    let mut fields = indexmap::IndexMap::new();
+    for (value, k) in values() {
+        fields.insert(call.string(k - 1)?, value);
+    }
+    let pick = |value: &Value, k: usize| {
+        if let Value::Cell(cells) = value { cells.data()[k % value.numel()].clone() } else { value.clone() }
+    };
+    let elements = Array::generate(shape, |k| fields.values().map(|value| pick(value, k)).collect())?;
+    one(Records::new(fields.into_keys(), elements))
+}
+
+fn isfield(call: &mut Call) -> Returns {
+    let has = |name: &Value| matches!((&call.args[0], name.as_text()), (Value::Struct(records), Some(name)) if records.position(&name).is_some());
+    match &call.args[1] {
+        Value::Cell(names) => one(names.map(has)),
+        name => one(has(name)),
+    }
+}
+
+fn rmfield(call: &mut Call) -> Returns {
+    let mut records = call.get(0, Value::records)?.clone();
+    call.get(1, |names| names.strings()?.data().iter().try_for_each(|name| records.remove_field(name)))?;
+    one(records)
+}
+
+fn struct2cell(call: &mut Call) -> Returns {
+    let records = call.get(0, Value::records)?;
+    let shape = Shape::new(&[&[records.fields().len()], records.shape().extents()].concat());
+    one(Array::new(shape, records.elements().data().concat()))
+}
+
+fn cell2mat(call: &mut Call) -> Returns {
+    let cells = call.get(0, Value::cells)?;
+    if cells.data().iter().any(|cell| matches!(cell, Value::Cell(_))) {
+        return Err(call.expected(0, "matrices, not further cells, in its cells"));
+    }
+    let mut parts = cells.data().to_vec();
+    for (axis, &extent) in cells.shape().extents().iter().enumerate() {
+        let joined = parts.chunks(extent.max(1)).map(|run| concatenate(run, axis));
+        parts = joined.collect::<Result<_>>().map_err(|error| error.without_culprits().blame(0))?;
+    }
+    one(parts.pop().unwrap_or_default())
+}

@@ -1,0 +1,232 @@
+//! Comparing, searching and editing text.
+
+use super::format::unescape;
+use crate::builtins::prelude::*;
+use crate::value::{display, ops};
+
+pub const TOPIC: Topic = Topic { name: "strings", natives: NATIVES, source: include_str!("strings.qm") };
+
+#[rustfmt::skip]
+const NATIVES: &[Builtin] = &[
+    builtin("text = char(codes) | rows = char(text, ...)", "Codes as characters, or texts as the padded rows of a matrix.", "char([104 105])", char),
+    builtin("text = string(x)", "A scalar or a text as double-quoted text, which + extends.", "\"N = \" + string(12)", string),
+    builtin("c = cellstr(rows)", "The rows of a character matrix as a cell array.", "cellstr(['up  '; 'down'])",
+        |call| one(call.get(0, Value::strings)?.map(|text| if call.args[0].is_char() { text.trim_end().to_owned() } else { text.clone() }))),
+    builtin("t = strcmp(a, b)", "Whether two texts are equal; either may be a cell array of texts.", "strcmp('up', {'up', 'down'})",
+        |call| compare(call, |a, b| a == b)),
+    builtin("t = strcmpi(a, b)", "As strcmp, in any letter case.", "strcmpi('Up', 'UP')", |call| compare(call, |a, b| a.to_lowercase() == b.to_lowercase())),
+    builtin("t = strncmp(a, b, n)", "Whether the first n characters are equal.", "strncmp('spin', 'spam', 2)", |call| compare_start(call, str::to_owned)),
+    builtin("t = strncmpi(a, b, n)", "As strncmp, in any letter case.", "strncmpi('Spin', 'spam', 2)", |call| compare_start(call, str::to_lowercase)),
+    builtin("t = contains(text, part) | t = contains(text, part, 'IgnoreCase', true)", "Whether a text holds another.",
+        "contains('eigenvalue', 'gen')", |call| holds(call, |text, part| text.contains(part))),
+    builtin("t = startsWith(text, part, ...)", "Whether a text begins with another.", "startsWith('run3.mat', 'run')",
+        |call| holds(call, |text, part| text.starts_with(part))),
+    builtin("t = endsWith(text, part, ...)", "Whether a text ends with another.", "endsWith('run3.mat', '.mat')",
+        |call| holds(call, |text, part| text.ends_with(part))),
+    builtin("k = strfind(text, part)", "Where a part begins, each time.", "strfind('0110110', '11')", strfind),
+    builtin("text = strrep(text, old, new)", "Replaces every occurrence of a part.", "strrep('up-up', 'up', 'down')", strrep),
+    builtin("text = strtrim(text)", "Removes white space from both ends.", "strtrim('  x ')", |call| trim(call, |text| text.trim_matches(is_padding))),
+    builtin("text = deblank(text)", "Removes white space from the end.", "deblank('x  ')", |call| trim(call, |text| text.trim_end_matches(is_padding))),
+    builtin("text = upper(text)", "In capitals.", "upper('ket')", |call| one(recase(&call.args[0], |c| c.to_uppercase().collect())?)),
+    builtin("text = lower(text)", "In small letters.", "lower('BRA')", |call| one(recase(&call.args[0], |c| c.to_lowercase().collect())?)),
+    builtin("T = isspace(text)", "Which characters are white space.", "isspace('a b')", |call| classify(call, char::is_whitespace)),
+    builtin("T = isletter(text)", "Which characters are letters.", "isletter('2p')", |call| classify(call, char::is_alphabetic)),
+    builtin("parts = strsplit(text) | parts = strsplit(text, separator) | parts = strsplit(text, separator, 'CollapseDelimiters', false)",
+        "Cuts text at white space, or at a separator.", "strsplit('1s,2s,2p', ',')", strsplit),
+    builtin("text = strjoin(parts) | text = strjoin(parts, separator)", "Joins a cell array of texts.", "strjoin({'1s', '2s'}, ', ')", strjoin),
+    builtin("x = str2double(text)", "Reads a real or complex number, or gives NaN.", "str2double('2.5e-1')", str2double),
+];
+
+fn char(call: &mut Call) -> Returns {
+    fn gather(value: &Value, rows: &mut Vec<String>) -> Result<()> {
+        match value {
+            Value::Cell(cells) => cells.data().iter().try_for_each(|cell| gather(cell, rows))?,
+            Value::Function(function) => rows.push(function.text()),
+            _ if value.is_empty() => rows.push(String::new()),
+            _ => rows.extend(value.lines()?),
+        }
+        Ok(())
+    }
+    if call.args.len() == 1 && call.args[0].class().is_some() {
+        call.reals(0)?;
+        return one(ops::map(call.take(0), Class::Char, f64::trunc, |z| z.re)?);
+    }
+    let mut rows = Vec::new();
+    (0..call.args.len()).try_for_each(|k| call.get(k, |arg| gather(arg, &mut rows)))?;
+    one(Value::text_rows(&rows)?)
+}
+
+fn string(call: &mut Call) -> Returns {
+    let value = call.take(0);
+    match value {
+        // Where a string array labels things, a cell array of texts serves as well.
+        Value::Cell(_) if value.numel() != 1 => one(value),
+        Value::Cell(cells) => one(Value::text(&cells.data()[0].string()?, Class::DoubleQuoted)),
+        _ if value.numel() > 1 && !value.is_char() => one(value.complexes()?.map(|&z| display::brief(z))),
+        _ => one(ops::binary(crate::operator::BinaryOp::Add, Value::text("", Class::DoubleQuoted), value, &mut None)?),
+    }
+}
+
+/// Anything that is not text equals nothing.
+fn compare(call: &Call, equal: impl Fn(&str, &str) -> bool) -> Returns {
+    let text_of = |value: &Value| value.is_char().then(|| value.lines().map(|lines| lines.join("\n")).ok()).flatten();
+    let texts = |k: usize| match (&call.args[k], &call.args[1 - k]) {
+        (Value::Cell(cells), _) => Ok(cells.map(text_of)),
+        (rows, Value::Cell(_)) if rows.is_char() && rows.shape().rows() > 1 => {
+            rows.strings().map(|rows| rows.map(|row| Some(row.clone())))
+        }
+        (other, _) => Ok(Array::scalar(text_of(other))),
+    };
+    let (a, b) = (texts(0)?, texts(1)?);
+    let shape = match (a.data().len(), b.data().len()) {
+        (1, _) => b.shape(),
+        (count, other) if other == 1 || other == count => a.shape(),
+        _ => return Err(error!("cannot compare {} texts with {}", a.shape(), b.shape()).blame(0).blame(1)),
+    };
+    let pair = |k: usize| a.data()[k % a.data().len()].as_ref().zip(b.data()[k % b.data().len()].as_ref());
+    one(Array::generate(shape.clone(), |k| pair(k).is_some_and(|(a, b)| equal(a, b)))?)
+}
+
+fn compare_start(call: &Call, fold: fn(&str) -> String) -> Returns {
+    let count = call.count(2)?;
+    compare(call, |a, b| a.chars().count() >= count && fold(a).chars().take(count).eq(fold(b).chars().take(count)))
+}
+
+fn holds(call: &Call, test: fn(&str, &str) -> bool) -> Returns {
+    let mut fold: fn(&str) -> String = str::to_owned;
+    for ((), k) in call.options(2, &[("IgnoreCase", ())])? {
+        fold = if call.get(k, Value::is_true)? { str::to_lowercase } else { str::to_owned };
+    }
+    let parts = call.get(1, Value::strings)?;
+    one(call.get(0, Value::strings)?.map(|text| parts.data().iter().any(|part| test(&fold(text), &fold(part)))))
+}
+
+/// `f` on a value, or on each cell of it.
+fn each_text(value: &Value, f: &dyn Fn(&Value) -> Result<Value>) -> Result<Value> {
+    match value {
+        Value::Cell(cells) => {
+            Ok(Array::new(cells.shape().clone(), cells.data().iter().map(f).collect::<Result<Vec<_>>>()?).into())
+        }
+        _ => f(value),
+    }
+    .map_err(|error: crate::Error| error.blame(0))
+}
+
+fn strfind(call: &mut Call) -> Returns {
+    let part = call.reals(1)?;
+    let part = part.data();
+    one(each_text(&call.args[0], &|text| {
+        let codes = text.reals()?;
+        let starts: Vec<usize> = codes
+            .data()
+            .windows(part.len().max(1))
+            .zip(0..)
+            .filter(|(window, _)| *window == part)
+            .map(|(_, k)| k)
+            .collect();
+        Ok(Value::positions(Shape::matrix(usize::from(!starts.is_empty()), starts.len()), starts))
+    })?)
+}
+
+fn strrep(call: &mut Call) -> Returns {
+    let (old, new) = (call.string(1)?, call.string(2)?);
+    let replaced = |text: String| if old.is_empty() { text } else { text.replace(&old, &new) };
+    one(each_text(&call.args[0], &|text| {
+        Ok(Value::text(&replaced(text.string()?), text.class().unwrap_or(Class::Char)))
+    })?)
+}
+
+fn is_padding(c: char) -> bool {
+    c.is_whitespace() || c == '\0'
+}
+
+/// The rows of a matrix lose only the columns that all of them can spare.
+fn trim(call: &mut Call, trimmed: fn(&str) -> &str) -> Returns {
+    one(each_text(&call.args[0], &|text| {
+        if !text.is_char() {
+            text.string()?;
+        }
+        let lines = text.lines()?;
+        let kept = lines.iter().map(|line| (line, trimmed(line))).filter(|(_, kept)| !kept.is_empty());
+        let indent = kept.map(|(line, kept)| line.find(kept).map_or(0, |start| line[..start].chars().count())).min();
+        let rows = lines
+            .iter()
+            .map(|line| line.trim_end_matches(is_padding).chars().skip(indent.unwrap_or(0)).collect::<String>());
+        if indent.is_none() { Ok("".into()) } else { Value::text_rows(&rows.collect::<Vec<_>>()) }
+    })?)
+}
+
+fn recase(value: &Value, convert: fn(char) -> Vec<char>) -> Result<Value> {
+    let code = |code: f64| if let [only] = convert(Value::character(code))[..] { u32::from(only).into() } else { code };
+    each_text(value, &|text| Ok(if text.is_char() { text.like(text.reals()?.map(|&x| code(x))) } else { text.clone() }))
+}
+
+fn classify(call: &mut Call, test: fn(char) -> bool) -> Returns {
+    let value = &call.args[0];
+    one(if value.is_char() {
+        value.reals()?.map(|&code| test(Value::character(code)))
+    } else {
+        Array::filled(value.shape(), false)?
+    })
+}
+
+fn strsplit(call: &mut Call) -> Returns {
+    let text = call.string(0)?;
+    let first_option = 1 + (call.args.len() + 1) % 2;
+    let mut separators: Vec<String> = match first_option {
+        1 => " \t\n\r\x0b\x0c".chars().map(String::from).collect(),
+        _ => call.get(1, Value::strings)?.data().iter().map(|separator| unescape(separator)).collect(),
+    };
+    separators.retain(|separator| !separator.is_empty());
+    separators.sort_by_key(|separator| std::cmp::Reverse(separator.len()));
+    let collapse = call
+        .options(first_option, &[("CollapseDelimiters", ())])?
+        .last()
+        .map_or(Ok(true), |&((), k)| call.get(k, Value::is_true))?;
+    let (mut parts, mut rest) = (vec![String::new()], text.as_str());
+    while let Some(c) = rest.chars().next() {
+        let (last, separator) = (parts.len() - 1, separators.iter().find(|separator| rest.starts_with(*separator)));
+        match separator {
+            None => parts[last].push(c),
+            Some(_) if collapse && last > 0 && parts[last].is_empty() => {}
+            Some(_) => parts.push(String::new()),
+        }
+        rest = &rest[separator.map_or(c.len_utf8(), String::len)..];
+    }
+    one(Array::row(parts))
+}
+
+fn strjoin(call: &mut Call) -> Returns {
+    call.get(0, Value::cells)?;
+    let separator = if call.args.len() > 1 { unescape(&call.string(1)?) } else { " ".into() };
+    one(call.get(0, Value::strings)?.data().join(&separator))
+}
+
+fn str2double(call: &mut Call) -> Returns {
+    let read = |text: Option<String>| text.and_then(|text| number(&text)).unwrap_or(f64::NAN.into());
+    one(match &call.args[0] {
+        Value::Cell(cells) => cells.map(|cell| read(cell.as_text())),
+        rows if rows.is_char() => rows.strings()?.map(|row| read(Some(row.clone()))),
+        _ => Array::scalar(read(None)),
+    })
+}
+
+/// `1,200.5`, `1d3`, `-Inf`, `3 - 4i` or `2*i`.
+fn number(text: &str) -> Option<c64> {
+    let text = text.trim().replace(',', "").replace(['d', 'D'], "e");
+    let term = |term: &str| {
+        let (sign, rest) = term.strip_prefix('-').map_or((1.0, term.trim_start_matches('+')), |rest| (-1.0, rest));
+        let size = |digits: &str| digits.parse::<f64>().ok().filter(|_| !digits.starts_with(['+', '-']));
+        Some(match rest.trim().strip_suffix(['i', 'j']).map(|factor| factor.trim_end_matches(['*', ' '])) {
+            Some(factor) => c64::new(0.0, sign * if factor.is_empty() { 1.0 } else { size(factor)? }),
+            None => c64::from(sign * size(rest.trim())?),
+        })
+    };
+    let is_join = |&(k, _): &(usize, &str)| k > 0 && !text[..k].ends_with(['e', 'E']);
+    match text.match_indices(['+', '-']).find(is_join) {
+        Some((k, _)) if text[..k].trim().ends_with(['i', 'j']) != text.ends_with(['i', 'j']) => {
+            Some(term(&text[..k])? + term(&text[k..])?)
+        }
+        _ => term(&text),
+    }
+}
