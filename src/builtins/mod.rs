@@ -17,6 +17,7 @@ mod text;
 mod workspace;
 
 pub use call::Call;
+pub use files::flush_files;
 pub use registry::{Code, Entry, entries, find};
 pub use runtime::{Runtime, Session};
 pub use unsupported::refusal;

@@ -31,6 +31,15 @@ impl Callable for Handle {
             Self::Closure { function, .. } => function.name.to_string(),
         }
     }
+
+    fn captured(&self) -> Vec<(String, Value)> {
+        let Self::Closure { function, slots, .. } = self else { return Vec::new() };
+        slots
+            .iter()
+            .enumerate()
+            .filter_map(|(k, slot)| Some((function.scope.name(k).to_string(), slot.get()?)))
+            .collect()
+    }
 }
 
 impl Evaluator {

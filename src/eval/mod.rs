@@ -79,13 +79,14 @@ impl Evaluator {
         self.library.refresh();
         self.warned_at.clear();
         let outcome = self.run_unit(unit, part);
+        let flushed = crate::builtins::flush_files(&mut self.session);
         self.session.host.progress(None);
         self.session.interrupt.clear();
         // The functions beside a script stay within reach of the prompt that follows it.
         if let Origin::File(path) = &unit.origin {
             self.library.script_folders = path.parent().into_iter().map(Path::to_owned).collect();
         }
-        outcome
+        outcome.and_then(|flow| flushed.map(|()| flow))
     }
 
     fn run_unit(&mut self, unit: &Rc<Unit>, part: Range<usize>) -> Result<Flow> {

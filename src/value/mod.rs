@@ -45,6 +45,8 @@ pub type Values = SmallVec<[Value; 3]>;
 pub trait Callable: Any + Debug {
     /// `sin` for `@sin`, and `@(x) x + 1` for that.
     fn text(&self) -> String;
+    /// The variables that an anonymous function holds.
+    fn captured(&self) -> Vec<(String, Value)>;
 }
 
 impl Default for Value {
