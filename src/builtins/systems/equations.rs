@@ -1,0 +1,62 @@
+//! Inverses, determinants, norms and condition numbers.
+
+use crate::builtins::prelude::*;
+use crate::linalg::systems::{self, norm};
+
+pub const TOPIC: Topic = Topic { name: "linear systems", natives: NATIVES, source: include_str!("equations.qm") };
+
+#[rustfmt::skip]
+const NATIVES: &[Builtin] = &[
+    builtin("X = inv(A)", "The inverse of a square matrix. To solve A*x = b, A\\b is faster and more accurate.", "inv([2 1; 1 1])", inv),
+    builtin("d = det(A)", "The determinant.", "det([0 -1i; 1i 0])", |call| one(systems::determinant(&*call.square(0)?)?)),
+    builtin("r = rcond(A)", "An estimate of 1/cond(A, 1): near eps for a nearly singular matrix.", "rcond([1 1; 1 1.001])",
+        |call| one(systems::rcond(&*call.square(0)?)?)),
+    builtin("n = norm(A) | n = norm(A, p) | n = norm(A, 'fro')",
+        "The length of a vector or the largest singular value of a matrix; or the p-norm.", "norm([3 4i])", norm),
+    builtin("[X, r] = solve_with_rcond(A, B)", "Solves without a warning, and gives rcond or the rank.", "", solve_with_rcond),
+];
+
+fn inv(call: &mut Call) -> Returns {
+    let checked = systems::inverse(&*call.square(0)?)?;
+    let inverse = call.heed(checked);
+    one(Value::numeric(inverse, Class::Double, call.args[0].sparsity()))
+}
+
+fn solve_with_rcond(call: &mut Call) -> Returns {
+    let (a, b) = (call.matrix(0)?, call.matrix(1)?);
+    if a.rows() != b.rows() {
+        bail!("cannot solve {} \\ {}: both need the same number of rows", a.shape(), b.shape());
+    }
+    if a.shape().is_square() {
+        return many([systems::solve(&a, &b)?.value.into(), systems::rcond(&a)?.into()]);
+    }
+    let (x, rank) = systems::least_squares(&a, &b)?.value;
+    many([x.into(), rank.into()])
+}
+
+fn norm(call: &mut Call) -> Returns {
+    if call.args[0].is_char() {
+        return Err(call.expected(0, "numbers"));
+    }
+    let p = match call.args.get(1) {
+        None => Some(2.0),
+        Some(word) if word.is_char() => {
+            call.choice(1, &[("fro", None), ("inf", Some(f64::INFINITY)), ("-inf", Some(f64::NEG_INFINITY))])?
+        }
+        Some(_) => Some(call.real(1)?),
+    };
+    let Some(p) = p else { return one(norm::frobenius_norm(&*call.get(0, Value::matrix)?)) };
+    let a = call.matrix(0)?;
+    let is_vector = a.rows() <= 1 || a.cols() <= 1;
+    one(match p {
+        2.0 if is_vector || !a.is_finite() => norm::frobenius_norm(&a),
+        _ if is_vector && !p.is_nan() => norm::vector_norm(&a, p),
+        2.0 => systems::singular_values(&a)?[0],
+        1.0 => norm::one_norm(&a),
+        f64::INFINITY => norm::infinity_norm(&a),
+        _ => {
+            let error = error!("the norm of a matrix is 1, 2, Inf or 'fro'").blame(1);
+            return Err(error.with_help("norm(A(:), p) takes all elements as one vector"));
+        }
+    })
+}

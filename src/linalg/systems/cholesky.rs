@@ -1,0 +1,111 @@
+//! The Cholesky factor of a positive definite matrix, dense or compressed.
+
+use super::permutation::{Pattern, gather, no_room, scatter};
+use super::triangle::{Half, Triangle};
+use crate::linalg::product::Form;
+use crate::linalg::{Array, Csc, CscBuilder, Matrix, Result, Scalar, Shape, threads};
+use faer::Side;
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
+use faer::sparse::SparseColMatRef;
+use faer::sparse::linalg::cholesky::supernodal::SupernodalLltRef;
+use faer::sparse::linalg::cholesky::{self as sparse, SymbolicCholeskyRaw, SymmetricOrdering};
+
+/// Whether a factorisation may reorder a compressed matrix to keep its factors sparse.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Ordering {
+    AsGiven,
+    Sparsest,
+}
+
+/// `A(order,order) = L*L'`.
+pub struct Cholesky<T> {
+    pub lower: Triangle<T>,
+    pub order: Vec<usize>,
+}
+
+impl<T: Scalar> Cholesky<T> {
+    /// Reads the upper half of the first `n` columns of `a`. `None` if that is not positive definite.
+    pub fn of(a: &Matrix, n: usize, ordering: Ordering) -> Result<Option<Self>> {
+        if !(0..n).map(|k| a.element(k + k * a.rows())).all(|z| z.re > 0.0 && z.im.abs() <= 1e-13 * z.re) {
+            return Ok(None);
+        }
+        let lower_half = |put: &mut dyn FnMut(usize, usize, T)| {
+            a.for_each_nonzero(|row, col, z| match col < n {
+                true if row < col => put(col, row, T::from_complex(z.conj())),
+                true if row == col => put(col, row, T::from(z.re)),
+                _ => {}
+            })
+        };
+        if n > 0 && a.is_mostly_zeros() {
+            let mut entries = Vec::new();
+            lower_half(&mut |row, col, value| entries.push((row, col, value)));
+            return compressed(&Csc::from_entries(n, n, entries, |_, later| later)?, ordering);
+        }
+        let mut lower = Array::zeros(Shape::matrix(n, n))?;
+        lower_half(&mut |row, col, value| lower[(row, col)] = value);
+        Ok(dense(lower).map(|lower| Self { lower: Triangle::Dense(lower, Half::Lower), order: (0..n).collect() }))
+    }
+
+    /// With `A = F*F'`, applies the inverse of `F` or of its adjoint.
+    pub fn divide(&self, x: &mut [T], form: Form) {
+        if form == Form::Plain {
+            gather(x, &self.order);
+        }
+        self.lower.solve(x, form);
+        if form == Form::Adjoint {
+            scatter(x, &self.order);
+        }
+    }
+}
+
+#[inline(never)]
+fn dense<T: Scalar>(mut a: Array<T>) -> Option<Array<T>> {
+    let n = a.rows();
+    let par = threads::par_for((n as f64).powi(3) / 32.0);
+    let mut buffer = MemBuffer::new(cholesky_in_place_scratch::<T>(n, par, Default::default()));
+    cholesky_in_place(a.as_faer_mut(), Default::default(), par, MemStack::new(&mut buffer), Default::default()).ok()?;
+    (0..n).for_each(|col| a.col_mut(col)[..col].fill(T::ZERO));
+    Some(a)
+}
+
+#[inline(never)]
+fn compressed<T: Scalar>(lower_half: &Csc<T>, ordering: Ordering) -> Result<Option<Cholesky<T>>> {
+    let (n, pattern) = (lower_half.rows(), Pattern::of(lower_half));
+    let ordering = if ordering == Ordering::Sparsest { SymmetricOrdering::Amd } else { SymmetricOrdering::Identity };
+    let symbolic = sparse::factorize_symbolic_cholesky(pattern.as_faer(), Side::Lower, ordering, Default::default())
+        .map_err(no_room)?;
+    let mut values = Array::<T>::zeros(Shape::matrix(symbolic.len_val(), 1)).map_err(no_room)?.into_data();
+    let par = threads::par_for(values.len() as f64 / 4.0);
+    let mut buffer =
+        MemBuffer::try_new(symbolic.factorize_numeric_llt_scratch::<T>(par, Default::default())).map_err(no_room)?;
+    let (matrix, stack) = (SparseColMatRef::new(pattern.as_faer(), lower_half.values()), MemStack::new(&mut buffer));
+    if symbolic
+        .factorize_numeric_llt(&mut values, matrix, Side::Lower, Default::default(), par, stack, Default::default())
+        .is_err()
+    {
+        return Ok(None);
+    }
+    let mut lower = CscBuilder::new(n, n, values.len())?;
+    match symbolic.raw() {
+        SymbolicCholeskyRaw::Simplicial(columns) => {
+            for ends in columns.col_ptr().windows(2) {
+                (ends[0]..ends[1]).for_each(|k| lower.push(columns.row_idx()[k], values[k]));
+                lower.end_column();
+            }
+        }
+        SymbolicCholeskyRaw::Supernodal(groups) => {
+            let factor = SupernodalLltRef::new(groups, &values);
+            for group in (0..groups.n_supernodes()).map(|k| factor.supernode(k)) {
+                let (first, block) = (group.start(), group.val());
+                for col in 0..block.ncols() {
+                    let rows = (first + col..first + block.ncols()).chain(group.pattern().iter().copied());
+                    rows.zip(col..).for_each(|(row, k)| lower.push(row, block[(k, col)]));
+                    lower.end_column();
+                }
+            }
+        }
+    }
+    let order = symbolic.perm().map_or_else(|| (0..n).collect(), |order| order.arrays().0.to_vec());
+    Ok(Some(Cholesky { lower: Triangle::Compressed(lower.finish(), Half::Lower), order }))
+}

@@ -1,0 +1,123 @@
+//! Gaussian elimination with partial pivoting on a dense matrix.
+
+use super::permutation::{gather, scatter};
+use super::triangle::{Diagonal, Half, solve_by_columns, solve_dense};
+use super::vector::{magnitude, subtract};
+use crate::linalg::product::Form;
+use crate::linalg::{Array, Matrix, Result, Scalar, threads};
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
+
+/// Up to this size, plain loops beat the blocked algorithm.
+const UNBLOCKED: usize = 24;
+pub const TINY: usize = 6;
+
+/// `A(order,:) = L*U`, with both factors in one array.
+pub struct DenseLu<T> {
+    pub packed: Array<T>,
+    pub order: Vec<usize>,
+}
+
+impl<T: Scalar> DenseLu<T> {
+    /// `None` if a pivot is zero.
+    pub fn of_regular(mut packed: Array<T>) -> Option<Self> {
+        let (rows, cols) = (packed.rows(), packed.cols());
+        let mut order: Vec<usize> = (0..rows).collect();
+        if rows.min(cols) <= UNBLOCKED {
+            eliminate(packed.data_mut(), &mut order);
+        } else {
+            eliminate_in_blocks(&mut packed, &mut order);
+        }
+        let regular = (0..rows.min(cols)).all(|k| packed[(k, k)].is_nonzero() && packed[(k, k)].finite());
+        regular.then_some(Self { packed, order })
+    }
+
+    /// Factors any matrix. faer divides by a zero pivot, so a singular one takes the plain loops.
+    pub fn of(a: &Array<T>) -> Self {
+        a.shape().is_square().then(|| Self::of_regular(a.clone())).flatten().unwrap_or_else(|| {
+            let (mut packed, mut order) = (a.clone(), (0..a.rows()).collect::<Vec<_>>());
+            eliminate(packed.data_mut(), &mut order);
+            Self { packed, order }
+        })
+    }
+
+    pub fn solve(&self, x: &mut [T], form: Form) {
+        if form == Form::Plain {
+            gather(x, &self.order);
+            solve_dense(&self.packed, Half::Lower, Diagonal::Ones, form, x);
+            solve_dense(&self.packed, Half::Upper, Diagonal::Stored, form, x);
+        } else {
+            solve_dense(&self.packed, Half::Upper, Diagonal::Stored, form, x);
+            solve_dense(&self.packed, Half::Lower, Diagonal::Ones, form, x);
+            scatter(x, &self.order);
+        }
+    }
+
+    /// `L` and `U`.
+    pub fn factors(&self) -> Result<(Matrix, Matrix)> {
+        let (a, inner) = (&self.packed, self.packed.rows().min(self.packed.cols()));
+        let lower = Array::from_fn(a.rows(), inner, |i, k| if i > k { a[(i, k)] } else { f64::from(i == k).into() })?;
+        let upper = Array::from_fn(inner, a.cols(), |i, k| if i <= k { a[(i, k)] } else { T::ZERO })?;
+        Ok((lower.into(), upper.into()))
+    }
+}
+
+#[inline(never)]
+fn eliminate_in_blocks<T: Scalar>(a: &mut Array<T>, order: &mut [usize]) {
+    let n = a.rows();
+    let par = threads::par_for((n as f64).powi(3) / 16.0);
+    let mut buffer = MemBuffer::new(lu_in_place_scratch::<usize, T>(n, n, par, Default::default()));
+    lu_in_place(a.as_faer_mut(), order, &mut vec![0; n], par, MemStack::new(&mut buffer), Default::default());
+}
+
+/// The position of the first of the largest candidates.
+#[inline]
+pub fn pivot_among<T: Scalar>(candidates: &[T]) -> usize {
+    let size = |k: usize| candidates[k].re().abs() + candidates[k].im().abs();
+    (1..candidates.len()).fold(0, |best, k| if size(k) > size(best) { k } else { best })
+}
+
+#[inline]
+fn eliminate<T: Scalar>(a: &mut [T], order: &mut [usize]) {
+    let rows = order.len();
+    for k in 0..rows.min(a.len() / rows.max(1)) {
+        let best = k + pivot_among(&a[k * rows..][k..rows]);
+        if best != k {
+            order.swap(k, best);
+            a.chunks_exact_mut(rows).for_each(|column| column.swap(k, best));
+        }
+        let (column, later) = a[k * rows..].split_at_mut(rows);
+        let pivot = column[k];
+        if pivot.is_nonzero() {
+            column[k + 1..].iter_mut().for_each(|x| *x = x.over(pivot));
+            for target in later.chunks_exact_mut(rows) {
+                let weight = target[k];
+                subtract(&mut target[k + 1..], weight, &column[k + 1..]);
+            }
+        }
+    }
+}
+
+/// `A\B` for a tiny square matrix that is plainly well conditioned, with no allocation but the result.
+pub fn solve_tiny<T: Scalar>(a: &Matrix, b: &Matrix) -> Option<Array<T>> {
+    let n = a.rows();
+    if n > TINY || b.cols() > TINY || a.is_compressed() || b.is_compressed() {
+        return None;
+    }
+    let (mut lu, mut order) = ([T::ZERO; TINY * TINY], std::array::from_fn::<_, TINY, _>(|k| k));
+    let lu = &mut lu[..n * n];
+    lu.iter_mut().enumerate().for_each(|(k, entry)| *entry = T::from_complex(a.element(k)));
+    let largest = lu.iter().fold(0.0, |largest, &z| magnitude(z).max(largest));
+    eliminate(lu, &mut order[..n]);
+    // The determinant of the scaled matrix bounds its condition number.
+    let volume: f64 = (0..n).map(|k| lu[k * n + k].modulus() / largest).product();
+    (volume > 1e-6).then(|| {
+        let mut x = Vec::with_capacity(n * b.cols());
+        for col in 0..b.cols() {
+            x.extend(order[..n].iter().map(|&row| T::from_complex(b.element(row + col * n))));
+            solve_by_columns(lu, Half::Lower, Diagonal::Ones, &mut x[col * n..]);
+            solve_by_columns(lu, Half::Upper, Diagonal::Stored, &mut x[col * n..]);
+        }
+        Array::new(b.shape().into_owned(), x)
+    })
+}

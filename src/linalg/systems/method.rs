@@ -1,0 +1,138 @@
+//! Looks at a square matrix, and factors it in the cheapest way.
+
+use super::band_lu::BandLu;
+use super::dense_lu::DenseLu;
+use super::permutation::{Pattern, gather, scatter, sign};
+use super::scaling::Scaling;
+use super::sparse_lu::SparseLu;
+use super::triangle::{Half, Triangle};
+use super::vector::{length, magnitude, noise};
+use crate::linalg::product::Form;
+use crate::linalg::structure::{Band, Blocks};
+use crate::linalg::{Csc, Matrix, Result, Scalar};
+
+/// Below this size, looking for blocks or sparsity costs more than it saves.
+pub const STRUCTURED: usize = 48;
+/// How small a diagonal pivot may be beside the largest entry of its column.
+const WEAKEST_PIVOT: f64 = 1e-3;
+/// How many multiplications dense elimination does in the time of a sparse one.
+const DENSE_ADVANTAGE: f64 = 12.0;
+
+pub enum Method<T> {
+    Triangle(Triangle<T>),
+    Band(BandLu<T>),
+    Dense(DenseLu<T>),
+    /// With the matrix itself if weak pivots have cost digits, which a step of refinement wins back.
+    Sparse(SparseLu<T>, Option<Csc<T>>),
+    /// The order that brings each block together, and the size and method of each.
+    Blocks(Vec<usize>, Vec<(usize, Method<T>)>),
+}
+
+impl<T: Scalar> Method<T> {
+    /// Factors the scaled matrix. `None` if it is exactly singular.
+    pub fn choose(a: &Matrix, scaling: &Scaling) -> Result<Option<Self>> {
+        let (n, band) = (a.rows(), Band::of(a));
+        let mostly_zeros = a.is_mostly_zeros();
+        if band.lower == 0 || band.upper == 0 {
+            let half = if band.lower == 0 { Half::Upper } else { Half::Lower };
+            let triangle = match mostly_zeros {
+                true => Triangle::Compressed(scaling.compressed::<T>(a)?, half),
+                false => Triangle::Dense(scaling.dense(a)?, half),
+            };
+            return Ok(triangle.diagonal().iter().all(|pivot| pivot.is_nonzero()).then_some(Self::Triangle(triangle)));
+        }
+        let width = band.lower + band.upper + 1;
+        if width <= n / 4 && width * n <= 4 * a.nnz() {
+            return Ok(BandLu::of(a, band, scaling)?.map(Self::Band));
+        }
+        match (n >= STRUCTURED).then(|| Blocks::of(a)) {
+            Some(blocks) if blocks.members.len() > 1 => Self::by_blocks(a, &blocks, scaling),
+            _ if mostly_zeros => Self::sparse(scaling.compressed(a)?),
+            _ => Ok(DenseLu::of_regular(scaling.dense(a)?).map(Self::Dense)),
+        }
+    }
+
+    fn by_blocks(a: &Matrix, blocks: &Blocks, scaling: &Scaling) -> Result<Option<Self>> {
+        let mut parts = Vec::with_capacity(blocks.members.len());
+        for (block, members) in blocks.members.iter().enumerate() {
+            let Some(part) = Self::choose(&*blocks.extract(a, block)?, &scaling.of_block(members))? else {
+                return Ok(None);
+            };
+            parts.push((members.len(), part));
+        }
+        Ok(Some(Self::Blocks(blocks.members.concat(), parts)))
+    }
+
+    fn sparse(a: Csc<T>) -> Result<Option<Self>> {
+        let (n, pattern) = (a.rows(), Pattern::of(&a));
+        let (order, cost) = pattern.minimum_degree()?;
+        if cost * DENSE_ADVANTAGE > (n as f64).powi(3) / 3.0 {
+            return Ok(DenseLu::of_regular(a.to_dense()?).map(Self::Dense));
+        }
+        if (0..n).filter(|&k| magnitude(a.get(k, k)) < 2.0 * WEAKEST_PIVOT).count() <= n / 10 {
+            let Some(lu) = SparseLu::of(&a, order, WEAKEST_PIVOT)? else { return Ok(None) };
+            match backward_error(&a, &lu) {
+                ..1e-15 => return Ok(Some(Self::Sparse(lu, None))),
+                ..1e-10 => return Ok(Some(Self::Sparse(lu, Some(a)))),
+                _ => {}
+            }
+        }
+        Ok(SparseLu::of(&a, pattern.column_minimum_degree()?, 1.0)?.map(|lu| Self::Sparse(lu, None)))
+    }
+
+    /// Solves for the columns in `x`.
+    pub fn solve(&self, x: &mut [T], form: Form) {
+        match self {
+            Self::Triangle(triangle) => triangle.solve(x, form),
+            Self::Band(lu) => lu.solve(x, form),
+            Self::Dense(lu) => lu.solve(x, form),
+            Self::Sparse(lu, Some(a)) if form == Form::Plain => {
+                for x in x.chunks_exact_mut(a.rows()) {
+                    let mut correction = solve_with_residual(a, lu, x);
+                    lu.solve(&mut correction, form);
+                    x.iter_mut().zip(correction).filter(|(_, more)| more.finite()).for_each(|(x, more)| *x += more);
+                }
+            }
+            Self::Sparse(lu, _) => lu.solve(x, form),
+            Self::Blocks(order, parts) => {
+                gather(x, order);
+                let (mut first, mut part) = (0, Vec::new());
+                for (size, method) in parts {
+                    part.clear();
+                    x.chunks_exact(order.len()).for_each(|column| part.extend_from_slice(&column[first..][..*size]));
+                    method.solve(&mut part, form);
+                    for (column, solved) in x.chunks_exact_mut(order.len()).zip(part.chunks_exact(*size)) {
+                        column[first..][..*size].copy_from_slice(solved);
+                    }
+                    first += size;
+                }
+                scatter(x, order);
+            }
+        }
+    }
+
+    /// Numbers whose product is the determinant.
+    pub fn determinant_factors(&self) -> Vec<T> {
+        let signed = |pivots: Vec<T>, sign: f64| pivots.into_iter().chain([T::from(sign)]).collect();
+        match self {
+            Self::Triangle(triangle) => triangle.diagonal(),
+            Self::Band(lu) => lu.signed_pivots(),
+            Self::Dense(lu) => signed((0..lu.order.len()).map(|k| lu.packed[(k, k)]).collect(), sign(&lu.order)),
+            Self::Sparse(lu, _) => signed(lu.upper.diagonal(), sign(&lu.rows) * sign(&lu.cols)),
+            Self::Blocks(_, parts) => parts.iter().flat_map(|(_, method)| method.determinant_factors()).collect(),
+        }
+    }
+}
+
+fn solve_with_residual<T: Scalar>(a: &Csc<T>, lu: &SparseLu<T>, x: &mut [T]) -> Vec<T> {
+    let mut residual = x.to_vec();
+    lu.solve(x, Form::Plain);
+    a.entries().for_each(|(row, col, value)| residual[row] -= value * x[col]);
+    residual
+}
+
+/// Of one solution, for a matrix whose entries are near 1.
+fn backward_error<T: Scalar>(a: &Csc<T>, lu: &SparseLu<T>) -> f64 {
+    let mut x = noise(a.rows(), 0);
+    length(&solve_with_residual(a, lu, &mut x)) / length(&x)
+}

@@ -1,0 +1,48 @@
+//! The norms that need no decomposition. A compressed matrix stays so, and NaN wins over everything.
+
+use super::vector::length;
+use crate::linalg::{Matrix, Scalar, on_matrix};
+
+fn largest(sizes: impl IntoIterator<Item = f64>) -> f64 {
+    sizes.into_iter().fold(0.0, |largest, size| if size > largest || size.is_nan() { size } else { largest })
+}
+
+fn modulus<T: Scalar>(z: &T) -> f64 {
+    if z.has_nan() { f64::NAN } else { z.modulus() }
+}
+
+/// The largest column sum.
+pub fn one_norm(a: &Matrix) -> f64 {
+    let sum =
+        |col| on_matrix!(a, x => x.col(col).iter().map(modulus).sum(), s => s.col(col).1.iter().map(modulus).sum());
+    largest((0..a.cols()).map(sum))
+}
+
+/// The largest row sum.
+pub fn infinity_norm(a: &Matrix) -> f64 {
+    let mut sums = vec![0.0; if a.cols() == 0 { 0 } else { a.rows() }];
+    a.for_each_nonzero(|row, _, z| sums[row] += modulus(&z));
+    largest(sums)
+}
+
+#[inline]
+pub fn frobenius_norm(a: &Matrix) -> f64 {
+    on_matrix!(a, x => length(x.data()), s => length(s.values()))
+}
+
+/// The `p`-norm of all elements as one vector. For 0 it counts those that are not zero.
+pub fn vector_norm(a: &Matrix, p: f64) -> f64 {
+    let sizes: Vec<f64> =
+        on_matrix!(a, x => x.data().iter().map(modulus).collect(), s => s.values().iter().map(modulus).collect());
+    let leading = match largest(sizes.iter().copied()) {
+        top if p >= 0.0 || top.is_nan() => top,
+        _ if sizes.len() < a.shape().numel() => 0.0,
+        top => sizes.iter().copied().fold(top, f64::min),
+    };
+    match p {
+        0.0 => a.nnz() as f64,
+        _ if p.is_infinite() || leading == 0.0 || !leading.is_finite() => leading,
+        1.0 => sizes.iter().sum(),
+        _ => leading * sizes.iter().map(|size| (size / leading).powf(p)).sum::<f64>().powf(1.0 / p),
+    }
+}

@@ -1,0 +1,56 @@
+//! Takes the units out of a system of equations.
+
+use super::vector::{magnitude, unit_factor};
+use crate::linalg::{Array, Csc, CscBuilder, Matrix, Result, Scalar, c64, on_compressed};
+
+/// A power of two for each row and each column.
+pub struct Scaling {
+    pub rows: Vec<f64>,
+    pub cols: Vec<f64>,
+}
+
+impl Scaling {
+    /// Brings the largest entry of every row, and then of every column, near 1.
+    pub fn equilibrating(a: &Matrix) -> Self {
+        let (mut rows, mut cols) = (vec![0.0; a.rows()], vec![0.0; a.cols()]);
+        a.for_each_nonzero(|row, _, z| rows[row] = magnitude(z).max(rows[row]));
+        rows.iter_mut().for_each(|size| *size = unit_factor(*size));
+        a.for_each_nonzero(|row, col, z| cols[col] = (magnitude(z) * rows[row]).max(cols[col]));
+        cols.iter_mut().for_each(|size| *size = unit_factor(*size));
+        Self { rows, cols }
+    }
+
+    pub fn of_block(&self, members: &[usize]) -> Self {
+        let pick = |factors: &[f64]| members.iter().map(|&k| factors[k]).collect();
+        Self { rows: pick(&self.rows), cols: pick(&self.cols) }
+    }
+
+    #[inline]
+    pub fn entry<T: Scalar>(&self, row: usize, col: usize, z: c64) -> T {
+        T::from_complex(z) * self.rows[row] * self.cols[col]
+    }
+
+    pub fn dense<T: Scalar>(&self, a: &Matrix) -> Result<Array<T>> {
+        let mut scaled = Array::zeros(a.shape().into_owned())?;
+        a.for_each_nonzero(|row, col, z| scaled[(row, col)] = self.entry(row, col, z));
+        Ok(scaled)
+    }
+
+    pub fn compressed<T: Scalar>(&self, a: &Matrix) -> Result<Csc<T>> {
+        on_compressed!(a.compressed()?, s => {
+            let mut scaled = CscBuilder::new(s.rows(), s.cols(), s.nnz())?;
+            for col in 0..s.cols() {
+                s.col_entries(col).for_each(|(row, value)| scaled.push(row, self.entry(row, col, value.widened())));
+                scaled.end_column();
+            }
+            Ok(scaled.finish())
+        })
+    }
+}
+
+/// Multiplies each row of the columns in `x` by its factor.
+pub fn scale_rows<T: Scalar>(x: &mut [T], factors: &[f64]) {
+    for column in x.chunks_exact_mut(factors.len()) {
+        column.iter_mut().zip(factors).for_each(|(x, &factor)| *x = *x * factor);
+    }
+}

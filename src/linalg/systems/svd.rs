@@ -1,0 +1,124 @@
+//! The singular value decomposition.
+
+use super::method::STRUCTURED;
+use super::vector::{length, magnitude, noise, subtract, unit_factor};
+use crate::linalg::product::{Form, multiply_dense};
+use crate::linalg::structure::Blocks;
+use crate::linalg::{Array, LinalgError, Matrix, Result, Scalar, Shape, on_dense, threads};
+use faer::diag::DiagMut;
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::svd::{self, ComputeSvdVectors, SvdParams};
+use faer::{Auto, Spec};
+
+/// Whether the factors of a matrix that is not square keep the columns that only meet zeros.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Extent {
+    Full,
+    Economy,
+}
+
+/// `A = U*diag(values)*V'`, the values descending.
+pub struct Svd<T> {
+    pub u: Array<T>,
+    pub values: Vec<f64>,
+    pub v: Array<T>,
+}
+
+/// Descending.
+pub fn singular_values(a: &Matrix) -> Result<Vec<f64>> {
+    a.require_finite()?;
+    let of_whole = |a: &Matrix| on_dense!(a.dense()?, x => Ok(decompose(&x, ComputeSvdVectors::No, None)?.values));
+    if !a.shape().is_square() || a.rows() < STRUCTURED {
+        return of_whole(a);
+    }
+    let (blocks, mut values) = (Blocks::of(a), Vec::new());
+    for block in 0..blocks.members.len() {
+        values.extend(of_whole(&*blocks.extract(a, block)?)?);
+    }
+    values.sort_by(|x, y| y.total_cmp(x));
+    Ok(values)
+}
+
+impl<T: Scalar> Svd<T> {
+    /// Of a finite matrix.
+    pub fn of(a: &Array<T>, extent: Extent) -> Result<Self> {
+        let vectors = if extent == Extent::Full { ComputeSvdVectors::Full } else { ComputeSvdVectors::Thin };
+        // Divide and conquer first; QR iteration alone is slower and safer.
+        for recursion_threshold in [None, Some(usize::MAX)] {
+            match decompose(a, vectors, recursion_threshold) {
+                Ok(svd) if svd.reproduces(a)? => return Ok(svd),
+                Ok(_) | Err(LinalgError::Failed(_)) => {}
+                Err(other) => return Err(other),
+            }
+        }
+        Err(not_converged())
+    }
+
+    /// Tests `A*V = U*S` and that both factors keep lengths, on one vector.
+    fn reproduces(&self, a: &Array<T>) -> Result<bool> {
+        let Some(&largest) = self.values.first() else { return Ok(true) };
+        let times = |a: &Array<T>, x: Vec<T>| {
+            multiply_dense(a, Form::Plain, &Array::column(x), Form::Plain).map(Array::into_data)
+        };
+        let x = noise::<T>(self.v.cols(), 0);
+        let stretched = (0..self.u.cols()).map(|k| self.values.get(k).map_or(T::ZERO, |&value| x[k] * value));
+        let mut residual = times(a, times(&self.v, x.clone())?)?;
+        subtract(&mut residual, T::ONE, &times(&self.u, stretched.collect())?);
+        let tolerance = 100.0 * f64::EPSILON * (a.rows() + a.cols()) as f64;
+        let mut sound = length(&residual) <= tolerance * largest * length(&x);
+        for factor in [&self.u, &self.v] {
+            let x = noise::<T>(factor.cols(), 1);
+            sound &= (length(&x) / length(&times(factor, x)?) - 1.0).abs() <= tolerance;
+        }
+        Ok(sound)
+    }
+}
+
+fn not_converged() -> LinalgError {
+    LinalgError::Failed("the singular value decomposition did not converge".into())
+}
+
+#[inline(never)]
+fn decompose<T: Scalar>(
+    a: &Array<T>,
+    vectors: ComputeSvdVectors,
+    recursion_threshold: Option<usize>,
+) -> Result<Svd<T>> {
+    let (rows, cols, count) = (a.rows(), a.cols(), a.rows().min(a.cols()));
+    let start = |n| {
+        let width = match vectors {
+            ComputeSvdVectors::No => 0,
+            ComputeSvdVectors::Thin => count,
+            ComputeSvdVectors::Full => n,
+        };
+        Array::from_fn(n, width, |row, col| T::from(f64::from(row == col)))
+    };
+    let (mut u, mut v) = (start(rows)?, start(cols)?);
+    let largest = a.data().iter().fold(0.0, |largest, &z| magnitude(z).max(largest));
+    if largest == 0.0 {
+        return Ok(Svd { u, values: vec![0.0; count], v });
+    }
+    let factor = unit_factor(largest);
+    let scaled = Array::generate(Shape::matrix(rows, cols), |k| a.data()[k] * factor)?;
+    let mut params = <SvdParams as Auto<T>>::auto();
+    params.recursion_threshold = recursion_threshold.unwrap_or(params.recursion_threshold);
+    let (params, par) = (Spec::new(params), threads::par_for((rows * cols) as f64 * count as f64 / 16.0));
+    let mut buffer = MemBuffer::try_new(svd::svd_scratch::<T>(rows, cols, vectors, vectors, par, params))
+        .map_err(super::permutation::no_room)?;
+    let (mut values, wanted) = (vec![T::ZERO; count], vectors != ComputeSvdVectors::No);
+    let (left, right) = (wanted.then(|| u.as_faer_mut()), wanted.then(|| v.as_faer_mut()));
+    svd::svd(
+        scaled.as_faer(),
+        DiagMut::from_slice_mut(&mut values),
+        left,
+        right,
+        par,
+        MemStack::new(&mut buffer),
+        params,
+    )
+    .map_err(|_| not_converged())?;
+    if !values.iter().all(|value| value.finite()) {
+        return Err(not_converged());
+    }
+    Ok(Svd { u, values: values.iter().map(|value| value.re().abs() / factor).collect(), v })
+}
