@@ -118,9 +118,11 @@ fn extreme(call: &mut Call, wanted: Ordering) -> Returns {
             return Err(error!("{} of two arrays takes no option and gives one result", call.name).blame(1));
         }
         let (a, b) = (call.take(0), call.take(1));
+        let class =
+            if a.class() == b.class() && a.class() == Some(Class::Logical) { Class::Logical } else { Class::Double };
         return one(match a.is_complex() || b.is_complex() {
             true => ops::zip_complex(a, b, Class::Double, &|a, b| better(a, b, wanted))?,
-            false => ops::zip_real(a, b, Class::Double, if wanted == Greater { f64::max } else { f64::min })?,
+            false => ops::zip_real(a, b, class, if wanted == Greater { f64::max } else { f64::min })?,
         });
     }
     let over = over.or(call.args[0].is_blank().then_some(Over::Axis(0)));

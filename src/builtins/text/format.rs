@@ -28,12 +28,8 @@ enum Amount {
     FromArgument,
 }
 
-#[derive(Clone)]
-enum Item {
-    Number(f64),
-    /// `%s` takes it whole; other conversions take a character at a time.
-    Text(VecDeque<char>),
-}
+/// What is left of one argument. `%s` takes it whole if it can be text; other conversions take an element.
+type Item = VecDeque<f64>;
 
 const WIDEST_FIELD: usize = 1 << 20;
 
@@ -45,7 +41,6 @@ pub fn format(template: &str, values: &[Value]) -> Result<String> {
         pieces.iter().any(|piece| matches!(piece, Piece::Conversion(c) if c.argument.is_some())).then(|| items.clone());
     let (had_items, mut text) = (!items.is_empty(), String::new());
     loop {
-        let before = text.len();
         let mut converted = false;
         for piece in &pieces {
             match (piece, &all) {
@@ -64,10 +59,6 @@ pub fn format(template: &str, values: &[Value]) -> Result<String> {
         if items.is_empty() || !converted {
             return Ok(text);
         }
-        if before == 0 {
-            let expected = text.len().saturating_mul(items.len() / pieces.len());
-            crate::linalg::memory::check::<f64>(&Shape::matrix(1, expected), expected)?;
-        }
     }
 }
 
@@ -79,11 +70,7 @@ fn items(values: &[Value]) -> Result<VecDeque<Item>> {
                 if matches!(value, Value::Cell(_)) { "pass its contents: c{:}" } else { "pass numbers and text" };
             return Err(error!("cannot format {}", value.describe()).with_help(help));
         }
-        on_dense!(value.dense()?, a => if value.is_char() || value.is_empty() {
-            items.push_back(Item::Text(a.data().iter().map(|code| Value::character(code.re())).collect()));
-        } else {
-            items.extend(a.data().iter().map(|z| Item::Number(z.re())));
-        });
+        items.push_back(on_dense!(value.dense()?, a => a.data().iter().map(|z| z.re()).collect()));
     }
     Ok(items)
 }
@@ -158,8 +145,9 @@ impl Conversion {
         let (width, precision) = (amount(self.width).unwrap_or(0.0), amount(self.precision));
         let precision = precision.filter(|&digits| digits >= 0.0).map(|digits| (digits as usize).min(WIDEST_FIELD));
         let (sign, body, is_finite_number) = match items.front() {
-            Some(Item::Text(chars)) if self.letter == 's' => {
-                let body = chars.iter().take(precision.unwrap_or(usize::MAX)).collect();
+            Some(codes) if self.letter == 's' && codes.iter().all(|&code| is_character(code)) => {
+                let body =
+                    codes.iter().take(precision.unwrap_or(usize::MAX)).map(|&code| Value::character(code)).collect();
                 items.pop_front();
                 ("", body, false)
             }
@@ -179,7 +167,7 @@ impl Conversion {
         let (size, whole) = (x.abs(), x.fract() == 0.0 && x.abs() < 1.8e19);
         let digits = |text: String| "0".repeat(precision.unwrap_or(0).saturating_sub(text.len())) + &text;
         let body = match self.letter.to_ascii_lowercase() {
-            'c' | 's' if whole && x >= 0.0 && size <= f64::from(char::MAX as u32) => {
+            'c' | 's' if is_character(x) => {
                 return ("", Value::character(x).into(), false);
             }
             'd' | 'i' if whole => digits((size as u64).to_string()),
@@ -199,15 +187,13 @@ impl Conversion {
     }
 }
 
+fn is_character(code: f64) -> bool {
+    code >= 0.0 && code.fract() == 0.0 && char::from_u32(code as u32).is_some()
+}
+
+/// An empty argument fills one conversion with nothing.
 fn next_number(items: &mut VecDeque<Item>) -> Option<f64> {
-    match items.pop_front()? {
-        Item::Number(x) => Some(x),
-        Item::Text(mut chars) => {
-            let first = chars.pop_front()?;
-            if !chars.is_empty() {
-                items.push_front(Item::Text(chars));
-            }
-            Some(u32::from(first).into())
-        }
-    }
+    let number = items.front_mut()?.pop_front();
+    items.pop_front_if(|item| item.is_empty());
+    number
 }

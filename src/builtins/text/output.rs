@@ -96,9 +96,9 @@ fn num2str(call: &mut Call) -> Returns {
         let digits = if call.given(1) { call.count(1)? } else { display::brief_digits(largest) };
         let part = |x| if whole { display::fixed(x, 0) } else { display::general(x, digits) };
         let texts = numbers.map(|&z| display::complex(z, part));
-        let widest = texts.data().iter().map(String::len).max().unwrap_or(0);
-        let negative = usize::from(parts().any(|x| x < 0.0));
-        let width = if whole { widest + 2 } else { (digits.min(99) + 7 + negative).max(widest + 2) };
+        let widest = texts.data().iter().map(|text| text.trim_start_matches('-').len()).max().unwrap_or(0);
+        // A minus sign takes one of the two spaces between columns.
+        let width = if whole { widest + 2 } else { (digits.min(99) + 7).max(widest + 2) };
         (0..rows).map(|k| (0..cols).map(|col| format!("{:>width$}", texts[(k, col)])).collect()).collect()
     };
     let indent = lines.iter().map(|line| line.len() - line.trim_start_matches(' ').len()).min().unwrap_or(0);
