@@ -38,6 +38,12 @@ impl Blocks {
         Self { members, position }
     }
 
+    /// Whether the first column or the first subdiagonal already joins all rows. It allocates nothing.
+    pub fn is_plainly_one(a: &Matrix) -> bool {
+        let n = a.rows();
+        (1..n).all(|row| a.element(row).is_nonzero() || a.element(row + (row - 1) * n).is_nonzero())
+    }
+
     /// One block of the matrix that was split, in the storage of the whole, and real if that block is.
     pub fn extract<'a>(&self, a: &'a Matrix, block: usize) -> Result<Cow<'a, Matrix>> {
         if self.members.len() == 1 {

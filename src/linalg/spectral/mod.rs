@@ -1,15 +1,20 @@
-//! Eigenproblems and functions of matrices.
+//! Eigenproblems and functions of matrices. `docs/numerics.md` says which algorithm runs when.
 
-use super::{Checked, Matrix, Result, c64};
+mod eigen;
+mod functions;
+mod general;
+mod hermitian;
+mod kernels;
+mod pencil;
+mod phase;
+mod probe;
+mod split;
+mod symmetry;
 
-/// `A^p` for a square matrix and an exponent that is not an integer.
-pub fn power(a: &Matrix, exponent: c64) -> Result<Checked<Matrix>> {
-    let _ = (a, exponent);
-    todo!()
-}
-
-/// `s^A` for a square matrix.
-pub fn scalar_power(base: c64, a: &Matrix) -> Result<Checked<Matrix>> {
-    let _ = (base, a);
-    todo!()
-}
+pub use eigen::{Balancing, Eigen, Wanted, eigen, eigen_with};
+pub use functions::{expm, logm, power, root_residual, scalar_power, sqrtm};
+pub use general::{Schur, complex_schur, hessenberg, schur};
+pub use hermitian::hermitian_eigen;
+pub use pencil::{general_pencil_eigen, generalized_eigen};
+pub use phase::{fix_phase, normalize};
+pub use symmetry::is_hermitian;

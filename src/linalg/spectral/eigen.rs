@@ -1,0 +1,79 @@
+//! The eigenproblem of any square matrix: looks at it, splits it, and joins what the solvers find.
+
+use super::{general, hermitian, is_hermitian, split};
+use crate::linalg::structure::Blocks;
+use crate::linalg::{Matrix, Result, c64};
+
+/// Which eigenvectors to find beside the values.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Wanted {
+    Values,
+    Right,
+    Both,
+}
+
+/// Whether the rows and columns of a matrix that is not Hermitian are first scaled to like sizes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Balancing {
+    On,
+    Off,
+}
+
+/// `A*right = right*diag(values)` and `left'*A = diag(values)*left'`.
+pub struct Eigen {
+    pub values: Vec<c64>,
+    pub right: Option<Matrix>,
+    pub left: Option<Matrix>,
+}
+
+/// Vectors have unit norm and the fixed phase. For a Hermitian matrix they are orthonormal, and the values ascend.
+pub fn eigen(a: &Matrix, wanted: Wanted) -> Result<Eigen> {
+    eigen_with(a, wanted, Balancing::On)
+}
+
+pub fn eigen_with(a: &Matrix, wanted: Wanted, balancing: Balancing) -> Result<Eigen> {
+    a.require_finite()?;
+    let hermitian = is_hermitian(a);
+    let solve = |block: &Matrix| {
+        if hermitian || block.rows() < a.rows() && is_hermitian(block) {
+            hermitian_block(block, wanted)
+        } else {
+            general::solve(block, wanted, balancing)
+        }
+    };
+    if Blocks::is_plainly_one(a) {
+        return solve(a);
+    }
+    let blocks = Blocks::of(a);
+    let mut parts = split::solve_each(a, &blocks, &solve)?;
+    if parts.len() == 1 {
+        return Ok(parts.remove(0));
+    }
+    // The values of a block take the places of its rows, so those of a diagonal matrix keep their order.
+    let mut sources = vec![(0, 0); a.rows()];
+    for (block, members) in blocks.members.iter().enumerate() {
+        members.iter().enumerate().for_each(|(k, &place)| sources[place] = (block, k));
+    }
+    let value = |&(block, k): &(usize, usize)| parts[block].values[k];
+    if hermitian {
+        sources.sort_by(|x, y| (value(x).re + 0.0).total_cmp(&(value(y).re + 0.0)));
+    }
+    let gather = |side: fn(&Eigen) -> Option<&Matrix>| {
+        let vectors: Option<Vec<&Matrix>> = parts.iter().map(side).collect();
+        vectors.map(|vectors| split::gather_vectors(&blocks, &vectors, &sources)).transpose()
+    };
+    Ok(Eigen {
+        values: sources.iter().map(value).collect(),
+        right: gather(|part| part.right.as_ref())?,
+        left: gather(|part| part.left.as_ref())?,
+    })
+}
+
+fn hermitian_block(a: &Matrix, wanted: Wanted) -> Result<Eigen> {
+    let (values, right) = match wanted {
+        Wanted::Values => (hermitian::values(a)?, None),
+        _ => hermitian::pairs(a).map(|(values, vectors)| (values, Some(vectors)))?,
+    };
+    let left = if wanted == Wanted::Both { right.clone() } else { None };
+    Ok(Eigen { values: values.into_iter().map(c64::from).collect(), right, left })
+}

@@ -1,0 +1,68 @@
+//! The matrix exponential: which method serves which matrix.
+
+use super::hermitian::{compose, exactly_hermitian};
+use super::{blockwise, taylor, tiny};
+use crate::linalg::spectral::kernels::{map_entries, real_part};
+use crate::linalg::spectral::symmetry::{self, hermitian_factor};
+use crate::linalg::spectral::{Wanted, eigen, hermitian, is_hermitian};
+use crate::linalg::{Checked, LinalgError, Matrix, Result, Scalar, c64};
+
+/// Up to this norm a step is short: a series keeps the digits of small entries, and squaring loses next to nothing.
+pub const SHORT: f64 = 4.0;
+
+/// Entries that overflow are Inf or NaN.
+#[inline]
+pub fn expm(a: &Matrix) -> Result<Matrix> {
+    match tiny::exponential(a) {
+        Some(result) => Ok(result),
+        None => Ok(blockwise(a, &|z| exp(z).into(), &|block| Ok(of_block(block)?.into()))?.value),
+    }
+}
+
+/// `e^z`, real for a real `z` even where it overflows.
+pub fn exp(z: c64) -> c64 {
+    if z.im == 0.0 { z.re.exp().into() } else { z.exp() }
+}
+
+fn of_block(a: &Matrix) -> Result<Matrix> {
+    if let Some(result) = tiny::exponential(a) {
+        return Ok(result);
+    }
+    if symmetry::size(a) > SHORT
+        && let Some(factor) = hermitian_factor(a)
+    {
+        let (values, vectors) = hermitian::pairs(&map_entries(a, &|_, _, z| z * factor.conj())?)?;
+        let result = compose(&vectors, &values.iter().map(|&value| exp(factor * value)).collect::<Vec<_>>())?;
+        return Ok(if a.is_complex() { result } else { real_part(result) });
+    }
+    let result = taylor::exponential(a)?;
+    if is_hermitian(a) { exactly_hermitian(result) } else { Ok(result) }
+}
+
+/// `s^A` for a square matrix.
+pub fn scalar_power(base: c64, a: &Matrix) -> Result<Checked<Matrix>> {
+    a.require_finite()?;
+    if !base.is_finite() {
+        return Err(LinalgError::Failed("s^A needs a finite number s".into()));
+    }
+    if !base.is_nonzero() {
+        return power_of_zero(a);
+    }
+    let logarithm = c64::new(base.re, base.im + 0.0).ln();
+    let of_number = |z: c64| match (base.im, z.im) {
+        (0.0, 0.0) if base.re > 0.0 || z.re.fract() == 0.0 => c64::from(base.re.powf(z.re)).into(),
+        _ => exp(logarithm * z).into(),
+    };
+    blockwise(a, &of_number, &|block| Ok(expm(&map_entries(block, &|_, _, z| z * logarithm)?)?.into()))
+}
+
+/// `0^A` is the limit of `s^A`, which exists if every eigenvalue has a positive real part, or is a zero that stands
+/// alone on the diagonal.
+fn power_of_zero(a: &Matrix) -> Result<Checked<Matrix>> {
+    blockwise(a, &|z| c64::from(0f64.powf(z.re)).into(), &|block| {
+        if eigen(block, Wanted::Values)?.values.iter().any(|value| value.re <= 0.0) {
+            return Err(LinalgError::Failed("0^A needs a matrix whose eigenvalues have positive real parts".into()));
+        }
+        Ok(map_entries(block, &|_, _, _| c64::default())?.into())
+    })
+}

@@ -1,0 +1,50 @@
+//! Functions of a Hermitian matrix, from its eigenvalues.
+
+use crate::linalg::product::{Factor, Form, multiply};
+use crate::linalg::spectral::kernels::{EPS, dense_copy, inner, largest, product};
+use crate::linalg::spectral::symmetry::{column_sizes, is_graded, make_hermitian};
+use crate::linalg::{Array, Matrix, Result, Scalar, c64, on_dense};
+
+/// `V*diag(values)*V'`, which is exactly Hermitian if the values are real.
+pub fn compose(vectors: &Matrix, values: &[c64]) -> Result<Matrix> {
+    fn weighted<T: Scalar, U: Scalar>(vectors: &Array<T>, values: &[c64]) -> Result<Matrix> {
+        let entry = |row, col| U::from_complex(vectors[(row, col)].widened() * values[col]);
+        Ok(Array::from_fn(vectors.rows(), vectors.cols(), entry)?.into())
+    }
+    let is_real = values.iter().all(|value| value.im == 0.0);
+    let weighted = on_dense!(vectors.dense()?,
+        v => if is_real && !vectors.is_complex() { weighted::<_, f64>(&v, values) } else { weighted::<_, c64>(&v, values) })?;
+    let result = multiply(&weighted, Factor { form: Form::Adjoint, ..vectors.into() })?;
+    if is_real { exactly_hermitian(result) } else { Ok(result) }
+}
+
+pub fn exactly_hermitian(a: Matrix) -> Result<Matrix> {
+    let mut a = a.into_dense()?;
+    match &mut a {
+        Matrix::Real(x) => make_hermitian(x),
+        Matrix::Complex(x) => make_hermitian(x),
+        _ => unreachable!("it was made dense"),
+    }
+    Ok(a)
+}
+
+/// The rounding in an eigenvalue of a matrix of order `n`, relative to the entries that make it up.
+pub fn relative_noise(n: usize) -> f64 {
+    (16.0 + 4.0 * (n as f64).sqrt()) * EPS
+}
+
+/// For each of the ascending values, the size up to which it cannot be told from zero.
+pub fn noise_levels(a: &Matrix, values: &[f64], vectors: &Matrix) -> Result<Vec<f64>> {
+    let n = values.len();
+    let overall = relative_noise(n) * largest(values.iter().map(|value| value.abs()));
+    if values.iter().all(|value| value.abs() > overall) || !is_graded(&column_sizes(a)) {
+        return Ok(vec![overall; n]);
+    }
+    // In a graded matrix, only the entries that a vector meets bring rounding into its value. But if the lowest
+    // value is barely negative, the small entries are themselves the rounding of an earlier step.
+    let inherited = if values[0] >= -overall { -8.0 * values[0] } else { 0.0 };
+    let sizes = |x: &Matrix| dense_copy::<c64>(x).map(|x| x.map(|z| z.modulus()));
+    let weights = sizes(vectors)?;
+    let met = product(&sizes(a)?, &weights)?;
+    Ok((0..n).map(|k| (relative_noise(n) * inner(weights.col(k), met.col(k))).max(inherited).min(overall)).collect())
+}

@@ -1,0 +1,147 @@
+//! The exponential of any matrix, by scaling and squaring.
+//!
+//! The Taylor polynomial of degree 18 takes five products in the scheme of Bader, Blanes and Casas, and no solve.
+//! With `X = (A, A², A³, A⁶)` and `N = (LEFT·X)*(RIGHT·X) + INNER·X`, it is `I + LINEAR·X + (N + OUTER·X + CONSTANT)*N`.
+
+use super::exponential::exp;
+use crate::linalg::product::multiply;
+use crate::linalg::spectral::kernels::{
+    add_multiple, dense_copy, for_chunks, largest, magnitude, multiply_into, norm, par_for, rescale, sum_of_magnitudes,
+    unit_scale,
+};
+use crate::linalg::spectral::probe;
+use crate::linalg::structure::Band;
+use crate::linalg::{Array, Csc, Matrix, Result, Scalar, c64, worth_compressing};
+use faer::Accum;
+
+const DEGREES: [i32; 4] = [1, 2, 3, 6];
+const LEFT: [f64; 4] = [-0.10036558103014463, -0.008029246482411571, -0.00089213849804573, 0.0];
+const RIGHT: [f64; 4] = [0.0, -0.09233646193671186, -0.01693649390020817, -1.4008679818203615e-5];
+const INNER: [f64; 4] = [-0.06764045190713819, 0.06759613017704597, 0.029555257042931552, -1.391802575160607e-5];
+const OUTER: [f64; 4] = [1.680158138789062, 0.05717798464788655, -0.0069821012248805206, 3.3497501708607054e-5];
+const LINEAR: [f64; 4] = [0.24591022090110864, 1.3626670832081904, 0.4989210256916943, -0.0006409274300585366];
+const CONSTANT: f64 = -11.148502971774368;
+/// While `|A^19|^(1/19)` stays below this, the polynomial is exact to rounding.
+const REACH: f64 = 1.09;
+/// From this order on, a product costs far more than a closer look at how many are needed.
+const LARGE: usize = 100;
+
+pub fn exponential(a: &Matrix) -> Result<Matrix> {
+    if a.is_complex() { exponential_as::<c64>(a) } else { exponential_as::<f64>(a) }
+}
+
+fn exponential_as<T: Scalar>(a: &Matrix) -> Result<Matrix> {
+    let (n, mut first) = (a.rows(), dense_copy::<T>(a)?);
+    // The sixth power must not overflow.
+    let shrink = unit_scale((size(&first) / 1e45).max(1.0));
+    rescale(first.data_mut(), shrink);
+    let zeros = || Array::zeros(first.shape().clone());
+    let second = add_product(zeros()?, &first, &first)?;
+    let third = add_product(zeros()?, &second, &first)?;
+    let sixth = add_product(zeros()?, &third, &third)?;
+    let powers = [first, second, third, sixth];
+    let halvings = (growth(&powers) / REACH).log2().ceil().max(0.0) as i32;
+    let mut result = polynomial_less_identity(powers, halvings)?;
+    square(&mut result, halvings - shrink.log2() as i32)?;
+    if matches!(Band::of(a), Band { lower: 0, .. } | Band { upper: 0, .. }) {
+        (0..n).for_each(|k| result[(k, k)] = T::from_complex(exp(a.element(k * (n + 1)))));
+    }
+    Ok(result.into())
+}
+
+fn size<T: Scalar>(a: &Array<T>) -> f64 {
+    largest((0..a.cols()).map(|col| sum_of_magnitudes(a.col(col))))
+}
+
+/// `|A^19|^(1/19)`, or a bound on it. It may be far below `|A|`, and scaling by that would only lose digits.
+fn growth<T: Scalar>([first, _, _, sixth]: &[Array<T>; 4]) -> f64 {
+    let n = first.rows();
+    let bound = size(sixth).powf(3.0 / 19.0) * size(first).powf(1.0 / 19.0);
+    if n < LARGE || bound <= REACH {
+        return bound;
+    }
+    // The image of a vector with irregular entries near 1 is about as long as the Frobenius norm.
+    let estimate = |seed| {
+        let mut x: Vec<T> = probe::irregular(n, seed).into_iter().map(T::from_complex).collect();
+        let mut root = 1.0;
+        for factor in [first, sixth, sixth, sixth] {
+            let mut image = vec![T::default(); n];
+            (0..n).for_each(|col| add_multiple(&mut image, x[col], factor.col(col)));
+            let length = norm(&image).max(f64::MIN_POSITIVE);
+            rescale(&mut image, 1.0 / length);
+            (x, root) = (image, root * length.powf(1.0 / 19.0));
+        }
+        root
+    };
+    bound.min(1.1 * estimate(0).max(estimate(1)))
+}
+
+/// `sum + a*b`. The powers of a banded matrix stay mostly zeros, and are multiplied as such.
+fn add_product<T: Scalar>(mut sum: Array<T>, a: &Array<T>, b: &Array<T>) -> Result<Array<T>> {
+    let is_thin = |x: &Array<T>| {
+        let mut count = 0;
+        worth_compressing(x.shape(), 0)
+            && x.data().chunks(1024).all(|chunk| {
+                count += chunk.iter().filter(|z| z.is_nonzero()).count();
+                worth_compressing(x.shape(), 2 * count)
+            })
+    };
+    if is_thin(a) && is_thin(b) {
+        let product = multiply(&Matrix::from(Csc::from_dense(a)?), &Matrix::from(Csc::from_dense(b)?))?;
+        product.for_each_nonzero(|row, col, z| sum[(row, col)] += T::from_complex(z));
+    } else {
+        let par = par_for((a.rows() as f64).powi(3) * (size_of::<T>() / 4) as f64);
+        multiply_into(sum.as_faer_mut(), Accum::Add, a.as_faer(), b.as_faer(), par);
+    }
+    Ok(sum)
+}
+
+fn polynomial_less_identity<T: Scalar>(powers: [Array<T>; 4], halvings: i32) -> Result<Array<T>> {
+    let n = powers[0].rows();
+    let scales = DEGREES.map(|degree| libm::scalbn(1.0, -degree * halvings));
+    // Writes `kept + coefficients·X` over `target`.
+    let combine = |mut target: Array<T>, kept: Option<&Array<T>>, coefficients: [f64; 4]| {
+        let c: [f64; 4] = std::array::from_fn(|k| coefficients[k] * scales[k]);
+        for_chunks(target.data_mut(), 1 << 14, par_for(40.0 * (n * n) as f64), &|offset, chunk| {
+            let [x0, x1, x2, x3] = powers.each_ref().map(|power| &power.data()[offset..][..chunk.len()]);
+            (0..chunk.len()).for_each(|k| chunk[k] = x3[k] * c[3] + x2[k] * c[2] + x1[k] * c[1] + x0[k] * c[0]);
+            if let Some(kept) = kept {
+                chunk.iter_mut().zip(&kept.data()[offset..]).for_each(|(z, &term)| *z += term);
+            }
+        });
+        target
+    };
+    let fresh = |coefficients| Ok(combine(Array::zeros(powers[0].shape().clone())?, None, coefficients));
+    let (left, right) = (fresh(LEFT)?, fresh(RIGHT)?);
+    let ninth = add_product(fresh(INNER)?, &left, &right)?;
+    let mut outer = combine(left, Some(&ninth), OUTER);
+    (0..n).for_each(|k| outer[(k, k)] += T::from(CONSTANT));
+    add_product(combine(right, None, LINEAR), &outer, &ninth)
+}
+
+/// Replaces `E` by `(I + E)^(2^count)`. A 1 on the diagonal is kept apart until its entry has decayed, since adding
+/// it would round away the slow part of a stiff problem.
+fn square<T: Scalar>(e: &mut Array<T>, count: i32) -> Result<()> {
+    let n = e.rows();
+    let (mut apart, mut spare) = (vec![1.0; n], None);
+    for _ in 0..count {
+        for (k, one) in apart.iter_mut().enumerate() {
+            if magnitude(e[(k, k)] + T::from(*one)) < 0.5 {
+                e[(k, k)] += T::from(std::mem::take(one));
+            }
+        }
+        let mut cross = spare.map_or_else(|| Array::zeros(e.shape().clone()), Ok)?;
+        for (col, &right) in apart.iter().enumerate() {
+            cross
+                .col_mut(col)
+                .iter_mut()
+                .zip(e.col(col))
+                .zip(&apart)
+                .for_each(|((z, &e), left)| *z = e * (left + right));
+        }
+        let squared = add_product(cross, e, e)?;
+        spare = Some(std::mem::replace(e, squared));
+    }
+    apart.iter().enumerate().for_each(|(k, &one)| e[(k, k)] += T::from(one));
+    Ok(())
+}

@@ -1,0 +1,116 @@
+//! The eigenproblem of one block that is not Hermitian.
+
+mod balance;
+mod hessenberg;
+mod multishift;
+mod qr;
+mod schur;
+mod vectors;
+mod walls;
+
+pub use balance::Balance;
+pub use hessenberg::Reflections;
+pub use schur::{Schur, complex_schur, hessenberg, schur};
+
+use super::kernels::dense_copy;
+use super::{Balancing, Eigen, Wanted, normalize, probe, symmetry};
+use crate::linalg::{Array, Matrix, Result, Scalar, c64};
+use balance::Side;
+use vectors::Shifts;
+
+/// Up to this order, the plain QR iteration is faster than the multishift one.
+const MOST_FOR_PLAIN: usize = 128;
+
+/// An [`Eigen`] in the making.
+struct Found {
+    values: Vec<c64>,
+    right: Option<Array<c64>>,
+    left: Option<Array<c64>>,
+}
+
+pub fn solve(a: &Matrix, wanted: Wanted, balancing: Balancing) -> Result<Eigen> {
+    let found = solve_in_one_scale(a, wanted, balancing)?;
+    walls::refine(a, found, wanted)
+}
+
+/// The errors are relative to the largest entries of the balanced matrix.
+fn solve_in_one_scale(a: &Matrix, wanted: Wanted, balancing: Balancing) -> Result<Eigen> {
+    if a.is_complex() { solve_as::<c64>(a, wanted, balancing) } else { solve_as::<f64>(a, wanted, balancing) }
+}
+
+fn solve_as<T: Scalar>(a: &Matrix, wanted: Wanted, balancing: Balancing) -> Result<Eigen> {
+    let (balance, balanced) = Balance::of(dense_copy::<T>(a)?, balancing)?;
+    if balance.core.len() > MOST_FOR_PLAIN
+        && let Some(found) = multishift::solve(balanced.clone(), wanted)?
+        && let Some(eigen) = found.finished(a, &balance)?
+    {
+        return Ok(eigen);
+    }
+    let form = Schur::of(balanced, wanted)?;
+    let values = form.values();
+    if let Some(eigen) = Found::new(form, &values, Shifts::Diagonal, wanted)?.finished(a, &balance)? {
+        return Ok(eigen);
+    }
+    // Undoing the scaling can magnify the errors in the vectors. The values are good, and lead to better ones.
+    let (balance, permuted) = Balance::of(dense_copy::<T>(a)?, Balancing::Off)?;
+    let found = Found::new(Schur::of(permuted, wanted)?, &values, Shifts::Given(&values), wanted)?;
+    found.finished(a, &balance)?.ok_or_else(|| probe::failure("the eigenvectors"))
+}
+
+impl Found {
+    fn new<T: Scalar>(form: Schur<T>, values: &[c64], shifts: Shifts, wanted: Wanted) -> Result<Self> {
+        let mut found = Self { values: values.to_vec(), right: None, left: None };
+        if wanted != Wanted::Values {
+            let form = form.into_complex();
+            found.right = Some(vectors::from_schur(&form, shifts, Side::Right)?);
+            found.left =
+                (wanted == Wanted::Both).then(|| vectors::from_schur(&form, shifts, Side::Left)).transpose()?;
+        }
+        Ok(found)
+    }
+
+    /// The result for `a`, if it passes the probe.
+    fn finished(self, a: &Matrix, balance: &Balance) -> Result<Option<Eigen>> {
+        let Self { values, right, left } = self;
+        let finish = |vectors: Option<Array<c64>>, side| -> Result<Option<Matrix>> {
+            let Some(vectors) = vectors else { return Ok(None) };
+            let mut vectors = balance.restore_vectors(vectors, side)?;
+            vectors.data_mut().chunks_exact_mut(values.len()).for_each(normalize);
+            if !a.is_complex() {
+                impose_real_symmetry(&values, &mut vectors);
+            }
+            Ok(Some(Matrix::from(vectors).narrowed()))
+        };
+        let (right, left, size) = (finish(right, Side::Right)?, finish(left, Side::Left)?, symmetry::size(a));
+        let mut fits = match &right {
+            Some(right) => probe::vectors_fit(a, size, values.iter().copied(), right),
+            None => probe::values_fit(a, size, values.iter().copied()),
+        };
+        if let Some(left) = &left {
+            fits &= probe::vectors_fit(&a.adjoint()?, size, values.iter().map(c64::conj), left);
+        }
+        Ok(fits.then_some(Eigen { values, right, left }))
+    }
+}
+
+/// A real matrix has real vectors for its real values, and conjugate ones for a pair.
+fn impose_real_symmetry(values: &[c64], vectors: &mut Array<c64>) {
+    for (col, value) in values.iter().enumerate() {
+        if value.im < 0.0 {
+            (0..vectors.rows()).for_each(|row| vectors[(row, col)] = vectors[(row, col - 1)].conj());
+        } else if value.im == 0.0 && vectors.col(col).iter().any(|z| z.im != 0.0) {
+            vectors.col_mut(col).iter_mut().for_each(|z| z.im = 0.0);
+            normalize(vectors.col_mut(col));
+        }
+    }
+}
+
+/// The triangular Schur form of `a` after balancing.
+pub fn balanced_schur(a: &Matrix) -> Result<(Balance, Matrix, Schur<c64>)> {
+    fn balanced<T: Scalar>(a: &Matrix) -> Result<(Balance, Matrix)> {
+        Balance::of(dense_copy::<T>(a)?, Balancing::On).map(|(balance, balanced)| (balance, balanced.into()))
+    }
+    let (balance, balanced) = if a.is_complex() { balanced::<c64>(a)? } else { balanced::<f64>(a)? };
+    let form = complex_schur(&balanced)?;
+    Ok((balance, balanced, form))
+}

@@ -1,0 +1,93 @@
+//! Large eigenproblems through faer's multishift QR iteration.
+
+use super::Found;
+use crate::linalg::spectral::Wanted;
+use crate::linalg::spectral::kernels::{largest, magnitude, par_for, rescale, unit_scale};
+use crate::linalg::{Array, Matrix, Result, Scalar, Shape, c64};
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::evd::{self, ComputeEigenvectors};
+use faer::{ColMut, Par};
+
+/// Below this order, a second thread only gets in the way.
+const LEAST_SHARED: usize = 700;
+
+/// Nothing if the iteration fails. The result is unchecked, and the vectors have any length.
+#[inline(never)]
+pub fn solve<T: Scalar>(mut a: Array<T>, wanted: Wanted) -> Result<Option<Found>> {
+    let n = a.rows();
+    let scale = unit_scale(largest(a.data().iter().map(|&z| magnitude(z))).min(f64::MAX));
+    rescale(a.data_mut(), scale);
+    let par = if n < LEAST_SHARED { Par::Seq } else { par_for((n as f64).powi(3)) };
+    crate::linalg::memory::check::<T>(a.shape(), 3 * n * n)?;
+    let mut found = match a.into() {
+        Matrix::Real(a) => real(&a, wanted, par)?,
+        Matrix::Complex(a) => complex(&a, wanted, par)?,
+        _ => unreachable!("it was made from an array"),
+    };
+    found.iter_mut().for_each(|found| rescale(&mut found.values, 1.0 / scale));
+    Ok(found)
+}
+
+/// Room for the right vectors, the left ones, and faer's work.
+type Room<T> = (Option<Array<T>>, Option<Array<T>>, MemBuffer);
+
+fn room<T: Scalar>(n: usize, wanted: Wanted, par: Par) -> Result<Room<T>> {
+    let (right, left) = (wanted != Wanted::Values, wanted == Wanted::Both);
+    let vectors = |needed: bool| needed.then(|| Array::zeros(Shape::matrix(n, n))).transpose();
+    let flag = |needed| if needed { ComputeEigenvectors::Yes } else { ComputeEigenvectors::No };
+    let memory = MemBuffer::new(evd::evd_scratch::<T>(n, flag(left), flag(right), par, Default::default()));
+    Ok((vectors(right)?, vectors(left)?, memory))
+}
+
+fn complex(a: &Array<c64>, wanted: Wanted, par: Par) -> Result<Option<Found>> {
+    let (mut right, mut left, mut memory) = room::<c64>(a.rows(), wanted, par)?;
+    let mut values = vec![c64::default(); a.rows()];
+    let outcome = evd::evd_cplx(
+        a.as_faer(),
+        ColMut::from_slice_mut(&mut values).as_diagonal_mut(),
+        left.as_mut().map(Array::as_faer_mut),
+        right.as_mut().map(Array::as_faer_mut),
+        par,
+        MemStack::new(&mut memory),
+        Default::default(),
+    );
+    Ok(outcome.is_ok().then_some(Found { values, right, left }))
+}
+
+fn real(a: &Array<f64>, wanted: Wanted, par: Par) -> Result<Option<Found>> {
+    let n = a.rows();
+    let (mut right, mut left, mut memory) = room::<f64>(n, wanted, par)?;
+    let (mut re, mut im) = (vec![0.0; n], vec![0.0; n]);
+    let outcome = evd::evd_real(
+        a.as_faer(),
+        ColMut::from_slice_mut(&mut re).as_diagonal_mut(),
+        ColMut::from_slice_mut(&mut im).as_diagonal_mut(),
+        left.as_mut().map(Array::as_faer_mut),
+        right.as_mut().map(Array::as_faer_mut),
+        par,
+        MemStack::new(&mut memory),
+        Default::default(),
+    );
+    // A pair takes two places, the upper value first, and its vector's real and imaginary parts two columns.
+    let mut first = 0;
+    while first < n {
+        if im[first] != 0.0 {
+            if first + 1 == n {
+                return Ok(None);
+            }
+            (re[first + 1], im[first], im[first + 1]) = (re[first], im[first].abs(), -im[first].abs());
+            first += 1;
+        }
+        first += 1;
+    }
+    let unpack = |parts: Array<f64>| {
+        Array::from_fn(n, n, |row, col| match im[col] {
+            0.0 => parts[(row, col)].into(),
+            0.0.. => c64::new(parts[(row, col)], parts[(row, col + 1)]),
+            _ => c64::new(parts[(row, col - 1)], -parts[(row, col)]),
+        })
+    };
+    let (right, left) = (right.map(unpack).transpose()?, left.map(unpack).transpose()?);
+    let values = re.iter().zip(&im).map(|(&re, &im)| c64::new(re, im)).collect();
+    Ok(outcome.is_ok().then_some(Found { values, right, left }))
+}

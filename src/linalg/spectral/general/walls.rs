@@ -1,0 +1,66 @@
+//! The small eigenvalues of a matrix that is not Hermitian and has a very high wall, such as a box with an absorber.
+//!
+//! In the inverse of the shifted matrix they are the largest, and the wall is next to nothing.
+
+use super::solve_in_one_scale;
+use crate::linalg::spectral::kernels::dense_copy;
+use crate::linalg::spectral::symmetry::{GRADED, column_sizes, is_graded};
+use crate::linalg::spectral::{Balancing, Eigen, Wanted, probe};
+use crate::linalg::structure::Band;
+use crate::linalg::{Matrix, Result, Scalar, c64, systems};
+
+pub fn refine(a: &Matrix, mut found: Eigen, wanted: Wanted) -> Result<Eigen> {
+    let mut sizes = column_sizes(a);
+    if !is_graded(&sizes) || matches!(Band::of(a), Band { lower: 0, .. } | Band { upper: 0, .. }) {
+        return Ok(found);
+    }
+    sizes.sort_unstable_by(f64::total_cmp);
+    let n = sizes.len();
+    for count in (1..n).rev().filter(|&count| sizes[count - 1] > 0.0 && sizes[count] > GRADED * sizes[count - 1]) {
+        let radius = sizes[count - 1];
+        let old = by_size(&found.values);
+        if found.values[old[count]].modulus() < 1e3 * found.values[old[count - 1]].modulus().max(radius) {
+            continue;
+        }
+        let mut shifted = dense_copy::<c64>(a)?;
+        shifted.data_mut().iter_mut().for_each(|z| *z /= radius);
+        (0..n).for_each(|k| shifted[(k, k)] += 2.0);
+        let inverse = systems::inverse(&Matrix::from(shifted).narrowed());
+        let Some(inverse) = inverse.ok().map(|inverse| inverse.value).filter(Matrix::is_finite) else { continue };
+        let mut better = solve_in_one_scale(&inverse, wanted, Balancing::On)?;
+        let new = by_size(&better.values).split_off(n - count);
+        // A small value lies within `radius` of zero, or this is no wall.
+        if new.iter().any(|&k| !(0.25..2.0).contains(&better.values[k].modulus())) {
+            continue;
+        }
+        better.values.iter_mut().for_each(|value| *value = (c64::from(1.0).over(*value) - 2.0) * radius);
+        let merged = merge(&found, old[..count].to_vec(), &better, new)?;
+        let fits = |right| probe::vectors_fit(a, sizes[n - 1], merged.values.iter().copied(), right);
+        if merged.right.as_ref().is_none_or(fits) {
+            found = merged;
+        }
+    }
+    Ok(found)
+}
+
+fn by_size(values: &[c64]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..values.len()).collect();
+    order.sort_by(|&i, &k| values[i].modulus().total_cmp(&values[k].modulus()));
+    order
+}
+
+/// `old`, with the pairs at `places` replaced by those of `new` at `sources`.
+fn merge(old: &Eigen, mut places: Vec<usize>, new: &Eigen, mut sources: Vec<usize>) -> Result<Eigen> {
+    places.sort_unstable();
+    sources.sort_unstable();
+    let moves = || places.iter().zip(&sources);
+    let mut values = old.values.clone();
+    moves().for_each(|(&place, &source)| values[place] = new.values[source]);
+    let vectors = |old: &Option<Matrix>, new: &Option<Matrix>| -> Result<Option<Matrix>> {
+        let (Some(old), Some(new)) = (old, new) else { return Ok(None) };
+        let (mut old, new) = (dense_copy::<c64>(old)?, dense_copy::<c64>(new)?);
+        moves().for_each(|(&place, &source)| old.col_mut(place).copy_from_slice(new.col(source)));
+        Ok(Some(Matrix::from(old).narrowed()))
+    };
+    Ok(Eigen { values, right: vectors(&old.right, &new.right)?, left: vectors(&old.left, &new.left)? })
+}

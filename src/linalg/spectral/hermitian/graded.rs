@@ -1,0 +1,81 @@
+//! The small eigenvalues of a graded matrix, such as the levels inside a very high wall.
+//!
+//! A decomposition errs by rounding times the largest value, which may drown the small ones. The space that their
+//! vectors span is still right, and the matrix restricted to it no longer holds anything large.
+
+use super::dense_pairs;
+use super::tridiagonal::Method;
+use crate::linalg::product::{Form, multiply_dense};
+use crate::linalg::spectral::kernels::{
+    EPS, add_multiple, columns, inner, largest, magnitude, product, rescale, sort_pairs, unit_scale,
+};
+use crate::linalg::spectral::probe;
+use crate::linalg::spectral::symmetry::{GRADED, make_hermitian};
+use crate::linalg::{Array, Result, Scalar};
+
+/// Each level settles five decades of the spectrum or more.
+const MOST_LEVELS: usize = 8;
+/// Each pass takes sixteen decades of a wall out of the small vectors.
+const MOST_PASSES: usize = 20;
+
+pub fn refine<T: Scalar>(a: &Array<T>, values: &mut [f64], vectors: &mut Array<T>, method: Method) -> Result<()> {
+    let mut open = values.len();
+    for _ in 0..MOST_LEVELS {
+        sort_pairs(values, vectors, f64::abs);
+        let Some(count) = count_small(&values[..open]) else { break };
+        let mut small = columns(vectors, 0..count);
+        let mut restricted = decouple(a, values, vectors, &mut small)?;
+        let size = largest(restricted.data().iter().map(|&z| magnitude(z)));
+        if size <= rounding(a, &small) {
+            (0..count).for_each(|k| values[k] = restricted[(k, k)].re());
+            vectors.data_mut()[..small.data().len()].copy_from_slice(small.data());
+            break;
+        }
+        let scale = unit_scale(size);
+        rescale(restricted.data_mut(), scale);
+        make_hermitian(&mut restricted);
+        let (found, mixing) = dense_pairs(restricted, method)?.ok_or_else(|| probe::failure("the eigenvalues"))?;
+        values.iter_mut().zip(found).for_each(|(value, found)| *value = found / scale);
+        vectors.data_mut()[..small.data().len()].copy_from_slice(product(&small, &mixing)?.data());
+        open = count;
+    }
+    sort_pairs(values, vectors, |value| value);
+    Ok(())
+}
+
+/// How many of the values, which ascend in size, are small beside the last. The count ends at a wide gap.
+fn count_small(values: &[f64]) -> Option<usize> {
+    let limit = values.last()?.abs() / GRADED;
+    let gap = |count: &usize| values[*count].abs() - values[count - 1].abs();
+    (1..values.len()).take_while(|count| values[count - 1].abs() < limit).max_by(|x, y| gap(x).total_cmp(&gap(y)))
+}
+
+/// Takes the large vectors out of the small ones, to first order, and returns `small'*A*small`.
+fn decouple<T: Scalar>(a: &Array<T>, values: &[f64], vectors: &mut Array<T>, small: &mut Array<T>) -> Result<Array<T>> {
+    let (n, count) = (a.rows(), small.cols());
+    let mut image = product(a, small)?;
+    let mut last_shift = f64::INFINITY;
+    for _ in 0..MOST_PASSES {
+        let large = columns(vectors, count..n);
+        let coupling = multiply_dense(&large, Form::Adjoint, &image, Form::Plain)?;
+        let angles = Array::from_fn(n - count, count, |i, k| coupling[(i, k)] / (values[count + i] - values[k]))?;
+        let returned = multiply_dense(small, Form::Plain, &angles, Form::Adjoint)?;
+        add_multiple(&mut vectors.data_mut()[count * n..], T::from(1.0), returned.data());
+        add_multiple(small.data_mut(), T::from(-1.0), product(&large, &angles)?.data());
+        image = product(a, small)?;
+        // What this pass did to the values; the next would do EPS² of it.
+        let shift = inner(angles.data(), coupling.data()).modulus();
+        let size = largest((0..count).map(|k| inner(small.col(k), image.col(k)).modulus()));
+        if shift <= size || shift > 1e-4 * last_shift {
+            break;
+        }
+        last_shift = shift;
+    }
+    multiply_dense(small, Form::Adjoint, &image, Form::Plain)
+}
+
+/// The least that rounding leaves in `small'*A*small`. Below it, as in a null space, there is nothing to find.
+fn rounding<T: Scalar>(a: &Array<T>, small: &Array<T>) -> f64 {
+    let weight = |col| small.col(col).iter().enumerate().map(|(k, z)| z.modulus_squared() * magnitude(a[(k, k)])).sum();
+    2.0 * EPS * largest((0..small.cols()).map(weight))
+}

@@ -1,0 +1,107 @@
+//! The eigenproblem of one Hermitian block.
+
+mod bisection;
+mod divide;
+mod graded;
+mod ql;
+mod reduction;
+mod secular;
+mod tridiagonal;
+
+use super::kernels::{dense_copy, for_chunks, largest, par_for, rescale, unit_scale};
+use super::symmetry::{column_sizes, is_graded, make_hermitian};
+use super::{fix_phase, probe};
+use crate::linalg::structure::Band;
+use crate::linalg::{Array, Matrix, Result, Scalar, c64};
+use reduction::Reduction;
+use tridiagonal::{Method, Tridiagonal};
+
+/// Ascending values, and orthonormal vectors with the fixed phase, of the Hermitian part of `a`.
+pub fn hermitian_eigen<T: Scalar>(a: &Array<T>) -> Result<(Vec<f64>, Array<T>)> {
+    let mut part = a.clone();
+    make_hermitian(&mut part);
+    let part = Matrix::from(part).narrowed();
+    part.require_finite()?;
+    let (values, vectors) = pairs(&part)?;
+    Ok((values, dense_copy(&vectors)?))
+}
+
+/// The ascending values of a matrix that is Hermitian to rounding.
+pub fn values(a: &Matrix) -> Result<Vec<f64>> {
+    if a.rows() <= 1 {
+        return Ok((0..a.rows()).map(|k| a.element(k).re).collect());
+    }
+    let sizes = column_sizes(a);
+    let size = largest(sizes.iter().copied());
+    let scale = unit_scale(size);
+    let found = match (is_tridiagonal(a), is_graded(&sizes)) {
+        (true, true) => Some(bisection::values(&Tridiagonal::of::<c64>(a, scale).0)),
+        (true, false) => Tridiagonal::of::<c64>(a, scale).0.values()?,
+        (false, true) => None,
+        (false, false) if a.is_complex() => Reduction::<c64>::of(scaled(a, scale)?)?.0.values()?,
+        (false, false) => Reduction::<f64>::of(scaled(a, scale)?)?.0.values()?,
+    };
+    if let Some(mut values) = found {
+        rescale(&mut values, 1.0 / scale);
+        if probe::values_fit(a, size, values.iter().map(c64::from)) {
+            return Ok(values);
+        }
+    }
+    Ok(pairs(a)?.0)
+}
+
+/// The ascending values and the dense, orthonormal vectors of a matrix that is Hermitian to rounding.
+pub fn pairs(a: &Matrix) -> Result<(Vec<f64>, Matrix)> {
+    if a.rows() <= 1 {
+        return Ok((values(a)?, Array::<f64>::identity(a.rows())?.into()));
+    }
+    if a.is_complex() { pairs_as::<c64>(a) } else { pairs_as::<f64>(a) }
+}
+
+fn pairs_as<T: Scalar>(a: &Matrix) -> Result<(Vec<f64>, Matrix)> {
+    let (n, sizes) = (a.rows(), column_sizes(a));
+    let size = largest(sizes.iter().copied());
+    let scale = unit_scale(size);
+    for method in [Method::DivideAndConquer, Method::Ql] {
+        let found = if is_tridiagonal(a) {
+            let (tridiagonal, phases) = Tridiagonal::of::<T>(a, scale);
+            tridiagonal.pairs(&phases, method)?
+        } else {
+            dense_pairs(scaled::<T>(a, scale)?, method)?
+        };
+        let Some((mut values, mut vectors)) = found else { continue };
+        // Two rows are solved by one rotation, which keeps the digits of a small value.
+        if n > 2 && is_graded(&sizes) {
+            graded::refine(&scaled(a, scale)?, &mut values, &mut vectors, method)?;
+        }
+        rescale(&mut values, 1.0 / scale);
+        let par = par_for(10.0 * (n * n) as f64);
+        for_chunks(vectors.data_mut(), 64 * n, par, &|_, chunk| chunk.chunks_exact_mut(n).for_each(fix_phase));
+        let vectors = Matrix::from(vectors);
+        if probe::vectors_fit(a, size, values.iter().map(c64::from), &vectors) && probe::is_unitary(&vectors) {
+            return Ok((values, vectors));
+        }
+    }
+    Err(probe::failure("the eigenvalues"))
+}
+
+/// Ascending values with their vectors, or nothing if the iteration did not converge.
+type Attempt<T> = Result<Option<(Vec<f64>, Array<T>)>>;
+
+/// The entries of `a` must be near 1 in size.
+fn dense_pairs<T: Scalar>(a: Array<T>, method: Method) -> Attempt<T> {
+    let (tridiagonal, phases, reduction) = Reduction::of(a)?;
+    let Some((values, vectors)) = tridiagonal.pairs(&phases, method)? else { return Ok(None) };
+    Ok(Some((values, reduction.transform_back(vectors))))
+}
+
+fn is_tridiagonal(a: &Matrix) -> bool {
+    a.rows() <= 2 || !a.element(2).is_nonzero() && matches!(Band::of(a), Band { lower: 0..=1, upper: 0..=1 })
+}
+
+fn scaled<T: Scalar>(a: &Matrix, scale: f64) -> Result<Array<T>> {
+    let mut dense = dense_copy(a)?;
+    rescale(dense.data_mut(), scale);
+    make_hermitian(&mut dense);
+    Ok(dense)
+}

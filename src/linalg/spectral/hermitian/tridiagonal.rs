@@ -1,0 +1,79 @@
+//! Real symmetric tridiagonal matrices, to which every Hermitian problem is brought.
+
+use super::divide::{self, Rows};
+use super::{Attempt, ql};
+use crate::linalg::spectral::kernels::{direction, sort_pairs};
+use crate::linalg::{Array, Matrix, Result, Scalar, Shape};
+
+/// Up to this order, the QL iteration finds the values alone sooner than divide and conquer.
+const MOST_FOR_QL: usize = 96;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Method {
+    DivideAndConquer,
+    /// Slower, and kept in reserve.
+    Ql,
+}
+
+/// Its largest entries are near 1.
+pub struct Tridiagonal {
+    pub diagonal: Vec<f64>,
+    /// `coupling[k]` joins `k` and `k + 1`; the last is 0.
+    pub coupling: Vec<f64>,
+}
+
+impl Tridiagonal {
+    /// The real form of a Hermitian tridiagonal matrix, with the phases of the basis in which it is real.
+    pub fn new<T: Scalar>(n: usize, entry: impl Fn(usize, usize) -> T) -> (Self, Vec<T>) {
+        let diagonal = (0..n).map(|k| entry(k, k).re()).collect();
+        let (mut coupling, mut phases) = (vec![0.0; n], Vec::new());
+        if T::IS_REAL {
+            (1..n).for_each(|k| coupling[k - 1] = entry(k, k - 1).re());
+        } else {
+            phases = vec![T::from(1.0); n];
+            for k in 1..n {
+                let below = entry(k, k - 1);
+                (coupling[k - 1], phases[k]) = (below.modulus(), direction(direction(below) * phases[k - 1]));
+            }
+        }
+        (Self { diagonal, coupling }, phases)
+    }
+
+    /// [`Tridiagonal::new`] for the Hermitian part of `scale*a`.
+    pub fn of<T: Scalar>(a: &Matrix, scale: f64) -> (Self, Vec<T>) {
+        let n = a.rows();
+        let half = |row: usize, col: usize| a.element(row + col * n) * scale * 0.5;
+        Self::new(n, |row, col| T::from_complex(half(row, col) + half(col, row).conj()))
+    }
+
+    /// Ascending, or nothing if the iteration did not converge.
+    pub fn values(mut self) -> Result<Option<Vec<f64>>> {
+        let n = self.diagonal.len();
+        let converged = if n <= MOST_FOR_QL {
+            ql::diagonalize(&mut self.diagonal, &mut self.coupling, |_, _, _| ())
+        } else {
+            divide::diagonalize(&mut self, Rows::Ends, &mut Array::zeros(Shape::matrix(2, n))?)
+        };
+        self.diagonal.sort_unstable_by(f64::total_cmp);
+        Ok(converged.then_some(self.diagonal))
+    }
+
+    pub fn pairs<T: Scalar>(mut self, phases: &[T], method: Method) -> Attempt<T> {
+        let n = self.diagonal.len();
+        let mut vectors = Array::zeros(Shape::matrix(n, n))?;
+        let converged = match method {
+            Method::DivideAndConquer => divide::diagonalize(&mut self, Rows::All, &mut vectors),
+            Method::Ql => divide::diagonalize_undivided(&mut self, &mut vectors),
+        };
+        if !converged {
+            return Ok(None);
+        }
+        sort_pairs(&mut self.diagonal, &mut vectors, |value| value);
+        let vectors = if T::IS_REAL {
+            Array::new(Shape::matrix(n, n), bytemuck::allocation::cast_vec(vectors.into_data()))
+        } else {
+            Array::from_fn(n, n, |row, col| phases[row] * vectors[(row, col)])?
+        };
+        Ok(Some((self.diagonal, vectors)))
+    }
+}

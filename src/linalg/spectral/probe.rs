@@ -1,0 +1,76 @@
+//! Checks of a decomposition at the cost of a few products with one vector.
+
+use super::kernels::{EPS, norm, unit_scale};
+use crate::linalg::{Array, LinalgError, Matrix, Scalar, Times, c64, on_matrix};
+
+/// The relative residual above which a result of order `n` is rejected.
+pub fn tolerance(n: usize) -> f64 {
+    (2000.0 + 20.0 * n as f64) * EPS
+}
+
+pub fn failure(what: &str) -> LinalgError {
+    LinalgError::Failed(format!("{what} of this matrix could not be found accurately"))
+}
+
+/// Fixed numbers between 0.5 and 1.5 in size, which follow no pattern that an operator would.
+pub fn irregular(count: usize, seed: usize) -> Vec<c64> {
+    let mut state = (seed as u64).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let next = |_| {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        let centred = f64::from((state >> 32) as i32) / f64::from(i32::MAX);
+        c64::from(centred + 0.5f64.copysign(centred))
+    };
+    (0..count).map(next).collect()
+}
+
+/// `A*x`
+pub fn apply(a: &Matrix, x: &[c64]) -> Vec<c64> {
+    let mut y = vec![c64::default(); a.rows()];
+    on_matrix!(a, a => accumulate(&mut y, a, x), s => s.entries().for_each(|(row, col, z)| y[row] += z.times(x[col])));
+    y
+}
+
+fn accumulate<T: Scalar + Times<c64, Product = c64>>(y: &mut [c64], a: &Array<T>, x: &[c64]) {
+    for (col, &weight) in x.iter().enumerate() {
+        y.iter_mut().zip(a.col(col)).for_each(|(y, z)| *y += z.times(weight));
+    }
+}
+
+pub fn distance(mut x: Vec<c64>, y: &[c64]) -> f64 {
+    x.iter_mut().zip(y).for_each(|(x, y)| *x -= y);
+    norm(&x)
+}
+
+/// Whether `A*V = V*diag(values)`, for unit vectors and an `A` of the given size.
+pub fn vectors_fit(a: &Matrix, size: f64, values: impl Iterator<Item = c64>, vectors: &Matrix) -> bool {
+    // The weights keep the products within range.
+    let weight = unit_scale(size.sqrt());
+    let mut x = irregular(a.rows(), 0);
+    x.iter_mut().for_each(|x| *x *= weight);
+    let allowed = tolerance(a.rows()) * (norm(&x) * size.max(f64::MIN_POSITIVE));
+    let left = apply(a, &apply(vectors, &x));
+    x.iter_mut().zip(values).for_each(|(x, value)| *x *= value);
+    distance(left, &apply(vectors, &x)) <= allowed
+}
+
+/// Whether `Q` keeps the length of a vector.
+pub fn is_unitary(q: &Matrix) -> bool {
+    let x = irregular(q.cols(), 1);
+    (norm(&apply(q, &x)) - norm(&x)).abs() <= tolerance(q.cols()) * norm(&x)
+}
+
+/// Whether the values add up to the trace of `A`, and their squares to that of `A^2`.
+pub fn values_fit(a: &Matrix, size: f64, values: impl Iterator<Item = c64>) -> bool {
+    let (n, scale) = (a.rows(), unit_scale(size));
+    let (mut sum, mut squares) = (c64::default(), c64::default());
+    let mut add = |row: usize, col: usize, entry: c64, mirror: c64| {
+        sum += if row == col { entry * scale } else { c64::default() };
+        squares += (entry * scale) * (mirror * scale);
+    };
+    on_matrix!(a,
+        x => (0..n).for_each(|col| (0..n).for_each(|row| add(row, col, x[(row, col)].widened(), x[(col, row)].widened()))),
+        s => s.entries().for_each(|(row, col, z)| add(row, col, z.widened(), s.get(col, row).widened())),
+    );
+    values.map(|value| value * scale).for_each(|value| (sum, squares) = (sum - value, squares - value * value));
+    sum.modulus() + squares.modulus() <= tolerance(n) * n as f64 * (1.0 + f64::MIN_POSITIVE * scale)
+}

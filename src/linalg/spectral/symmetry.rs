@@ -1,0 +1,95 @@
+//! Whether a matrix is Hermitian, or a multiple of one, to rounding; and whether it is graded.
+
+use super::kernels::{EPS, direction, largest, magnitude, sum_of_magnitudes};
+use crate::linalg::{Array, Matrix, Scalar, c64, on_matrix};
+use smallvec::{SmallVec, smallvec};
+
+/// The asymmetry that rounding explains, relative to the size of an entry's row and column.
+const ROUNDING: f64 = 64.0 * EPS;
+/// How far an asymmetry may exceed the rounding that is seen elsewhere in its row.
+const SCATTER: f64 = 16.0;
+/// Columns that differ in size by this factor make a matrix graded.
+pub const GRADED: f64 = 1e5;
+/// Dense matrices are compared with their transposes in bands of this many columns, which stay in the cache.
+const BAND: usize = 16;
+
+pub type Sizes = SmallVec<[f64; 16]>;
+
+/// The sum of the magnitudes in each column.
+pub fn column_sizes(a: &Matrix) -> Sizes {
+    (0..a.cols()).map(|k| on_matrix!(a, x => sum_of_magnitudes(x.col(k)), s => sum_of_magnitudes(s.col(k).1))).collect()
+}
+
+pub fn size(a: &Matrix) -> f64 {
+    largest(column_sizes(a))
+}
+
+pub fn is_graded(sizes: &[f64]) -> bool {
+    let limit = largest(sizes.iter().copied()) / GRADED;
+    sizes.iter().any(|&size| size < limit)
+}
+
+/// Whether a square matrix of finite numbers equals its adjoint to rounding.
+pub fn is_hermitian(a: &Matrix) -> bool {
+    all_pairs(a, |_, _, entry, mirror| entry == mirror.conj()) || is_twisted_adjoint(a, 1.0.into())
+}
+
+/// The number `c` of modulus 1 for which `A/c` is Hermitian to rounding, if there is one.
+pub fn hermitian_factor(a: &Matrix) -> Option<c64> {
+    if is_hermitian(a) {
+        return Some(1.0.into());
+    }
+    if is_twisted_adjoint(a, (-1.0).into()) {
+        return Some(c64::I);
+    }
+    let mut top = (0, 0, c64::default());
+    a.for_each_nonzero(|row, col, z| top = if magnitude(z) > magnitude(top.2) { (row, col, z) } else { top });
+    let twist = direction(top.2) * direction(a.element(top.1 + top.0 * a.rows()));
+    (twist.im != 0.0 && is_twisted_adjoint(a, twist)).then(|| twist.sqrt())
+}
+
+/// Whether `A = twist*A'` to rounding.
+fn is_twisted_adjoint(a: &Matrix, twist: c64) -> bool {
+    let sizes = column_sizes(a);
+    let hopeless = SCATTER * ROUNDING * largest(sizes.iter().copied());
+    // A small row may be what is left of large numbers that cancelled, as in V'*H*V. Its entries in the large
+    // columns then show the same asymmetry as the rest of it, which those of a lossy site beside a wall do not.
+    let (mut explained, mut unexplained): (Sizes, Sizes) = (smallvec![0.0; a.rows()], smallvec![0.0; a.rows()]);
+    let plausible = all_pairs(a, |row, col, entry, mirror| {
+        let asymmetry = magnitude(entry - twist * mirror.conj());
+        let is_rounding = asymmetry <= ROUNDING * sizes[row].max(sizes[col]);
+        if !is_rounding || row != col {
+            let record = if is_rounding { &mut explained } else { &mut unexplained };
+            (record[row], record[col]) = (record[row].max(asymmetry), record[col].max(asymmetry));
+        }
+        asymmetry <= hopeless
+    });
+    plausible && unexplained.iter().zip(&explained).all(|(&found, &seen)| found <= SCATTER * seen)
+}
+
+/// Whether `test(i, k, A(i,k), A(k,i))` holds for every pair, in one order at least, that is not two zeros.
+#[inline]
+fn all_pairs(a: &Matrix, mut test: impl FnMut(usize, usize, c64, c64) -> bool) -> bool {
+    on_matrix!(a,
+        x => lower_half(x.rows(), |i, k| test(i, k, x[(i, k)].widened(), x[(k, i)].widened())),
+        s => s.entries().all(|(i, k, z)| test(i, k, z.widened(), s.get(k, i).widened())),
+    )
+}
+
+/// Visits the places on and below the diagonal while `visit` agrees.
+#[inline]
+fn lower_half(n: usize, mut visit: impl FnMut(usize, usize) -> bool) -> bool {
+    (0..n).step_by(BAND).all(|first| (first..n).all(|row| (first..(first + BAND).min(row + 1)).all(|k| visit(row, k))))
+}
+
+/// Replaces `A` by `(A + A')/2`.
+pub fn make_hermitian<T: Scalar>(a: &mut Array<T>) {
+    lower_half(a.rows(), |row, col| {
+        let (entry, mirror) = (a[(row, col)], a[(col, row)].conjugated());
+        if entry != mirror {
+            let mean = entry * 0.5 + mirror * 0.5;
+            (a[(col, row)], a[(row, col)]) = (mean.conjugated(), mean);
+        }
+        true
+    });
+}
