@@ -1,19 +1,122 @@
 //! The terminal front end. It uses nothing but the library's public API.
 
-use qmi::{Capture, Disk, Interpreter};
+mod arguments;
+mod diagnostic;
+mod examples;
+mod host;
+mod keyboard;
+mod lexer;
+mod pictures;
+mod progress;
+mod repl;
+mod report;
+mod screen;
+mod session;
+mod signals;
+mod style;
+mod watch;
+
+use arguments::Arguments;
+use clap::Parser;
+use session::{Outcome, Script, Session};
+use std::io::{IsTerminal, Read};
+use std::num::NonZero;
 use std::process::ExitCode;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+/// Only the pages that a script's recursion touches take memory.
+const STACK_SIZE: usize = 256 << 20;
+
+/// How often waiting output and the progress bar reach the screen.
+const TICK: Duration = Duration::from_millis(40);
+
+/// A command line that cannot be carried out.
+struct Misuse(String);
 
 pub fn main() -> ExitCode {
-    let args: Vec<String> = std::env::args().skip(1).filter(|arg| arg != "--no-figures").collect();
-    let mut qmi = Interpreter::new(Capture::with_files(Disk));
-    qmi.set_stack_size(8 << 20);
-    let outcome = if args[0] == "-e" { qmi.run(&args[1]) } else { qmi.run_file(&args[0]) };
-    print!("{}", qmi.host().take_output());
-    for (k, figure) in qmi.figures().into_iter().enumerate() {
-        std::fs::write(format!("figure-{k}.png"), figure.to_png()).unwrap();
+    let arguments = Arguments::parse();
+    diagnostic::record_panics();
+    let (finished, status) = mpsc::channel();
+    // A cap on the address space may leave no room for the large stack.
+    let started = [STACK_SIZE, STACK_SIZE / 32].into_iter().any(|stack_size| {
+        let (arguments, finished) = (arguments.clone(), finished.clone());
+        let work = move || drop(finished.send(carry_out(&arguments, stack_size)));
+        std::thread::Builder::new().stack_size(stack_size).spawn(work).is_ok()
+    });
+    drop(finished);
+    let status = loop {
+        match status.recv_timeout(TICK) {
+            Ok(Ok(status)) => break status,
+            Ok(Err(Misuse(message))) => break diagnostic::complain(&message, 2),
+            Err(RecvTimeoutError::Timeout) => {
+                signals::explain_delay();
+                screen::get().refresh();
+            }
+            Err(_) if started => break diagnostic::complain(&diagnostic::last_panic().to_string(), 1),
+            Err(_) => break diagnostic::complain("there is not enough memory to start", 1),
+        }
+    };
+    let closed = screen::get().close();
+    ExitCode::from(
+        closed.map_or_else(|cause| diagnostic::complain(&format!("cannot write the output: {cause}"), 1), |()| status),
+    )
+}
+
+fn carry_out(arguments: &Arguments, stack_size: usize) -> Result<u8, Misuse> {
+    if let Some(name) = &arguments.example {
+        drop(screen::get().print(&name.as_deref().map_or_else(|| Ok(examples::list()), examples::text)?));
+        return Ok(0);
     }
-    for report in qmi.host().take_warnings().into_iter().chain(outcome.clone().err()) {
-        eprintln!("{:?} {:?}", report.kind(), miette::Report::new(report));
+    if let Some(count) = arguments.threads.and_then(|count| NonZero::new(count.into())) {
+        qmi::set_threads(count);
     }
-    ExitCode::from(u8::from(outcome.is_err()))
+    let script = script(arguments)?;
+    signals::listen();
+    let new_session = || Session::new(arguments, script.as_ref(), stack_size);
+    let Some(script) = &script else { return Ok(repl::run(new_session())) };
+    if let Some(page) = &arguments.report {
+        report::check_destination(page, script)?;
+    }
+    let run = |session: &mut Session| match &arguments.report {
+        Some(page) => report::run(session, script, page),
+        None => session.run(script),
+    };
+    if arguments.watch {
+        let Script::File(path) = script else { return Err(Misuse("--watch needs a file".into())) };
+        return Ok(watch::run(path, || run(&mut new_session())));
+    }
+    let mut session = new_session();
+    let outcome = run(&mut session);
+    if arguments.interactive && !matches!(outcome, Outcome::Exit(_)) {
+        return Ok(repl::run(session));
+    }
+    // Freeing a large workspace takes time, and the process is about to end.
+    std::mem::forget(session);
+    Ok(outcome.status())
+}
+
+/// What there is to run before any prompt.
+fn script(arguments: &Arguments) -> Result<Option<Script>, Misuse> {
+    match &arguments.file {
+        Some(path) if path.as_os_str() != "-" => match std::fs::metadata(path) {
+            Ok(found) if found.is_dir() => Err(Misuse(format!("{} is a folder, not a script", path.display()))),
+            Ok(_) => Ok(Some(Script::File(path.clone()))),
+            Err(cause) => {
+                let similar =
+                    ["qm", "m"].map(|ending| path.with_extension(ending)).into_iter().find(|path| path.is_file());
+                let hint = similar.map(|path| format!("; did you mean {}?", path.display())).unwrap_or_default();
+                Err(Misuse(format!("cannot read {}: {cause}{hint}", path.display())))
+            }
+        },
+        None if !arguments.code.is_empty() => Ok(Some(Script::Text { name: "-e", text: arguments.code.join("\n") })),
+        None if arguments.interactive || std::io::stdin().is_terminal() => Ok(None),
+        _ => {
+            let mut bytes = Vec::new();
+            std::io::stdin()
+                .read_to_end(&mut bytes)
+                .map_err(|cause| Misuse(format!("cannot read the input: {cause}")))?;
+            Ok(Some(Script::Text { name: "stdin", text: qmi::decode(&bytes) }))
+        }
+    }
 }

@@ -1,0 +1,84 @@
+//! The command line.
+
+use clap::{ArgGroup, Parser, ValueEnum};
+use std::path::PathBuf;
+
+const EXAMPLES: &str = "\
+Examples:
+  qmi                                    Open the prompt; `help` lists the functions
+  qmi -e 'eig([0 1; 1 0])'               Run one line
+  qmi --example double_well > well.qm    Get a script to edit
+  qmi --watch well.qm                    Run it again on each save
+  qmi --report well.html well.qm         Write a page to hand in
+
+Exit status: 0 on success, 1 after an error in the script, 2 for wrong usage, 130 after Ctrl-C.";
+
+/// A small Matlab-like language for quantum mechanics with matrices
+#[derive(Parser, Clone)]
+#[command(name = "qmi", version, after_help = EXAMPLES, group(ArgGroup::new("script").args(["file", "code"])))]
+pub struct Arguments {
+    /// The script to run, or - for standard input; without one, a terminal gets the prompt
+    pub file: Option<PathBuf>,
+
+    /// Run this code
+    #[arg(short = 'e', long = "eval", value_name = "CODE", allow_hyphen_values = true)]
+    pub code: Vec<String>,
+
+    /// Stay at the prompt after the script, with its variables
+    #[arg(short, long)]
+    pub interactive: bool,
+
+    /// Run FILE again whenever it or a function file beside it is saved
+    #[arg(long, requires = "file", conflicts_with_all = ["interactive", "code"])]
+    pub watch: bool,
+
+    /// Write the script's sections, output and figures as one HTML page
+    #[arg(long, value_name = "OUT.html", requires = "script")]
+    pub report: Option<PathBuf>,
+
+    /// The folder for figures
+    #[arg(long, value_name = "DIR", default_value = "figures")]
+    pub figures: PathBuf,
+
+    /// The file format of figures
+    #[arg(long, value_name = "FORMAT", default_value = "png", ignore_case = true)]
+    pub figure_format: FigureFormat,
+
+    /// Neither show nor write figures
+    #[arg(long)]
+    pub no_figures: bool,
+
+    /// The most threads that a computation may use [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+
+    /// List the example scripts, or print one
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["script", "interactive"])]
+    pub example: Option<Option<String>>,
+
+    /// Print the licence notice of the embedded font
+    #[arg(long, exclusive = true)]
+    pub licenses: bool,
+}
+
+#[derive(ValueEnum, Clone, Copy)]
+pub enum FigureFormat {
+    Png,
+    Svg,
+}
+
+impl FigureFormat {
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Png => "png",
+            Self::Svg => "svg",
+        }
+    }
+
+    pub fn render(self, figure: &qmi::Figure) -> Vec<u8> {
+        match self {
+            Self::Png => figure.to_png(),
+            Self::Svg => figure.to_svg().into_bytes(),
+        }
+    }
+}

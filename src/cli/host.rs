@@ -1,0 +1,170 @@
+//! The host that joins an interpreter to this process's streams and files.
+
+use super::pictures::Animation;
+use super::report::Transcript;
+use super::signals::{self, INTERRUPT};
+use super::{diagnostic, keyboard, screen, style};
+use qmi::{Disk, Error, Figure, Files, Host, Interrupt, Progress, Stream, Terminal};
+use rustyline::error::ReadlineError;
+use std::io::{self, BufRead, IsTerminal, stderr, stdin, stdout};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+/// How long a wait goes on before it looks for an interrupt.
+const GLANCE: Duration = Duration::from_millis(20);
+
+pub struct Console {
+    disk: Disk,
+    /// Whether someone sees the results as they come.
+    is_watched: bool,
+    shows_progress: bool,
+    animation: Option<Animation>,
+    /// A copy of the output, while a report is being made.
+    pub transcript: Option<Transcript>,
+}
+
+impl Console {
+    pub fn new(shows_figures: bool) -> Self {
+        Self {
+            disk: Disk,
+            is_watched: stdout().is_terminal(),
+            shows_progress: style::is_screen(stderr()),
+            animation: (shows_figures && style::is_screen(stdout())).then(Animation::default),
+            transcript: None,
+        }
+    }
+
+    pub fn begin_run(&mut self) {
+        screen::get().meter.restart();
+    }
+
+    pub fn end_run(&mut self) {
+        self.animation = self.animation.take().map(|_| Animation::default());
+        let mut screen = screen::get();
+        screen.meter = Default::default();
+        screen.end_animation();
+    }
+
+    /// The user is about to look for a while, so the newest frame must not be skipped.
+    fn catch_up(&mut self) {
+        self.animation.iter_mut().for_each(Animation::catch_up);
+    }
+
+    fn hand_over<T>(&mut self, wait: impl FnOnce() -> T) -> T {
+        self.catch_up();
+        screen::get().meter.suspend();
+        let answer = wait();
+        screen::get().meter.restart();
+        answer
+    }
+}
+
+impl Host for Console {
+    fn write(&mut self, stream: Stream, text: &str) -> io::Result<()> {
+        self.transcript.iter_mut().for_each(|transcript| transcript.print(text));
+        if stream == Stream::Results {
+            return screen::get().print(text);
+        }
+        screen::get().print_to_stderr(text);
+        Ok(())
+    }
+
+    fn warn(&mut self, warning: &Error) {
+        self.transcript.iter_mut().for_each(|transcript| transcript.report(warning));
+        diagnostic::report(warning);
+    }
+
+    fn read_line(&mut self, prompt: &str) -> Option<String> {
+        let line = self.hand_over(|| if stdin().is_terminal() { typed_line(prompt) } else { piped_line(prompt) })?;
+        self.transcript.iter_mut().for_each(|transcript| transcript.print(&format!("{prompt}{line}\n")));
+        Some(line)
+    }
+
+    fn files(&mut self) -> Option<&mut dyn Files> {
+        Some(&mut self.disk)
+    }
+
+    fn pause(&mut self, time: Option<Duration>) {
+        match time {
+            _ if !self.is_watched || self.transcript.is_some() => {}
+            Some(time) => {
+                let start = Instant::now();
+                if time > Animation::INTERVAL {
+                    self.catch_up();
+                }
+                while start.elapsed() < time && !INTERRUPT.is_raised() {
+                    std::thread::sleep(time.saturating_sub(start.elapsed()).min(GLANCE));
+                }
+            }
+            None if stdin().is_terminal() => self.hand_over(|| {
+                screen::note("paused; press a key to go on");
+                if keyboard::wait_for_key(|| INTERRUPT.is_raised()).is_none() {
+                    typed_line("");
+                }
+            }),
+            None => {}
+        }
+    }
+
+    fn terminal(&self) -> Option<Terminal> {
+        (self.is_watched && self.transcript.is_none()).then(style::terminal)
+    }
+
+    fn clear_screen(&mut self) {
+        if style::is_screen(stdout()) {
+            screen::get().clear();
+        }
+    }
+
+    fn draw(&mut self, figure: &Figure) {
+        self.animation.iter_mut().for_each(|animation| animation.offer(figure));
+    }
+
+    fn progress(&mut self, progress: Option<Progress>) {
+        if self.shows_progress {
+            screen::get().meter.update(progress);
+        }
+    }
+
+    fn interrupt(&self) -> Interrupt {
+        INTERRUPT.clone()
+    }
+}
+
+fn typed_line(prompt: &str) -> Option<String> {
+    let before = {
+        let mut screen = screen::get();
+        // The line editor would draw over the frame, which the question may well be about.
+        if let Some(frame) = screen.end_animation() {
+            screen.show(&frame);
+        }
+        screen.take_open_line()
+    };
+    let config = rustyline::Config::builder().behavior(rustyline::Behavior::PreferTerm).build();
+    match rustyline::DefaultEditor::with_config(config).and_then(|mut editor| editor.readline(&(before + prompt))) {
+        Err(ReadlineError::Interrupted) => {
+            signals::press();
+            None
+        }
+        line => line.ok(),
+    }
+}
+
+/// Reads on another thread, because a read cannot be interrupted.
+fn piped_line(prompt: &str) -> Option<String> {
+    screen::get().print(prompt).ok()?;
+    let (sender, receiver) = mpsc::channel();
+    let read = move || {
+        let mut bytes = Vec::new();
+        if stdin().lock().read_until(b'\n', &mut bytes).is_ok_and(|count| count > 0) {
+            drop(sender.send(qmi::decode(&bytes).trim_end_matches(['\r', '\n']).to_owned()));
+        }
+    };
+    std::thread::Builder::new().spawn(read).ok()?;
+    loop {
+        match receiver.recv_timeout(GLANCE) {
+            Err(RecvTimeoutError::Timeout) if !INTERRUPT.is_raised() => {}
+            line => return line.ok(),
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! Figures on the terminal.
+
+mod sixel;
+
+use super::style::{self, Colours, setting};
+use super::{keyboard, screen};
+use base64::prelude::{BASE64_STANDARD, Engine};
+use qmi::Figure;
+use std::io::stdout;
+use std::sync::LazyLock;
+use std::time::{Duration, Instant};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Protocol {
+    Kitty,
+    Iterm,
+    Sixel,
+    Text,
+}
+
+static PROTOCOL: LazyLock<Option<Protocol>> = LazyLock::new(|| {
+    let says =
+        |variable, names: &[&str]| setting(variable).is_some_and(|value| names.iter().any(|name| value.contains(name)));
+    Some(match setting("QMI_GRAPHICS").as_deref() {
+        _ if !style::is_screen(stdout()) => return None,
+        Some("none") => return None,
+        Some("kitty") => Protocol::Kitty,
+        Some("iterm") => Protocol::Iterm,
+        Some("sixel") => Protocol::Sixel,
+        Some("text") => Protocol::Text,
+        // A multiplexer inherits the variables of the terminal around it, and does not pass its images on.
+        _ if setting("TMUX").is_some() || says("TERM", &["tmux", "screen"]) => Protocol::Text,
+        _ if says("TERM", &["kitty", "ghostty"]) => Protocol::Kitty,
+        _ if says("TERM_PROGRAM", &["iTerm", "WezTerm", "mintty"]) || says("LC_TERMINAL", &["iTerm"]) => {
+            Protocol::Iterm
+        }
+        _ if says("TERM", &["wezterm"]) => Protocol::Iterm,
+        _ if setting("KITTY_WINDOW_ID").is_some() && setting("TERM_PROGRAM").is_none() => Protocol::Kitty,
+        _ if says("TERM", &["sixel", "foot", "mlterm", "contour", "yaft"]) || admits_to_sixel() => Protocol::Sixel,
+        _ => Protocol::Text,
+    })
+});
+
+/// Sixel graphics are feature 4 among a terminal's primary device attributes.
+fn admits_to_sixel() -> bool {
+    keyboard::ask("\x1b[c", b'c').is_some_and(|answer| answer.split([';', 'c']).skip(1).any(|feature| feature == "4"))
+}
+
+/// Names the frame of an animation to kitty, so that the next one replaces it.
+const FRAME_ID: u32 = 0x71_6d69;
+
+/// A figure, encoded for this terminal.
+pub struct Picture {
+    protocol: Protocol,
+    data: String,
+    pub rows: usize,
+}
+
+impl Picture {
+    /// `None` off a terminal.
+    pub fn of(figure: &Figure) -> Option<Self> {
+        let protocol = (*PROTOCOL)?;
+        let terminal = style::terminal();
+        let (columns, most_rows) = (terminal.columns.clamp(20, 100), terminal.rows.saturating_sub(3).clamp(6, 28));
+        if protocol == Protocol::Text {
+            let data = figure.to_text(columns - 1, most_rows, Colours::of(stdout()) == Colours::On);
+            return Some(Self { protocol, rows: data.lines().count(), data });
+        }
+        let (cell_width, cell_height) = keyboard::cell_size().unwrap_or((8, 16));
+        let png = figure.to_png();
+        let (width, height) = png_size(&png)?;
+        let fitted_width = ((columns - 1) * cell_width).min(most_rows * cell_height * width / height.max(1));
+        if protocol == Protocol::Sixel {
+            let (width, height, pixels) = figure.to_pixels(fitted_width);
+            let rows = height.next_multiple_of(6).div_ceil(cell_height);
+            return Some(Self { protocol, rows, data: sixel::encode(width, height, &pixels) });
+        }
+        let rows = (fitted_width * height / width.max(1) / cell_height).max(1);
+        Some(Self { protocol, rows, data: BASE64_STANDARD.encode(png) })
+    }
+
+    /// Draws the picture at the cursor, and leaves the cursor under it.
+    pub fn in_the_text(&self) -> String {
+        match self.protocol {
+            Protocol::Text => format!("{}\n", self.data.trim_end_matches('\n')),
+            _ => format!("{}\x1b7{}\x1b8\x1b[{}B", make_room(self.rows), self.drawing(""), self.rows),
+        }
+    }
+
+    /// Draws the picture from the next line on, and leaves the cursor where it is.
+    pub fn below_the_cursor(&self) -> String {
+        format!("{}\x1b7\r\n{}\x1b8", make_room(self.rows + 1), self.drawing(&format!(",i={FRAME_ID},p=1")))
+    }
+
+    /// Undoes [`below_the_cursor`](Self::below_the_cursor).
+    pub fn eraser(&self) -> String {
+        let image = if self.protocol == Protocol::Kitty {
+            format!("\x1b_Ga=d,d=I,i={FRAME_ID},q=2\x1b\\")
+        } else {
+            String::new()
+        };
+        format!("{image}\x1b7\r\n\x1b[J\x1b8")
+    }
+
+    fn drawing(&self, kitty_keys: &str) -> String {
+        let Self { data, rows, .. } = self;
+        match self.protocol {
+            Protocol::Text => data.lines().map(|line| format!("{line}\x1b[K\r\n")).collect(),
+            Protocol::Sixel => data.clone(),
+            Protocol::Iterm => {
+                let size = data.trim_end_matches('=').len() * 3 / 4;
+                format!("\x1b]1337;File=inline=1;size={size};height={rows};preserveAspectRatio=1:{data}\x07")
+            }
+            Protocol::Kitty => {
+                const CHUNK: usize = 4096;
+                let chunk = |start: usize| {
+                    let keys =
+                        if start == 0 { format!("a=T,f=100,q=2,C=1,r={rows}{kitty_keys},") } else { String::new() };
+                    let end = data.len().min(start + CHUNK);
+                    format!("\x1b_G{keys}m={};{}\x1b\\", u8::from(end < data.len()), &data[start..end])
+                };
+                (0..data.len()).step_by(CHUNK).map(chunk).collect()
+            }
+        }
+    }
+}
+
+/// Scrolls until there are `rows` lines below the cursor, which keeps its column.
+fn make_room(rows: usize) -> String {
+    format!("{}\x1b[{rows}A", "\x1bD".repeat(rows))
+}
+
+fn png_size(png: &[u8]) -> Option<(usize, usize)> {
+    let number = |offset: usize| Some(u32::from_be_bytes(*png.get(offset..)?.first_chunk()?) as usize);
+    Some((number(16)?, number(20)?))
+}
+
+/// Lets frames through no faster than the eye and the machine can take them.
+#[derive(Default)]
+pub struct Animation {
+    next_frame: Option<Instant>,
+    skipped: Option<Figure>,
+}
+
+impl Animation {
+    pub const INTERVAL: Duration = Duration::from_millis(40);
+
+    pub fn offer(&mut self, figure: &Figure) {
+        if self.next_frame.is_some_and(|due| Instant::now() < due) {
+            self.skipped = Some(figure.clone());
+        } else {
+            self.draw(figure);
+        }
+    }
+
+    pub fn catch_up(&mut self) {
+        if let Some(figure) = self.skipped.take() {
+            self.draw(&figure);
+        }
+    }
+
+    fn draw(&mut self, figure: &Figure) {
+        let start = Instant::now();
+        if let Some(picture) = Picture::of(figure) {
+            screen::get().animate(picture);
+        }
+        // Drawing gets at most half of the time.
+        (self.next_frame, self.skipped) = (Some(Instant::now() + start.elapsed().max(Self::INTERVAL)), None);
+    }
+}

@@ -1,0 +1,84 @@
+//! Completes variables, functions, fields and paths.
+
+use super::Assistant;
+use crate::cli::lexer::{self, KEYWORDS, Kind, is_word_char};
+use rustyline::Context;
+use rustyline::completion::Completer;
+
+/// The commands whose words name files.
+const FILE_COMMANDS: [&str; 6] = ["load", "save", "run", "addpath", "delete", "mkdir"];
+
+impl Completer for Assistant {
+    type Candidate = String;
+
+    fn complete(&self, line: &str, cursor: usize, _: &Context) -> rustyline::Result<(usize, Vec<String>)> {
+        let before = &line[..cursor];
+        if lexer::begins_line(before) {
+            return Ok((cursor, vec!["    ".into()]));
+        }
+        let statement = before.rsplit(['\n', ';', ',']).next().unwrap_or_default().trim_start();
+        let is_file_command = statement.split_once(' ').is_some_and(|(first, _)| FILE_COMMANDS.contains(&first));
+        let word = suffix(before, is_word_char);
+        let (typed, mut candidates) = match lexer::tokens(before).last() {
+            Some(last) if last.kind == Kind::Text => paths(before[last.range.clone()].trim_start_matches(['\'', '"'])),
+            Some(last) if last.kind == Kind::Comment => (word, Vec::new()),
+            _ if is_file_command => paths(suffix(before, |c| c != ' ')),
+            _ => match before[..cursor - word.len()].strip_suffix('.') {
+                Some(owner) => (word, self.fields(owner)),
+                None => (word, self.names(word)),
+            },
+        };
+        candidates.retain(|candidate| candidate.starts_with(typed));
+        candidates.sort();
+        candidates.dedup();
+        Ok((cursor - typed.len(), candidates))
+    }
+}
+
+impl Assistant {
+    fn names(&self, typed: &str) -> Vec<String> {
+        let qmi = &mut self.session.borrow_mut().qmi;
+        let mut names = qmi.variable_names();
+        if !typed.is_empty() {
+            names.extend(qmi.function_names().into_iter().filter(|name| !name.starts_with('_')));
+            names.extend(
+                KEYWORDS.iter().filter(|word| **word == "end" || !word.starts_with("end")).map(|word| word.to_string()),
+            );
+        }
+        names
+    }
+
+    /// The fields of the `s(2).inner` with which `code` ends. All elements of a struct array have the same.
+    fn fields(&self, code: &str) -> Vec<String> {
+        let (mut names, mut depth) = (Vec::new(), 0);
+        for token in lexer::tokens(code).iter().rev() {
+            match (token.kind, &code[token.range.clone()]) {
+                (Kind::Closer, _) => depth += 1,
+                (Kind::Opener, _) if depth > 0 => depth -= 1,
+                _ if depth > 0 => {}
+                (Kind::Name, name) => names.push(name),
+                (_, ".") => {}
+                _ => break,
+            }
+        }
+        let variable = names.pop().and_then(|name| self.session.borrow().qmi.get(name));
+        let owner =
+            variable.and_then(|variable| names.iter().rev().try_fold(variable, |owner, name| owner.field(name)));
+        owner.map(|owner| owner.field_names()).unwrap_or_default()
+    }
+}
+
+fn suffix(text: &str, belongs: fn(char) -> bool) -> &str {
+    &text[text.trim_end_matches(belongs).len()..]
+}
+
+/// The last part of a path, and the entries of the folder before it.
+fn paths(path: &str) -> (&str, Vec<String>) {
+    let typed = suffix(path, |c| !std::path::is_separator(c));
+    let folder = if typed.len() == path.len() { "." } else { &path[..path.len() - typed.len()] };
+    let name = |entry: std::fs::DirEntry| {
+        let name = entry.file_name().into_string().ok().filter(|name| !name.starts_with('.') || !typed.is_empty())?;
+        Some(if entry.path().is_dir() { name + "/" } else { name })
+    };
+    (typed, std::fs::read_dir(folder).into_iter().flatten().flatten().filter_map(name).collect())
+}

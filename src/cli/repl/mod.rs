@@ -1,0 +1,109 @@
+//! The prompt.
+
+mod complete;
+mod highlight;
+
+use super::lexer::{self, Kind};
+use super::session::{Outcome, Script, Session};
+use super::style::{self, Colours};
+use super::{diagnostic, screen, signals};
+use qmi::ErrorKind;
+use rustyline::error::ReadlineError;
+use rustyline::hint::Hinter;
+use rustyline::history::FileHistory;
+use rustyline::validate::{ValidationContext, ValidationResult, Validator};
+use rustyline::{Behavior, Cmd, ColorMode, CompletionType, Config, Editor, Helper, KeyCode, KeyEvent, Modifiers};
+use std::cell::RefCell;
+use std::io::{IsTerminal, stdin, stdout};
+use std::path::PathBuf;
+use std::rc::Rc;
+
+/// Answers the line editor's questions about the text being typed.
+struct Assistant {
+    session: Rc<RefCell<Session>>,
+    marks_brackets: std::cell::Cell<bool>,
+}
+
+/// Reads and runs entries until the input ends. Gives the exit status.
+pub fn run(mut session: Session) -> u8 {
+    session.qmi.abridge_huge_values(true);
+    converse(Rc::new(RefCell::new(session)))
+        .unwrap_or_else(|cause| diagnostic::complain(&format!("cannot read from the terminal: {cause}"), 1))
+}
+
+fn converse(session: Rc<RefCell<Session>>) -> rustyline::Result<u8> {
+    let is_typed = stdin().is_terminal();
+    let mut editor = editor(is_typed)?;
+    editor.set_helper(Some(Assistant { session: session.clone(), marks_brackets: Default::default() }));
+    // The prompt works without a history file.
+    let history = history_file().filter(|_| is_typed);
+    history.iter().for_each(|path| drop(editor.load_history(path)));
+    if is_typed {
+        screen::note(concat!("qmi ", env!("CARGO_PKG_VERSION"), ". Type help for the functions, Ctrl-D to leave."));
+    }
+    loop {
+        screen::get().start_line();
+        signals::forget();
+        let text = match editor.readline(if is_typed { ">> " } else { "" }) {
+            Ok(text) => text,
+            Err(ReadlineError::Interrupted) => continue,
+            Err(ReadlineError::Eof) => return Ok(0),
+            Err(ReadlineError::Io(cause)) if cause.kind() == std::io::ErrorKind::InvalidData => {
+                diagnostic::complain("that input is not UTF-8", 1);
+                continue;
+            }
+            Err(cause) => return Err(cause),
+        };
+        if !text.trim().is_empty() && editor.add_history_entry(text.trim_end())? {
+            history.iter().for_each(|path| drop(editor.append_history(path)));
+        }
+        signals::forget();
+        if let Outcome::Exit(status) = session.borrow_mut().run(&Script::Text { name: "prompt", text }) {
+            return Ok(status);
+        }
+    }
+}
+
+fn editor(is_typed: bool) -> rustyline::Result<Editor<Assistant, FileHistory>> {
+    let config = Config::builder()
+        .max_history_size(5000)?
+        .completion_type(CompletionType::List)
+        .completion_show_all_if_ambiguous(true)
+        .behavior(if is_typed && !stdout().is_terminal() { Behavior::PreferTerm } else { Behavior::Stdio })
+        .color_mode(if Colours::of(stdin()) == Colours::On { ColorMode::Enabled } else { ColorMode::Disabled })
+        .build();
+    let mut editor = Editor::with_config(config)?;
+    editor.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::ALT), Cmd::Newline);
+    editor.bind_sequence(KeyEvent(KeyCode::PageUp, Modifiers::NONE), Cmd::HistorySearchBackward);
+    editor.bind_sequence(KeyEvent(KeyCode::PageDown, Modifiers::NONE), Cmd::HistorySearchForward);
+    Ok(editor)
+}
+
+fn history_file() -> Option<PathBuf> {
+    if let Some(chosen) = std::env::var_os("QMI_HISTORY") {
+        return (!chosen.is_empty()).then(|| chosen.into());
+    }
+    let state = style::setting("XDG_STATE_HOME").or_else(|| style::setting("LOCALAPPDATA")).map(PathBuf::from);
+    let folder = state.or_else(|| Some(std::env::home_dir()?.join(".local/state")))?.join("qmi");
+    std::fs::create_dir_all(&folder).ok()?;
+    Some(folder.join("history"))
+}
+
+impl Validator for Assistant {
+    fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
+        let (text, qmi) = (context.input(), &self.session.borrow().qmi);
+        let is_continued = || lexer::tokens(text).last().is_some_and(|token| token.kind == Kind::Continuation);
+        let wants_more = match qmi.check(text) {
+            Err(error) => error.kind() == ErrorKind::Incomplete,
+            // A file may leave its function without an `end`; here the `end` is still to come.
+            Ok(()) => is_continued() || qmi.check(&format!("{text}\nend")).is_ok(),
+        };
+        Ok(if wants_more { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
+    }
+}
+
+impl Hinter for Assistant {
+    type Hint = String;
+}
+
+impl Helper for Assistant {}

@@ -1,0 +1,64 @@
+//! Ctrl-C.
+
+use super::screen;
+use qmi::Interrupt;
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+pub const INTERRUPTED: u8 = 130;
+
+/// A loop stops well within this time. Until it is over, pressing again does not cost the user the session.
+const GRACE: Duration = Duration::from_millis(500);
+
+pub static INTERRUPT: LazyLock<Interrupt> = LazyLock::new(Interrupt::default);
+
+/// A Ctrl-C that has not been dealt with.
+struct Press {
+    time: Instant,
+    explained: bool,
+}
+
+fn pending() -> MutexGuard<'static, Option<Press>> {
+    static PENDING: Mutex<Option<Press>> = Mutex::new(None);
+    PENDING.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub fn listen() {
+    // Without the handler Ctrl-C still ends the process.
+    drop(ctrlc::set_handler(|| {
+        let is_overdue = pending().as_ref().is_some_and(|press| press.time.elapsed() > GRACE);
+        if let Some(mut screen) = screen::get_if_free() {
+            screen.saw_interrupt();
+            if is_overdue {
+                screen.end_animation();
+                screen.announce("");
+            }
+        }
+        if is_overdue {
+            std::process::exit(INTERRUPTED.into());
+        }
+        press();
+    }));
+}
+
+pub fn press() {
+    pending().get_or_insert(Press { time: Instant::now(), explained: false });
+    INTERRUPT.raise();
+}
+
+pub fn was_pressed() -> bool {
+    pending().is_some()
+}
+
+pub fn forget() {
+    *pending() = None;
+    INTERRUPT.clear();
+}
+
+/// Says, once, why Ctrl-C has had no effect yet.
+pub fn explain_delay() {
+    let is_due = |press: &mut Press| press.time.elapsed() > GRACE && !std::mem::replace(&mut press.explained, true);
+    if pending().as_mut().is_some_and(is_due) {
+        screen::note("waiting for the current computation to finish; press Ctrl-C again to quit qmi");
+    }
+}
