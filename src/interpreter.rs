@@ -19,6 +19,8 @@ use std::rc::Rc;
 /// A workspace of variables, functions and figures, and the host through which it reaches the outside.
 pub struct Interpreter<H: Host = Capture> {
     evaluator: Evaluator,
+    /// The text that is being run in parts; its functions keep their persistent variables from one to the next.
+    divided: Option<Rc<Unit>>,
     host: PhantomData<H>,
 }
 
@@ -41,7 +43,7 @@ impl Default for Interpreter {
 impl<H: Host> Interpreter<H> {
     /// An empty workspace.
     pub fn new(host: H) -> Self {
-        Self { evaluator: Evaluator::new(Box::new(host)), host: PhantomData }
+        Self { evaluator: Evaluator::new(Box::new(host)), divided: None, host: PhantomData }
     }
 
     /// The host that this interpreter was made with.
@@ -70,6 +72,12 @@ impl<H: Host> Interpreter<H> {
     pub fn run_lines(&mut self, path: impl AsRef<Path>, text: &str, lines: Range<usize>) -> Result<Ending> {
         let path = path.as_ref();
         let unit = Unit::new(Source::new(path.display().to_string(), text), Origin::File(path.to_owned()));
+        let unit = self
+            .divided
+            .take()
+            .filter(|old| old.origin == unit.origin && old.source.text == unit.source.text)
+            .unwrap_or(unit);
+        self.divided = Some(unit.clone());
         let offset = |line| unit.source.text.split_inclusive('\n').take(line).map(str::len).sum();
         let flow = self.evaluator.run_top(&unit, offset(lines.start)..offset(lines.end))?;
         Ok(if flow == Flow::Return { Ending::Returned } else { Ending::Finished })

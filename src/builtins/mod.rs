@@ -18,7 +18,7 @@ mod workspace;
 
 pub use call::Call;
 pub use files::flush_files;
-pub use registry::{Code, Entry, entries, find};
+pub use registry::{Code, Entry, OnReals, entries, find};
 pub use runtime::{Runtime, Session};
 pub use unsupported::refusal;
 pub use workspace::exception;
@@ -42,7 +42,7 @@ const TOPICS: &[&[Topic]] = &[
 /// What every file of built-ins needs.
 mod prelude {
     pub use super::call::{Call, Returns, many, none, one};
-    pub use super::registry::{Builtin, Topic, builtin};
+    pub use super::registry::{Builtin, OnReals, Topic, builtin};
     pub use crate::error::Result;
     pub(crate) use crate::error::{bail, error};
     pub use crate::linalg::{Array, Dense, Matrix, Scalar, Shape, c64};

@@ -14,12 +14,27 @@ pub struct Builtin {
     summary: &'static str,
     example: &'static str,
     run: Native,
+    on_reals: Option<OnReals>,
+}
+
+/// What a built-in gives for real scalars, so that scalar loops can skip the call. NaN asks for the call after all.
+#[derive(Clone, Copy)]
+pub enum OnReals {
+    Constant(f64),
+    Unary(fn(f64) -> f64),
+    Binary(fn(f64, f64) -> f64),
+}
+
+impl Builtin {
+    pub const fn on_reals(self, shortcut: OnReals) -> Self {
+        Self { on_reals: Some(shortcut), ..self }
+    }
 }
 
 /// Declares a built-in. `forms` are its call forms, joined by ` | `; they give its name and how many arguments and
 /// results it has, `...` standing for any number. Without an example it is private to the library.
 pub const fn builtin(forms: &'static str, summary: &'static str, example: &'static str, run: Native) -> Builtin {
-    Builtin { forms, summary, example, run }
+    Builtin { forms, summary, example, run, on_reals: None }
 }
 
 /// A section of the help.
@@ -49,6 +64,7 @@ pub struct Entry {
     pub summary: &'static str,
     pub example: &'static str,
     pub code: Code,
+    pub on_reals: Option<OnReals>,
     forms: &'static str,
     inputs: RangeInclusive<usize>,
     most_outputs: usize,
@@ -57,8 +73,10 @@ pub struct Entry {
 static ENTRIES: LazyLock<IndexMap<&'static str, Entry>> = LazyLock::new(|| {
     let mut entries = IndexMap::with_capacity(800);
     for topic in super::TOPICS.iter().copied().flatten() {
-        let natives =
-            topic.natives.iter().map(|b| Entry::new(topic, b.forms, b.summary, b.example, Code::Native(b.run)));
+        let natives = topic.natives.iter().map(|b| Entry {
+            on_reals: b.on_reals,
+            ..Entry::new(topic, b.forms, b.summary, b.example, Code::Native(b.run))
+        });
         for entry in natives.chain(functions_in(topic.source).map(|text| Entry::from_source(topic, text))) {
             let twin = entries.insert(entry.name, entry);
             debug_assert!(twin.is_none(), "{:?} is declared twice", twin.map(|entry| entry.name));
@@ -96,7 +114,17 @@ impl Entry {
             (least, most) = (least.min(*inputs.start()), most.max(*inputs.end()));
             most_outputs = most_outputs.max(*count(outputs).end());
         }
-        Self { name, topic: topic.name, summary, example, code, forms, inputs: least..=most, most_outputs }
+        Self {
+            name,
+            topic: topic.name,
+            summary,
+            example,
+            code,
+            on_reals: None,
+            forms,
+            inputs: least..=most,
+            most_outputs,
+        }
     }
 
     fn from_source(topic: &Topic, text: &'static str) -> Self {

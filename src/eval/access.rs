@@ -11,53 +11,17 @@ use std::rc::Rc;
 
 pub type Subscripts = SmallVec<[Subscript; 3]>;
 
-/// One or two plain positions, the commonest index by far.
-pub type Positions = (usize, Option<usize>);
-
 impl Evaluator {
     pub(super) fn access_one(&mut self, base: &Expr, path: &[Access], span: Span) -> Result<Value> {
         if let (Node::Name(name), [Access { kind: AccessKind::Paren(arguments), .. }]) = (&base.node, path)
-            && let Some(positions) = self.plain_positions(arguments)
-            && let Slot::Own(array) = &self.frame.slots[name.slot]
+            && let Slot::Own(array @ Value::Array(_)) = &self.frame.slots[name.slot]
+            && let Some(positions) = self.quick_positions(arguments)
             && let Some(element) = array.element_at(positions)
         {
             return Ok(element);
         }
         let values = self.access(base, path, 1, span)?;
         self.only(values, span)
-    }
-
-    /// The positions, if the subscripts are sums and products of real variables. Trying this has no effects.
-    #[inline(always)]
-    pub(super) fn plain_positions(&self, arguments: &Arguments) -> Option<Positions> {
-        let position = |expr| Subscript::position(self.plain_real(expr)?);
-        match &arguments.list[..] {
-            [linear] => Some((position(linear)?, None)),
-            [row, col] => Some((position(row)?, Some(position(col)?))),
-            _ => None,
-        }
-    }
-
-    #[inline(always)]
-    fn plain_real(&self, expr: &Expr) -> Option<f64> {
-        match &expr.node {
-            Node::Real(x) => Some(*x),
-            Node::Name(name) if let Slot::Own(Value::Real(x)) = self.frame.slots[name.slot] => Some(x),
-            Node::Chain(first, links) => self.plain_chain(&first.expr, links),
-            _ => None,
-        }
-    }
-
-    fn plain_chain(&self, first: &Expr, links: &[super::tree::Link]) -> Option<f64> {
-        use crate::operator::BinaryOp::{Add, Multiply, Subtract};
-        links.iter().try_fold(self.plain_real(first)?, |a, link| {
-            match (link.op, self.plain_real(&link.operand.expr)?) {
-                (Add, b) => Some(a + b),
-                (Subtract, b) => Some(a - b),
-                (Multiply, b) => Some(a * b),
-                _ => None,
-            }
-        })
     }
 
     pub(super) fn access(&mut self, base: &Expr, path: &[Access], nargout: usize, span: Span) -> Result<Values> {
@@ -87,7 +51,7 @@ impl Evaluator {
                 })
             }
             (AccessKind::Paren(arguments), _) => {
-                if let Some(element) = self.plain_positions(arguments).and_then(|positions| value.element_at(positions))
+                if let Some(element) = self.quick_positions(arguments).and_then(|positions| value.element_at(positions))
                 {
                     return Ok(smallvec![element]);
                 }

@@ -31,11 +31,19 @@ enum Change<'a> {
 impl Evaluator {
     #[inline(always)]
     pub(super) fn assign_from(&mut self, target: &Target, expr: &Expr) -> Result<()> {
-        let value = if expr.may_be_list() { self.first_of(expr)? } else { self.eval(expr)? };
+        let value = match self.try_quick(expr) {
+            Some(x) if target.path.is_empty() => {
+                self.frame.slots[target.name.slot].set_real(x);
+                return Ok(());
+            }
+            Some(x) => Value::Real(x),
+            None if expr.may_be_list() => self.first_of(expr)?,
+            None => self.walk(expr)?,
+        };
         match &target.path[..] {
             [] => self.frame.slots[target.name.slot].set(value),
             [Access { kind: AccessKind::Paren(arguments), .. }]
-                if let Some(positions) = self.plain_positions(arguments)
+                if let Some(positions) = self.quick_positions(arguments)
                     && let Slot::Own(array) = &mut self.frame.slots[target.name.slot]
                     && array.set_element(positions, &value) => {}
             _ => self.assign_part(target, &value, expr)?,

@@ -15,22 +15,23 @@ use smallvec::{SmallVec, smallvec};
 use std::rc::Rc;
 
 impl Evaluator {
-    /// The one value of an expression. The commonest leaves are handled in place, without a call.
+    /// The one value of an expression.
     #[inline(always)]
     pub(super) fn eval(&mut self, expr: &Expr) -> Result<Value> {
         match &expr.node {
-            Node::Real(x) => Ok(Value::Real(*x)),
-            Node::Name(name) if let Slot::Own(Value::Real(x)) = self.frame.slots[name.slot] => Ok(Value::Real(x)),
-            Node::Chain(first, links) => self.chain(first, links),
-            Node::Access(base, path) => self.access_one(base, path, expr.span),
-            _ => self.eval_other(expr),
+            Node::Name(name) if let Slot::Own(value) = &self.frame.slots[name.slot] => Ok(value.clone()),
+            _ => self.try_quick(expr).map_or_else(|| self.walk(expr), |x| Ok(Value::Real(x))),
         }
     }
 
-    fn eval_other(&mut self, expr: &Expr) -> Result<Value> {
+    /// The ordinary way, which takes any value.
+    pub(super) fn walk(&mut self, expr: &Expr) -> Result<Value> {
         match &expr.node {
+            Node::Real(x) => Ok(Value::Real(*x)),
             Node::Constant(value) => Ok(value.clone()),
             Node::Name(name) => self.value_of(name),
+            Node::Chain(first, links) => self.chain(first, links),
+            Node::Access(base, path) => self.access_one(base, path, expr.span),
             Node::Unary(op, operand) => {
                 let value = self.eval(operand)?;
                 ops::unary(*op, value).map_err(|error| self.place(error, expr.span))
@@ -71,7 +72,7 @@ impl Evaluator {
                 let (function, environment) = (function.clone(), self.frame.environment.clone());
                 Ok(Value::Function(Rc::new(Handle::Closure { function, slots, environment })))
             }
-            _ => unreachable!("`eval` and `eval_other` take the rest"),
+            _ => unreachable!("`walk` takes the rest"),
         }
     }
 
@@ -123,14 +124,11 @@ impl Evaluator {
         let mut left = self.eval(&first.expr)?;
         for (k, link) in links.iter().enumerate() {
             let right = self.eval(&link.operand.expr)?;
-            if let (&Value::Real(a), &Value::Real(b)) = (&left, &right)
-                && let Some(result) = ops::on_reals(link.op, a, b)
-            {
-                // Reals own nothing, and the compiler does not see that it need not drop them.
-                std::mem::forget((std::mem::replace(&mut left, result), right));
-            } else {
-                left = self.operate(left, right, first, &links[..=k])?;
-            }
+            let is_plain = link.operand.form == Form::Plain && (k > 0 || first.form == Form::Plain);
+            left = match is_plain.then(|| ops::on_scalars(link.op, &left, &right)).flatten() {
+                Some(result) => result,
+                None => self.operate(left, right, first, &links[..=k])?,
+            };
         }
         Ok(left)
     }

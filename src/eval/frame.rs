@@ -69,11 +69,15 @@ impl Slot {
 
     #[inline]
     pub fn set(&mut self, value: Value) {
-        match (self, value) {
-            (Self::Own(Value::Real(old)), Value::Real(new)) => *old = new,
-            (Self::Shared(shared), value) => *shared.borrow_mut() = Some(value),
-            (slot, value) => *slot = Self::Own(value),
+        match self {
+            Self::Shared(shared) => *shared.borrow_mut() = Some(value),
+            _ => *self = Self::Own(value),
         }
+    }
+
+    #[inline(always)]
+    pub fn set_real(&mut self, x: f64) {
+        if let Self::Own(Value::Real(old)) = self { *old = x } else { self.set(Value::Real(x)) }
     }
 
     /// Moves the value out, so that it can be changed without a copy.

@@ -59,6 +59,15 @@ impl Library {
         self.listings.clear();
     }
 
+    /// The shortcut for real scalars, if the name is known to call a built-in that has one.
+    #[inline(always)]
+    pub fn on_reals(&self, name: &Name) -> Option<builtins::OnReals> {
+        match name.callee.get()? {
+            (generation, Callee::Builtin(entry)) if generation == self.generation => entry.on_reals,
+            _ => None,
+        }
+    }
+
     /// Resolves the functions of a text and lists them in its unit.
     fn adopt(&mut self, unit: &Rc<Unit>, program: &Program) {
         let mut found = Vec::new();

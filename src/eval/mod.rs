@@ -8,6 +8,7 @@ mod expression;
 mod frame;
 mod imaginary;
 mod library;
+mod quick;
 mod resolve;
 mod runtime;
 mod statement;
@@ -76,6 +77,11 @@ impl Evaluator {
 
     /// Runs those top-level statements of a text that begin within `part`.
     pub fn run_top(&mut self, unit: &Rc<Unit>, part: Range<usize>) -> Result<Flow> {
+        // A panic that the front end has caught, perhaps from a registered function, leaves its calls behind.
+        if let Some(workspace) = self.callers.drain(..).next() {
+            self.frame = workspace;
+        }
+        (self.depth, self.loop_depth) = (0, 0);
         self.library.refresh();
         self.warned_at.clear();
         let outcome = self.run_unit(unit, part);

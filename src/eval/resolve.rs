@@ -98,12 +98,11 @@ impl<'a> Resolver<'a> {
             StmtKind::Assign(target, value) => Action::Assign(self.target(target), self.expr(value)),
             StmtKind::Update(target, op, value) => {
                 let Target { name, path, span } = self.target(target);
-                let variable = Expr { span: name.span, node: Node::Name(name) };
-                let old =
-                    if path.is_empty() { variable } else { Expr { node: Node::Access(variable.into(), path), span } };
+                let variable = Expr::new(Node::Name(name), target.name.span);
+                let old = if path.is_empty() { variable } else { Expr::new(Node::Access(variable.into(), path), span) };
                 let link = Link { op: *op, operand: self.factor(value, *op) };
                 let sum = Node::Chain(Factor { expr: old, form: Form::Plain, span }.into(), vec![link]);
-                Action::Assign(self.target(target), Expr { node: sum, span: stmt.span })
+                Action::Assign(self.target(target), Expr::new(sum, stmt.span))
             }
             StmtKind::AssignMany(targets, value) => {
                 let targets = targets.iter().map(|target| target.as_ref().map(|target| self.target(target))).collect();
@@ -184,7 +183,7 @@ impl<'a> Resolver<'a> {
         };
         let operands = [&**first].into_iter().chain(links.iter().map(|link| &link.operand));
         let operands = operands.map(|operand| self.condition(operand)).collect();
-        Expr { node: Node::Logic(connective, Laziness::AfterScalar, operands), span: expr.span }
+        Expr::new(Node::Logic(connective, Laziness::AfterScalar, operands), expr.span)
     }
 
     fn factor(&mut self, operand: &ast::Expr, op: BinaryOp) -> Factor {
@@ -217,6 +216,7 @@ impl<'a> Resolver<'a> {
             ExprKind::Group(inner) => self.expr(inner).node,
             ExprKind::Unary(op, operand) => match (op, self.expr(operand)) {
                 (UnaryOp::Minus, Expr { node: Node::Real(x), .. }) => Node::Real(-x),
+                (UnaryOp::Minus, Expr { node: Node::Constant(Value::Complex(z)), .. }) => Node::Constant((-z).into()),
                 (_, operand) => Node::Unary(*op, operand.into()),
             },
             ExprKind::Chain(first, links) => {
@@ -241,7 +241,7 @@ impl<'a> Resolver<'a> {
             ExprKind::Handle(name) => Node::Handle(self.name(&name.text, name.span)),
             ExprKind::Lambda { inputs, body } => self.lambda(inputs, body, span),
         };
-        Expr { node, span }
+        Expr::new(node, span)
     }
 
     /// A rectangle of real literals is made once.

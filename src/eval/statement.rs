@@ -108,6 +108,9 @@ impl Evaluator {
 
     #[inline]
     pub(super) fn condition(&mut self, expr: &Expr) -> Result<bool> {
+        if let Some(truth) = self.quick_truth(expr) {
+            return Ok(truth);
+        }
         self.eval(expr)?.is_true().map_err(|error| self.place(error, expr.span))
     }
 
@@ -166,7 +169,10 @@ impl Evaluator {
         let values = match &for_loop.values.node {
             Node::Range(parts) => match self.range(parts)? {
                 range if range.class == Class::Double && range.len > 0 => {
-                    return self.repeat(for_loop, range.len, |k| Ok(Value::Real(range.at(k))));
+                    return self.repeat(for_loop, range.len, |k, slot| {
+                        slot.set_real(range.at(k));
+                        Ok(())
+                    });
                 }
                 range => range.to_value()?,
             },
@@ -178,10 +184,15 @@ impl Evaluator {
         }
         let rows = values.shape().rows();
         let column = |k| if rows == 1 { values.element(k) } else { values.index(&[Subscript::All, Subscript::One(k)]) };
-        self.repeat(for_loop, values.numel() / rows, column)
+        self.repeat(for_loop, values.numel() / rows, |k, slot| column(k).map(|value| slot.set(value)))
     }
 
-    fn repeat(&mut self, for_loop: &ForLoop, total: usize, value: impl Fn(usize) -> Result<Value>) -> Result<Flow> {
+    fn repeat(
+        &mut self,
+        for_loop: &ForLoop,
+        total: usize,
+        set: impl Fn(usize, &mut Slot) -> Result<()>,
+    ) -> Result<Flow> {
         let location = for_loop.location.as_ref().filter(|_| self.loop_depth == 1 && total < usize::MAX);
         let mut next_report = if location.is_some() { 0 } else { usize::MAX };
         let mut outcome = Flow::Next;
@@ -192,7 +203,7 @@ impl Evaluator {
                 self.session.host.progress(Some(Progress::Loop { done, total, location }));
                 next_report += total.div_ceil(2000);
             }
-            self.frame.slots[for_loop.slot].set(value(done)?);
+            set(done, &mut self.frame.slots[for_loop.slot])?;
             if let Some(flow) = self.pass(&for_loop.body)? {
                 outcome = flow;
                 break;

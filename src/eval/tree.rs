@@ -82,6 +82,7 @@ pub struct Stmt {
 }
 
 #[derive(Debug)]
+#[repr(u8)]
 pub enum Action {
     /// With the slot of `ans`.
     Evaluate(Expr, usize),
@@ -146,9 +147,13 @@ pub struct Arguments {
 pub struct Expr {
     pub node: Node,
     pub span: Span,
+    /// How many more evaluations skip the attempt at real scalars.
+    pub pause: Cell<u8>,
 }
 
+// A plain tag is quicker to match on than one folded into a field.
 #[derive(Debug)]
+#[repr(u8)]
 pub enum Node {
     Real(f64),
     Constant(Value),
@@ -193,6 +198,10 @@ pub enum Laziness {
 }
 
 impl Expr {
+    pub fn new(node: Node, span: Span) -> Self {
+        Self { node, span, pause: Cell::new(0) }
+    }
+
     /// Whether this may stand for several values or none, as `c{:}` and `s.field` do.
     #[inline]
     pub fn may_be_list(&self) -> bool {

@@ -21,3 +21,9 @@ pub use matrix::{Compressed, Dense, Matrix, worth_compressing};
 pub(crate) use matrix::{on_compressed, on_dense, on_matrix};
 pub use scalar::{Scalar, Times, c64};
 pub use shape::Shape;
+
+/// Runs `kernel` compiled for the vector instructions that this processor has. It must be `#[inline(always)]`.
+#[inline(always)]
+pub fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(kernel)
+}

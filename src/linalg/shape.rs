@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 use std::fmt;
 
 /// At least two extents, without trailing ones beyond the second.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, Eq)]
 pub struct Shape(SmallVec<[usize; 2]>);
 
 impl Shape {
@@ -56,7 +56,7 @@ impl Shape {
 
     #[inline]
     pub fn is_scalar(&self) -> bool {
-        self.0[..] == [1, 1]
+        matches!(self.0[..], [1, 1])
     }
 
     #[inline]
@@ -112,8 +112,15 @@ impl Shape {
     }
 }
 
+// SmallVec's own comparison and clone handle any length, which shows in loops over small matrices.
+impl PartialEq for Shape {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        if let ([a, b], [c, d]) = (self.extents(), other.extents()) { a == c && b == d } else { self.0 == other.0 }
+    }
+}
+
 impl Clone for Shape {
-    // SmallVec's own clone goes element by element, which shows in loops over small matrices.
     #[inline]
     fn clone(&self) -> Self {
         if self.is_matrix() { Self::matrix(self.rows(), self.cols()) } else { Self(self.0.clone()) }

@@ -3,7 +3,7 @@
 //! Everything is checked before anything is changed, so a failed assignment leaves its target as it was.
 
 use super::subscript::{Extents, for_each_run};
-use super::{Class, Numeric, Sparsity, Subscript, Value, ops};
+use super::{Class, Numeric, Positions, Sparsity, Subscript, Value, ops};
 use crate::error::{Error, Result, bail, error};
 use crate::linalg::{Array, Csc, Dense, Matrix, Scalar, Shape, c64, memory};
 use std::rc::Rc;
@@ -20,8 +20,8 @@ struct Region<'a> {
 impl Value {
     /// Overwrites one number of an unshared dense array in place. `false` leaves the case to [`Value::assign`].
     #[inline]
-    pub fn set_element(&mut self, positions: (usize, Option<usize>), value: &Value) -> bool {
-        fn set<T>(array: &mut Array<T>, positions: (usize, Option<usize>), value: T) -> bool {
+    pub fn set_element(&mut self, positions: Positions, value: &Value) -> bool {
+        fn set<T>(array: &mut Array<T>, positions: Positions, value: T) -> bool {
             Value::offset_in(array, positions).map(|offset| array.data_mut()[offset] = value).is_some()
         }
         let Self::Array(array) = self else { return false };

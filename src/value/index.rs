@@ -6,10 +6,13 @@ use crate::error::{Error, Result, bail, error};
 use crate::linalg::{Array, Csc, CscBuilder, Matrix, Scalar, Shape, memory, on_matrix};
 use smallvec::smallvec;
 
+/// A linear position, or a row and a column.
+pub type Positions = (usize, Option<usize>);
+
 impl Value {
     /// The place of one element within a dense array, if `positions` are one or two and lie inside it.
     #[inline]
-    pub(super) fn offset_in<T>(array: &Array<T>, positions: (usize, Option<usize>)) -> Option<usize> {
+    pub(super) fn offset_in<T>(array: &Array<T>, positions: Positions) -> Option<usize> {
         let offset = match positions {
             (linear, None) => linear,
             (row, Some(col)) if row < array.rows() && col < array.cols() => row + col * array.rows(),
@@ -20,12 +23,23 @@ impl Value {
 
     /// One element of a dense array, without allocating. `None` leaves the case to [`Value::index`].
     #[inline]
-    pub fn element_at(&self, positions: (usize, Option<usize>)) -> Option<Value> {
+    pub fn element_at(&self, positions: Positions) -> Option<Value> {
         let Self::Array(array) = self else { return None };
         match (array.stored(), array.class) {
             (Matrix::Real(a), Class::Double) => Some(Self::Real(a.data()[Self::offset_in(a, positions)?])),
             (Matrix::Real(a), Class::Logical) => Some(Self::Bool(a.data()[Self::offset_in(a, positions)?] != 0.0)),
             (Matrix::Complex(a), _) => Some(a.data()[Self::offset_in(a, positions)?].into()),
+            _ => None,
+        }
+    }
+
+    /// As [`Value::element_at`], for real numbers alone.
+    #[inline(always)]
+    pub fn real_at(&self, positions: Positions) -> Option<f64> {
+        match self {
+            Self::Array(array) if let (Matrix::Real(a), Class::Double) = (array.stored(), array.class) => {
+                Some(a.data()[Self::offset_in(a, positions)?])
+            }
             _ => None,
         }
     }

@@ -13,6 +13,7 @@ mod sketch;
 mod subscript;
 
 pub use concat::concatenate;
+pub use index::Positions;
 pub use numeric::{Class, Numeric, Sparsity};
 pub use range::Range;
 pub use records::{RecordKind, Records};

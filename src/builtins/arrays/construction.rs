@@ -7,7 +7,7 @@ use std::f64::consts::{E, PI};
 
 #[rustfmt::skip]
 pub const CONSTANTS: Topic = Topic { name: "constants", source: "", natives: &[
-    builtin("x = pi", "The circle's 3.14159...", "2*pi", |_| one(PI)),
+    builtin("x = pi", "The circle's 3.14159...", "2*pi", |_| one(PI)).on_reals(OnReals::Constant(PI)),
     builtin("x = e", "Euler's number, exp(1).", "log(e)", |_| one(E)),
     builtin("z = i", "The imaginary unit, unless a variable hides it; 1i is always safe.", "exp(i*pi)", |_| one(c64::I)),
     builtin("z = j", "The same as i.", "j^2", |_| one(c64::I)),

@@ -7,50 +7,66 @@ use std::f64::consts::{LN_2, LN_10, PI};
 
 pub const TOPIC: Topic = Topic { name: "elementary", natives: NATIVES, source: include_str!("elementary.qm") };
 
+/// A function of one array: `$apply` maps it with its form for reals and, if that differs, for complex numbers.
+macro_rules! unary {
+    ($forms:expr, $summary:expr, $example:expr, $apply:ident, $real:expr $(, $complex:expr)?) => {
+        builtin($forms, $summary, $example, |call| $apply(call, $real $(, $complex)?)).on_reals(OnReals::Unary($real))
+    };
+}
+
+/// A function of two real arrays.
+macro_rules! binary {
+    ($forms:expr, $summary:expr, $example:expr, $real:expr) => {
+        builtin($forms, $summary, $example, |call| pairs(call, $real)).on_reals(OnReals::Binary($real))
+    };
+}
+
 #[rustfmt::skip]
 const NATIVES: &[Builtin] = &[
-    builtin("y = abs(z)", "The modulus.", "abs(3 + 4i)", |call| inlined(call, f64::abs, c64::modulus)),
-    builtin("y = angle(z)", "The phase, from -pi to pi.", "angle(1i)", |call| inlined(call, |x| 0f64.atan2(x + 0.0), c64::arg)),
+    unary!("y = abs(z)", "The modulus.", "abs(3 + 4i)", inlined, f64::abs, c64::modulus),
+    unary!("y = angle(z)", "The phase, from -pi to pi.", "angle(1i)", inlined, |x| 0f64.atan2(x + 0.0), c64::arg),
     builtin("x = real(z)", "The real part.", "real(1 + 2i)", |call| of_complex(call, |z| z.re)),
-    builtin("y = imag(z)", "The imaginary part.", "imag(1 + 2i)", |call| inlined(call, |_| 0.0, |z| z.im)),
+    unary!("y = imag(z)", "The imaginary part.", "imag(1 + 2i)", inlined, |_| 0.0, |z| z.im),
     builtin("w = conj(z)", "The complex conjugate.", "conj(1 + 2i)", |call| of_complex(call, |z| z.conj())),
-    builtin("s = sign(z)", "z/abs(z), and 0 at 0.", "sign([-2 0 3])",
-        |call| each(call, |x| if x == 0.0 { 0.0 } else { x.signum() }, |z| if z.is_nonzero() { z / z.modulus() } else { z })),
-    builtin("y = sqrt(x)", "The square root of each element; sqrtm is the matrix's.", "sqrt([4 -1])",
-        |call| within(call, 0.0..=f64::INFINITY, f64::sqrt, ops::complex_sqrt)),
-    builtin("y = exp(x)", "The exponential of each element; expm is the matrix's.", "exp(1i*pi/2)", |call| each(call, f64::exp, c64::exp)),
-    builtin("y = expm1(x)", "exp(x) - 1, accurate for small x.", "expm1(1e-10)", |call| each(call, f64::exp_m1, complex::expm1)),
-    builtin("y = log(x)", "The natural logarithm.", "log([1 e])", |call| within(call, 0.0..=f64::INFINITY, f64::ln, complex::log)),
-    builtin("y = log1p(x)", "log(1 + x), accurate for small x.", "log1p(1e-10)",
-        |call| within(call, -1.0..=f64::INFINITY, f64::ln_1p, complex::log1p)),
-    builtin("y = log2(x) | [f, e] = log2(x)", "The logarithm to base 2, or x split as f*2^e.", "log2(1024)", log2),
-    builtin("y = log10(x)", "The logarithm to base 10.", "log10(1000)",
-        |call| within(call, 0.0..=f64::INFINITY, f64::log10, |z| complex::log(z) / LN_10)),
-    builtin("y = floor(x)", "Rounds down.", "floor(-1.5)", |call| by_parts(call, f64::floor)),
-    builtin("y = ceil(x)", "Rounds up.", "ceil(-1.5)", |call| by_parts(call, f64::ceil)),
-    builtin("y = fix(x)", "Rounds towards zero.", "fix(-1.5)", |call| by_parts(call, f64::trunc)),
-    builtin("y = round(x) | y = round(x, decimals) | y = round(x, digits, 'significant')", "Rounds to the nearest.", "round(pi, 2)", round),
-    builtin("r = mod(x, y)", "The remainder, with the sign of y.", "mod(-1, 5)", |call| pairs(call, modulo)),
-    builtin("r = rem(x, y)", "The remainder, with the sign of x.", "rem(-1, 5)",
-        |call| pairs(call, |x, y| if y == 0.0 { f64::NAN } else { modulo(x.abs(), y.abs()).copysign(x) + 0.0 })),
+    unary!("s = sign(z)", "z/abs(z), and 0 at 0.", "sign([-2 0 3])",
+        each, |x| if x == 0.0 { 0.0 } else { x.signum() }, |z| if z.is_nonzero() { z / z.modulus() } else { z }),
+    unary!("y = sqrt(x)", "The square root of each element; sqrtm is the matrix's.", "sqrt([4 -1])",
+        partial, f64::sqrt, ops::complex_sqrt),
+    unary!("y = exp(x)", "The exponential of each element; expm is the matrix's.", "exp(1i*pi/2)", each, f64::exp, c64::exp),
+    unary!("y = expm1(x)", "exp(x) - 1, accurate for small x.", "expm1(1e-10)", each, f64::exp_m1, complex::expm1),
+    unary!("y = log(x)", "The natural logarithm.", "log([1 e])", partial, f64::ln, complex::log),
+    unary!("y = log1p(x)", "log(1 + x), accurate for small x.", "log1p(1e-10)",
+        partial, f64::ln_1p, complex::log1p),
+    builtin("y = log2(x) | [f, e] = log2(x)", "The logarithm to base 2, or x split as f*2^e.", "log2(1024)", log2)
+        .on_reals(OnReals::Unary(f64::log2)),
+    unary!("y = log10(x)", "The logarithm to base 10.", "log10(1000)",
+        partial, f64::log10, |z| complex::log(z) / LN_10),
+    unary!("y = floor(x)", "Rounds down.", "floor(-1.5)", by_parts, f64::floor),
+    unary!("y = ceil(x)", "Rounds up.", "ceil(-1.5)", by_parts, f64::ceil),
+    unary!("y = fix(x)", "Rounds towards zero.", "fix(-1.5)", by_parts, f64::trunc),
+    builtin("y = round(x) | y = round(x, decimals) | y = round(x, digits, 'significant')", "Rounds to the nearest.", "round(pi, 2)", round)
+        .on_reals(OnReals::Unary(f64::round)),
+    binary!("r = mod(x, y)", "The remainder, with the sign of y.", "mod(-1, 5)", modulo),
+    binary!("r = rem(x, y)", "The remainder, with the sign of x.", "rem(-1, 5)",
+        |x, y| if y == 0.0 { f64::NAN } else { modulo(x.abs(), y.abs()).copysign(x) + 0.0 }),
     builtin("r = hypot(x, y)", "sqrt(abs(x).^2 + abs(y).^2), without overflow.", "hypot(3, 4)",
         |call| one(ops::zip_complex(call.take(0), call.take(1), Class::Double, &|x, y| x.modulus().hypot(y.modulus()).into())?)),
-    builtin("y = sin(x)", "The sine.", "sin(pi/6)", |call| each(call, f64::sin, c64::sin)),
-    builtin("y = cos(x)", "The cosine.", "cos(pi/3)", |call| each(call, f64::cos, c64::cos)),
-    builtin("y = tan(x)", "The tangent.", "tan(pi/4)", |call| each(call, f64::tan, complex::tan)),
-    builtin("y = asin(x)", "The inverse sine.", "asin(1)", |call| within(call, -1.0..=1.0, f64::asin, complex::asin)),
-    builtin("y = acos(x)", "The inverse cosine.", "acos(0)", |call| within(call, -1.0..=1.0, f64::acos, complex::acos)),
-    builtin("y = atan(x)", "The inverse tangent.", "atan(1)", |call| each(call, f64::atan, complex::atan)),
-    builtin("phi = atan2(y, x)", "The angle of the point (x, y).", "atan2(1, -1)", |call| pairs(call, f64::atan2)),
-    builtin("y = sinh(x)", "The hyperbolic sine.", "sinh(1)", |call| each(call, f64::sinh, c64::sinh)),
-    builtin("y = cosh(x)", "The hyperbolic cosine.", "cosh(1)", |call| each(call, f64::cosh, c64::cosh)),
-    builtin("y = tanh(x)", "The hyperbolic tangent.", "tanh(1)", |call| each(call, f64::tanh, complex::tanh)),
-    builtin("y = asinh(x)", "The inverse hyperbolic sine.", "asinh(1)", |call| each(call, libm::asinh, complex::asinh)),
-    builtin("y = acosh(x)", "The inverse hyperbolic cosine.", "acosh(2)", |call| within(call, 1.0..=f64::INFINITY, libm::acosh, complex::acosh)),
-    builtin("y = atanh(x)", "The inverse hyperbolic tangent.", "atanh(0.5)", |call| within(call, -1.0..=1.0, libm::atanh, complex::atanh)),
-    builtin("y = sinpi(x)", "sin(pi*x), exact at whole x.", "sinpi(1)", |call| each(call, sin_pi, |z| (z * PI).sin())),
-    builtin("y = cospi(x)", "cos(pi*x), exact at whole and half x.", "cospi(0.5)",
-        |call| each(call, |x| sin_pi(0.5 - (x % 2.0).abs()), |z| (z * PI).cos())),
+    unary!("y = sin(x)", "The sine.", "sin(pi/6)", each, f64::sin, c64::sin),
+    unary!("y = cos(x)", "The cosine.", "cos(pi/3)", each, f64::cos, c64::cos),
+    unary!("y = tan(x)", "The tangent.", "tan(pi/4)", each, f64::tan, complex::tan),
+    unary!("y = asin(x)", "The inverse sine.", "asin(1)", partial, f64::asin, complex::asin),
+    unary!("y = acos(x)", "The inverse cosine.", "acos(0)", partial, f64::acos, complex::acos),
+    unary!("y = atan(x)", "The inverse tangent.", "atan(1)", each, f64::atan, complex::atan),
+    binary!("phi = atan2(y, x)", "The angle of the point (x, y).", "atan2(1, -1)", f64::atan2),
+    unary!("y = sinh(x)", "The hyperbolic sine.", "sinh(1)", each, f64::sinh, c64::sinh),
+    unary!("y = cosh(x)", "The hyperbolic cosine.", "cosh(1)", each, f64::cosh, c64::cosh),
+    unary!("y = tanh(x)", "The hyperbolic tangent.", "tanh(1)", each, f64::tanh, complex::tanh),
+    unary!("y = asinh(x)", "The inverse hyperbolic sine.", "asinh(1)", each, libm::asinh, complex::asinh),
+    unary!("y = acosh(x)", "The inverse hyperbolic cosine.", "acosh(2)", partial, libm::acosh, complex::acosh),
+    unary!("y = atanh(x)", "The inverse hyperbolic tangent.", "atanh(0.5)", partial, libm::atanh, complex::atanh),
+    unary!("y = sinpi(x)", "sin(pi*x), exact at whole x.", "sinpi(1)", each, sin_pi, |z| (z * PI).sin()),
+    unary!("y = cospi(x)", "cos(pi*x), exact at whole and half x.", "cospi(0.5)",
+        each, |x| sin_pi(0.5 - (x % 2.0).abs()), |z| (z * PI).cos()),
 ];
 
 /// For functions so cheap that a call for each element would be most of their cost.
@@ -76,23 +92,15 @@ fn of_complex<C: Scalar>(call: &mut Call, complex: impl Fn(c64) -> C) -> Returns
     }
 }
 
-/// For functions that are real only on a part of the real axis.
-fn within(
-    call: &mut Call,
-    domain: std::ops::RangeInclusive<f64>,
-    real: fn(f64) -> f64,
-    complex: fn(c64) -> c64,
-) -> Returns {
-    let outside = |x: f64| x < *domain.start() || x > *domain.end();
-    if !ops::any_real(&call.args[0], outside) {
-        return each(call, real, complex);
+/// For functions that are real on a part of the real axis alone, and NaN on the rest.
+fn partial(call: &mut Call, real: fn(f64) -> f64, complex: fn(c64) -> c64) -> Returns {
+    let x = call.take(0);
+    let y = ops::map(x.clone(), Class::Double, real, complex)?;
+    if x.is_complex() || !ops::any_real(&y, f64::is_nan) {
+        return one(y);
     }
-    one(ops::map(
-        call.take(0),
-        Class::Double,
-        |x| if outside(x) { complex(x.into()) } else { real(x).into() },
-        complex,
-    )?)
+    let either = |x: f64| if real(x).is_nan() && !x.is_nan() { complex(x.into()) } else { real(x).into() };
+    one(ops::map(x, Class::Double, either, complex)?)
 }
 
 fn by_parts(call: &mut Call, f: impl Fn(f64) -> f64) -> Returns {
@@ -100,9 +108,6 @@ fn by_parts(call: &mut Call, f: impl Fn(f64) -> f64) -> Returns {
 }
 
 fn pairs(call: &mut Call, f: fn(f64, f64) -> f64) -> Returns {
-    if let [Value::Real(x), Value::Real(y)] = call.args[..] {
-        return one(f(x, y));
-    }
     if let Some(k) = call.args.iter().position(Value::is_complex) {
         call.reals(k)?;
     }
@@ -111,7 +116,7 @@ fn pairs(call: &mut Call, f: fn(f64, f64) -> f64) -> Returns {
 
 fn log2(call: &mut Call) -> Returns {
     if call.nargout < 2 {
-        return within(call, 0.0..=f64::INFINITY, f64::log2, |z| complex::log(z) / LN_2);
+        return partial(call, f64::log2, |z| complex::log(z) / LN_2);
     }
     let x = call.reals(0)?;
     many([x.map(|&x| libm::frexp(x).0).into(), x.map(|&x| f64::from(libm::frexp(x).1)).into()])

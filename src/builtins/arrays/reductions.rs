@@ -21,9 +21,11 @@ const NATIVES: &[Builtin] = &[
     builtin("t = all(A) | t = all(A, dim) | t = all(A, 'all')", "Whether no element is zero.", "all([1 2 0])",
         |call| reduce(call, Class::Logical, 1.0, &all, &all).map(|(truth, _)| truth).and_then(one)),
     builtin("[m, k] = max(A) | [m, k] = max(A, [], dim, ...) | m = max(A, [], 'all') | C = max(A, B)",
-        "The largest element and its place; complex numbers go by modulus.", "[m, k] = max([3 9 4])", |call| extreme(call, Greater)),
+        "The largest element and its place; complex numbers go by modulus.", "[m, k] = max([3 9 4])", |call| extreme(call, Greater))
+        .on_reals(OnReals::Binary(f64::max)),
     builtin("[m, k] = min(A) | [m, k] = min(A, [], dim, ...) | m = min(A, [], 'all') | C = min(A, B)",
-        "The smallest element and its place; complex numbers go by modulus.", "[m, k] = min([3 9 4])", |call| extreme(call, Less)),
+        "The smallest element and its place; complex numbers go by modulus.", "[m, k] = min([3 9 4])", |call| extreme(call, Less))
+        .on_reals(OnReals::Binary(f64::min)),
     builtin("S = cumsum(A) | S = cumsum(A, dim, ...) | S = cumsum(A, 'reverse')", "Running sums.", "cumsum(1:4)",
         |call| running(call, Some(0.0), |a, b| a + b, |a, b| a + b)),
     builtin("P = cumprod(A) | P = cumprod(A, dim, ...) | P = cumprod(A, 'reverse')", "Running products.", "cumprod(1:4)",
@@ -107,9 +109,6 @@ fn extreme(call: &mut Call, wanted: Ordering) -> Returns {
             .zip(0..)
             .skip(first)
             .fold(start, |best, (&x, k)| if nan.is_none() && beats(x, best.0) { (x, k) } else { best })
-    }
-    if let ([Value::Real(a), Value::Real(b)], 0 | 1) = (&call.args[..], call.nargout) {
-        return one(if wanted == Greater { a.max(*b) } else { a.min(*b) });
     }
     let linear = call.pop_choice(&[("linear", ())]).is_some();
     let (over, nans) = lanes::options(call, 2)?;

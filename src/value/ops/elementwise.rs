@@ -154,20 +154,8 @@ fn zip_dense<A: Scalar, B: Scalar, U: Scalar>(
     if a.shape() != b.shape() {
         return Ok(broadcast(&a, &b, f)?.into());
     }
-    let shape = a.shape().clone();
-    let data = match (a, b) {
-        (Cow::Owned(a), b) if size_of::<A>() == size_of::<U>() => {
-            a.into_data().into_iter().zip(b.data()).map(|(x, &y)| f(x, y)).collect()
-        }
-        (a, Cow::Owned(b)) if size_of::<B>() == size_of::<U>() => {
-            b.into_data().into_iter().zip(a.data()).map(|(y, &x)| f(x, y)).collect()
-        }
-        (a, b) => {
-            memory::check::<U>(&shape, a.data().len())?;
-            a.data().iter().zip(b.data()).map(|(&x, &y)| f(x, y)).collect()
-        }
-    };
-    Ok(Array::<U>::new(shape, data).into())
+    memory::check::<U>(a.shape(), a.data().len())?;
+    Ok(Array::<U>::new(a.shape().clone(), a.data().iter().zip(b.data()).map(|(&x, &y)| f(x, y)).collect()).into())
 }
 
 fn broadcast<A: Scalar, B: Scalar, U: Scalar>(a: &Array<A>, b: &Array<B>, f: impl Fn(A, B) -> U) -> Result<Array<U>> {

@@ -1,12 +1,13 @@
 //! What the operators do to values. An error blames operand 0, operand 1 or both.
 
 mod elementwise;
+mod in_place;
 mod matrix;
 mod power;
 
 pub use elementwise::{map, zip_complex, zip_real};
 pub use matrix::multiply;
-pub use power::complex_sqrt;
+pub use power::{complex_sqrt, has_real_power, real_power};
 
 use super::{Class, Sparsity, Value, display};
 use crate::error::{Result, bail, error};
@@ -14,47 +15,67 @@ use crate::linalg::product::Form;
 use crate::linalg::{Doubt, Matrix, Scalar, c64, on_matrix};
 use crate::operator::{BinaryOp, UnaryOp};
 use elementwise::{Typed, operands};
+use in_place::{Plain, overwrite};
 
-/// An operator on two real scalars, where the result is plain. `None` leaves the case to [`binary`].
+/// Whether a comparison holds between numbers in this order; `None` for any other operator.
 #[inline(always)]
-pub fn on_reals(op: BinaryOp, a: f64, b: f64) -> Option<Value> {
-    use BinaryOp::*;
+pub fn comparison(op: BinaryOp, order: std::cmp::Ordering) -> Option<bool> {
     Some(match op {
-        Add => Value::Real(a + b),
-        Subtract => Value::Real(a - b),
-        Multiply | DotMultiply => Value::Real(a * b),
-        Divide | DotDivide => Value::Real(a / b),
-        Power | DotPower if power::is_real(a, b) => Value::Real(power::real(a, b)),
-        Equal => Value::Bool(a == b),
-        NotEqual => Value::Bool(a != b),
-        Less => Value::Bool(a < b),
-        LessEqual => Value::Bool(a <= b),
-        Greater => Value::Bool(a > b),
-        GreaterEqual => Value::Bool(a >= b),
+        BinaryOp::Equal => order.is_eq(),
+        BinaryOp::NotEqual => order.is_ne(),
+        BinaryOp::Less => order.is_lt(),
+        BinaryOp::LessEqual => order.is_le(),
+        BinaryOp::Greater => order.is_gt(),
+        BinaryOp::GreaterEqual => order.is_ge(),
         _ => return None,
     })
+}
+
+/// An operator on two unboxed scalars, where that is plain arithmetic. `None` leaves the case to [`binary`].
+#[inline(always)]
+pub fn on_scalars(op: BinaryOp, a: &Value, b: &Value) -> Option<Value> {
+    macro_rules! apply {
+        ($x:ident, $y:ident, $quotient:expr, $other:expr) => {
+            match op {
+                BinaryOp::Add => Some(($x + $y).into()),
+                BinaryOp::Subtract => Some(($x - $y).into()),
+                BinaryOp::Multiply | BinaryOp::DotMultiply => Some(($x * $y).into()),
+                BinaryOp::Divide | BinaryOp::DotDivide => Some($quotient.into()),
+                _ => $other,
+            }
+        };
+    }
+    match (a, b) {
+        (&Value::Real(x), &Value::Real(y)) => apply!(x, y, x / y, comparison(op, x.partial_cmp(&y)?).map(Value::Bool)),
+        (&Value::Complex(x), &Value::Real(y)) => apply!(x, y, x / y, None),
+        (&Value::Real(x), &Value::Complex(y)) => apply!(x, y, x.widened().over(y), None),
+        (&Value::Complex(x), &Value::Complex(y)) => apply!(x, y, x.over(y), None),
+        _ => None,
+    }
 }
 
 /// Each pairing of real and complex has its own code, so that a real is never widened: `Inf*(1+0i)` has a NaN in it.
 macro_rules! arithmetic {
     ($a:expr, $b:expr, $sparsity:expr, |$x:ident, $y:ident| $mixed:expr, $by_complex:expr) => {{
         let (mut a, mut b) = ($a, $b);
-        let sparsity = $sparsity(a.sparsity(), b.sparsity());
-        match (&a, &b) {
-            (&Value::Real($x), &Value::Real($y)) => Ok($mixed.into()),
-            (&Value::Complex($x), &Value::Real($y)) => Ok($mixed.into()),
-            (&Value::Real($x), &Value::Complex($y)) => Ok($by_complex.into()),
-            (&Value::Complex($x), &Value::Complex($y)) => Ok($by_complex.into()),
-            _ => {
-                let matrix = match operands(&mut a, &mut b)? {
-                    (Typed::Real(a), Typed::Real(b)) => a.zip(b, |$x, $y| $mixed),
-                    (Typed::Complex(a), Typed::Real(b)) => a.zip(b, |$x, $y| $mixed),
-                    (Typed::Real(a), Typed::Complex(b)) => a.zip(b, |$x, $y| $by_complex),
-                    (Typed::Complex(a), Typed::Complex(b)) => a.zip(b, |$x, $y| $by_complex),
-                };
-                Ok(Value::numeric(matrix?, Class::Double, sparsity))
-            }
+        let overwritten = match (Plain::of(&mut a), Plain::of(&mut b)) {
+            (Plain::Real(a), Plain::Real(b)) => overwrite(a, b, |$x, $y| $mixed),
+            (Plain::Complex(a), Plain::Real(b)) => overwrite(a, b, |$x, $y| $mixed),
+            (Plain::Real(a), Plain::Complex(b)) => overwrite(a, b, |$x, $y| $by_complex),
+            (Plain::Complex(a), Plain::Complex(b)) => overwrite(a, b, |$x, $y| $by_complex),
+            _ => None,
+        };
+        if let Some(overwritten) = overwritten {
+            return Ok(overwritten.pick(a, b));
         }
+        let sparsity = $sparsity(a.sparsity(), b.sparsity());
+        let matrix = match operands(&mut a, &mut b)? {
+            (Typed::Real(a), Typed::Real(b)) => a.zip(b, |$x, $y| $mixed),
+            (Typed::Complex(a), Typed::Real(b)) => a.zip(b, |$x, $y| $mixed),
+            (Typed::Real(a), Typed::Complex(b)) => a.zip(b, |$x, $y| $by_complex),
+            (Typed::Complex(a), Typed::Complex(b)) => a.zip(b, |$x, $y| $by_complex),
+        };
+        Ok(Value::numeric(matrix?, Class::Double, sparsity))
     }};
 }
 

@@ -11,18 +11,18 @@ fn is_whole(x: f64) -> bool {
 }
 
 #[inline]
-pub fn is_real(base: f64, exponent: f64) -> bool {
+pub fn has_real_power(base: f64, exponent: f64) -> bool {
     base >= 0.0 || base.is_nan() || is_whole(exponent)
 }
 
 #[inline]
-pub fn real(base: f64, exponent: f64) -> f64 {
+pub fn real_power(base: f64, exponent: f64) -> f64 {
     if exponent == 2.0 { base * base } else { base.powf(exponent) }
 }
 
 fn complex(base: c64, exponent: c64) -> c64 {
     match (base.im == 0.0, exponent.im == 0.0) {
-        (true, true) if is_real(base.re, exponent.re) => real(base.re, exponent.re).into(),
+        (true, true) if has_real_power(base.re, exponent.re) => real_power(base.re, exponent.re).into(),
         // Multiplying keeps `i^2` exactly real.
         (_, true) if exponent.re.abs() <= 1024.0 && is_whole(exponent.re) => {
             let power = base.powu(exponent.re.abs() as u32);
@@ -47,7 +47,7 @@ pub fn elementwise(base: Value, exponent: Value) -> Result<Value> {
         {
             zip_complex(base, exponent, Class::Double, &complex)
         }
-        _ => zip_real(base, exponent, Class::Double, real),
+        _ => zip_real(base, exponent, Class::Double, real_power),
     }
 }
 
