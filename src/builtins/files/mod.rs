@@ -1,7 +1,15 @@
 //! Files and folders. Everything goes through the host, which may deny it.
 
+mod export;
 mod folders;
+mod import;
+mod mat;
 mod open;
+mod scan;
+mod streams;
+mod table;
+mod textscan;
+mod variables;
 
 pub use folders::delete_files;
 pub use open::{flush_files, write_to};
@@ -10,7 +18,7 @@ use super::prelude::*;
 use crate::host::{Entry, Files};
 use std::path::{Path, PathBuf};
 
-pub const TOPICS: &[Topic] = &[folders::TOPIC];
+pub const TOPICS: &[Topic] = &[variables::TOPIC, import::TOPIC, export::TOPIC, streams::TOPIC, folders::TOPIC];
 
 /// The host's files, with everything that the script has written so far in them.
 fn files<'a>(call: &'a mut Call) -> Result<&'a mut dyn Files> {
@@ -55,6 +63,16 @@ fn find_file(call: &mut Call, k: usize, extensions: &[&str]) -> Result<PathBuf> 
 
 fn read_bytes(call: &mut Call, path: &Path) -> Result<Vec<u8>> {
     files(call)?.read(path).map_err(|cause| error!("cannot read '{}': {}", path.display(), reason(&cause)))
+}
+
+fn read_text(call: &mut Call, path: &Path) -> Result<String> {
+    Ok(decoded(&read_bytes(call, path)?))
+}
+
+/// Text in any encoding, without its byte-order mark.
+fn decoded(bytes: &[u8]) -> String {
+    let text = crate::syntax::decode(bytes);
+    text.strip_prefix('\u{feff}').map(String::from).unwrap_or(text)
 }
 
 /// Replaces a file, or leaves the old one whole.

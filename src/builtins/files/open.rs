@@ -70,8 +70,10 @@ impl OpenFile {
         Ok(&self.text[self.position..])
     }
 
-    pub fn advance(&mut self, bytes: usize) {
+    /// Gives the new position.
+    pub fn advance(&mut self, bytes: usize) -> usize {
         self.position += bytes;
+        self.position
     }
 
     pub fn rewind(&mut self) {

@@ -1,0 +1,176 @@
+//! The functions that read a table of numbers from a text file.
+
+use super::table::{Delimiter, Gaps, Hints, Table};
+use super::{decoded, find_file, mat, read_bytes, read_text};
+use crate::builtins::prelude::*;
+use crate::builtins::text::format::unescape;
+use crate::value::Records;
+
+pub const TOPIC: Topic = Topic { name: "data files", natives: NATIVES, source: "" };
+
+#[rustfmt::skip]
+const NATIVES: &[Builtin] = &[
+    builtin("A = readmatrix(file) | A = readmatrix(file, name, value, ...)",
+        "The numbers in a text file, below any header; takes Delimiter, NumHeaderLines, Range and DecimalSeparator.",
+        "writematrix(magic(3), 'a.csv'); A = readmatrix('a.csv')", readmatrix),
+    builtin("A = csvread(file) | A = csvread(file, row, column) | A = csvread(file, row, column, range)",
+        "The numbers in a CSV file, from a row and a column counted from 0; empty cells are 0.",
+        "csvwrite('a.csv', magic(3)); A = csvread('a.csv', 1, 0)", csvread),
+    builtin("A = dlmread(file) | A = dlmread(file, delimiter, row, column) | A = dlmread(file, delimiter, range)",
+        "As csvread, with any delimiter.", "dlmwrite('a.txt', magic(3), ';'); A = dlmread('a.txt')", dlmread),
+    builtin("[data, delimiter, headerLines] = importdata(file) | data = importdata(file, delimiter, headerLines)",
+        "A file's numbers or, if it has words too, a struct with data, textdata and colheaders.",
+        "writematrix(magic(3), 'a.csv'); A = importdata('a.csv')", importdata),
+];
+
+/// The numbers in a text, after a warning if a cell was given up.
+pub fn numbers_in(call: &mut Call, name: &str, text: &str, hints: &Hints, gaps: Gaps) -> Result<Value> {
+    let (numbers, warning) = Table::read(name, text, hints)?.numbers(gaps)?;
+    warning.into_iter().for_each(|warning| call.runtime.warn(warning));
+    Ok(numbers.into())
+}
+
+fn read(call: &mut Call, extensions: &[&str], hints: &Hints, gaps: Gaps) -> Returns {
+    let path = find_file(call, 0, extensions)?;
+    let text = read_text(call, &path)?;
+    one(numbers_in(call, &call.string(0)?, &text, hints, gaps)?)
+}
+
+/// A delimiter by its name, or as it is written.
+pub fn delimiter_text(value: &Value) -> Result<String> {
+    let text = value.string()?;
+    let names = [("comma", ","), ("space", " "), ("tab", "\t"), ("semi", ";"), ("semicolon", ";"), ("bar", "|")];
+    Ok(names.iter().find(|(name, _)| name.eq_ignore_ascii_case(&text)).map_or_else(|| unescape(&text), |(_, mark)| (*mark).into()))
+}
+
+fn delimiter(value: &Value) -> Result<Option<Delimiter>> {
+    let text = delimiter_text(value)?;
+    Ok(match text.trim_matches(' ').chars().collect::<Vec<_>>()[..] {
+        _ if text.is_empty() => None,
+        [] => Some(Delimiter::Blanks),
+        [mark] => Some(Delimiter::Character(mark)),
+        _ => bail!("a delimiter is one character, not '{text}'"),
+    })
+}
+
+fn mark(call: &Call, k: usize, allowed: &[&str]) -> Result<Option<char>> {
+    call.choice(k, &allowed.iter().map(|mark| (*mark, mark.chars().next())).collect::<Vec<_>>())
+}
+
+/// Narrows the hints to `B2:D9`, `B2`, `B:D`, `2:9` or `[top left bottom right]`, whose numbers count from `origin`.
+fn restrict(hints: &mut Hints, range: &Value, origin: f64) -> Result<()> {
+    let mut bounds = [None; 4];
+    if let Some(text) = range.as_text() {
+        for (corner, bounds) in text.to_uppercase().replace("..", ":").splitn(2, ':').zip(bounds.chunks_mut(2)) {
+            let (letters, digits) = corner.split_at(corner.find(|c: char| !c.is_ascii_uppercase()).unwrap_or(corner.len()));
+            bounds[0] = (!digits.is_empty()).then(|| digits.parse().unwrap_or(f64::NAN));
+            bounds[1] = letters.bytes().map(|letter| f64::from(letter - b'A' + 1)).reduce(|sum, next| 26.0 * sum + next);
+        }
+    } else if matches!(range.numel(), 1 | 2 | 4) {
+        bounds.iter_mut().zip(range.reals()?.data()).for_each(|(bound, x)| *bound = Some(x + 1.0 - origin));
+    }
+    if bounds == [None; 4] || !bounds.iter().flatten().all(|&x| x >= 1.0 && x == x.floor()) {
+        bail!("a range is written 'B2:D9', or [top left bottom right] counted from {origin}");
+    }
+    let [top, left, bottom, right] = bounds.map(|bound| bound.map(|x| x as usize));
+    (hints.header_lines, hints.skipped_columns) = (top.map(|top| top - 1), left.map_or(0, |left| left - 1));
+    (hints.last_line, hints.last_column) = (bottom, right);
+    Ok(())
+}
+
+fn readmatrix(call: &mut Call) -> Returns {
+    type Setter = fn(&mut Hints, &Call, usize) -> Result<()>;
+    let header_lines: Setter = |hints, call, k| call.count(k).map(|count| hints.header_lines = Some(count));
+    let options: &[(&str, Setter)] = &[
+        ("Delimiter", |hints, call, k| call.get(k, delimiter).map(|found| hints.delimiter = found)),
+        ("NumHeaderLines", header_lines),
+        ("HeaderLines", header_lines),
+        ("Range", |hints, call, k| call.get(k, |range| restrict(hints, range, 1.0))),
+        ("DecimalSeparator", |hints, call, k| mark(call, k, &[".", ","]).map(|mark| hints.decimal = mark)),
+        ("ThousandsSeparator", |hints, call, k| mark(call, k, &[",", ".", " ", "'"]).map(|mark| hints.thousands = mark)),
+        ("CommentStyle", |hints, call, k| call.string(k).map(|mark| hints.comment = (!mark.is_empty()).then_some(mark))),
+        ("TreatAsMissing", |hints, call, k| call.get(k, Value::strings).map(|words| hints.missing = words.into_data())),
+        ("FileType", |_, call, k| call.choice(k, &[("text", ()), ("delimitedtext", ())])),
+        ("OutputType", |_, call, k| call.choice(k, &[("double", ())])),
+    ];
+    let mut hints = Hints::default();
+    for (set, k) in call.options(1, options)? {
+        set(&mut hints, call, k)?;
+    }
+    let bare = !call.string(0)?.contains('.');
+    read(call, if bare { &["txt", "csv", "dat"] } else { &[] }, &hints, Gaps::NotANumber)
+}
+
+/// The hints for a row and a column counted from 0, at `first` and after it.
+fn from_corner(call: &Call, first: usize) -> Result<Hints> {
+    let count = |k| if call.given(k) { call.count(k) } else { Ok(0) };
+    Ok(Hints { header_lines: Some(count(first)?), skipped_columns: count(first + 1)?, ..Hints::default() })
+}
+
+fn csvread(call: &mut Call) -> Returns {
+    let mut hints = from_corner(call, 1)?;
+    call.get_or(3, |range| restrict(&mut hints, range, 0.0), ())?;
+    read(call, &[], &hints, Gaps::Zero)
+}
+
+fn dlmread(call: &mut Call) -> Returns {
+    let has_range = call.args.len() == 3 && call.args[2].numel() > 1;
+    let mut hints = if has_range { Hints::default() } else { from_corner(call, 2)? };
+    if has_range {
+        call.get(2, |range| restrict(&mut hints, range, 0.0))?;
+    }
+    hints.delimiter = call.get_or(1, delimiter, None)?;
+    read(call, &[], &hints, Gaps::Zero)
+}
+
+fn importdata(call: &mut Call) -> Returns {
+    let (name, path) = (call.string(0)?, find_file(call, 0, &[])?);
+    let bytes = read_bytes(call, &path)?;
+    if mat::is_meant(&bytes) {
+        let variables = mat::load(call, &name, &bytes, &[])?;
+        let data = if let [(_, only)] = &variables[..] { only.clone() } else { Records::scalar(variables).into() };
+        return many([data, f64::NAN.into(), f64::NAN.into()]);
+    }
+    let header_lines = if call.given(2) { Some(call.count(2)?) } else { None };
+    let hints = Hints { delimiter: call.get_or(1, delimiter, None)?, header_lines, ..Hints::default() };
+    let text = decoded(&bytes).replace("\r\n", "\n").replace('\r', "\n");
+    let table = Table::read(&name, &text, &hints)?;
+    let above = table.rows.first().map_or(usize::MAX, |row| row.line.number - 1);
+    let header: Vec<&str> = text.lines().take(above).filter(|line| !line.trim().is_empty()).collect();
+    let data = if table.rows.is_empty() && !header.is_empty() {
+        Array::column(header.iter().map(|&line| Value::from(line)).collect()).into()
+    } else {
+        with_words(call, &table, &header)?
+    };
+    let delimiter = if let Delimiter::Character(mark) = table.dialect.delimiter { mark } else { ' ' };
+    many([data, delimiter.to_string().into(), above.min(text.lines().count()).into()])
+}
+
+/// The numbers of a table and, if there are any, the words above them and to their left.
+fn with_words(call: &mut Call, table: &Table, header: &[&str]) -> Result<Value> {
+    let (numbers, warning) = table.numbers(Gaps::NotANumber)?;
+    warning.into_iter().for_each(|warning| call.runtime.warn(warning));
+    let labels = table.is_label.iter().take_while(|&&is_label| is_label).count();
+    let data = Array::from_fn(numbers.rows(), numbers.cols() - labels, |row, col| numbers[(row, col + labels)])?;
+    if header.is_empty() && labels == 0 {
+        return Ok(data.into());
+    }
+    let mut words: Vec<Vec<&str>> = header.iter().map(|&line| vec![line]).collect();
+    let names: Vec<&str> = header.last().map_or(Vec::new(), |line| table.dialect.cells(line).iter().map(|cell| cell.text).collect());
+    let has_names = names.len() == numbers.cols();
+    if has_names {
+        words[header.len() - 1] = names.clone();
+    }
+    if labels > 0 {
+        words.extend(table.rows.iter().map(|row| row.cells.iter().take(labels).map(|cell| cell.text).collect()));
+    }
+    let width = words.iter().map(Vec::len).max().unwrap_or(0);
+    let textdata = Array::from_fn(words.len(), width, |row, col| Value::from(words[row].get(col).copied().unwrap_or("")))?;
+    let mut fields = vec![("data", data.into()), ("textdata", textdata.clone().into())];
+    if has_names && labels == 0 {
+        fields.push(("colheaders", Array::row(names.into_iter().map(Value::from).collect()).into()));
+    } else if header.is_empty() && labels == 1 {
+        fields.push(("rowheaders", textdata.into()));
+    }
+    Ok(Records::scalar(fields).into())
+}

@@ -1,0 +1,129 @@
+//! Finds the delimiter and the decimal mark of a table.
+
+use super::cell::{Cell, Content, Delimiter, Dialect};
+use super::{Hints, Line};
+
+/// In order of preference among those that read equally much.
+const CANDIDATES: &[(Delimiter, char)] = &[
+    (Delimiter::Character(';'), '.'),
+    (Delimiter::Character(';'), ','),
+    (Delimiter::Character('\t'), '.'),
+    (Delimiter::Character('\t'), ','),
+    (Delimiter::Character('|'), '.'),
+    (Delimiter::Character('|'), ','),
+    (Delimiter::Character(','), '.'),
+    (Delimiter::Character(','), ','),
+    (Delimiter::Blanks, '.'),
+    (Delimiter::Blanks, ','),
+    (Delimiter::Any, '.'),
+];
+
+const SAMPLE: usize = 200;
+
+/// The dialect that reads the most digits as numbers, or a line that can be read in two ways.
+pub fn detect<'a>(lines: &[Line<'a>], hints: &Hints) -> Result<Dialect, (Line<'a>, &'static str)> {
+    let with_commas = lines.iter().filter(|line| line.text.contains(',')).take(SAMPLE);
+    let sample: Vec<Line> = lines.iter().rev().take(SAMPLE).chain(with_commas).copied().collect();
+    let decimal = hints.decimal.or(hints.thousands.and_then(|mark| match mark {
+        ',' => Some('.'),
+        '.' => Some(','),
+        _ => None,
+    }));
+    let mut candidates: Vec<Dialect> = CANDIDATES
+        .iter()
+        .filter(|(_, mark)| decimal.is_none_or(|decimal| decimal == *mark))
+        .map(|&(delimiter, decimal)| Dialect { delimiter: hints.delimiter.unwrap_or(delimiter), decimal, thousands: hints.thousands })
+        .collect();
+    if hints.delimiter.is_none() {
+        candidates.retain(|dialect| is_possible(dialect, &sample));
+    }
+    let score = |dialect: &Dialect| -> usize {
+        let cells = sample.iter().flat_map(|line| dialect.cells(line.text)).filter(Cell::is_number);
+        cells.map(|cell| cell.text.bytes().filter(u8::is_ascii_digit).count()).sum()
+    };
+    // Blanks split titles, dates and labels into pieces with digits in them, which must not outvote a real delimiter.
+    let even = |dialect: &&Dialect| matches!(dialect.delimiter, Delimiter::Character(_)) && reads_cleanly(dialect, lines);
+    let best = candidates.iter().rev().filter(even).max_by_key(|dialect| score(dialect));
+    let best = *best.or_else(|| candidates.iter().rev().max_by_key(|dialect| score(dialect))).expect("blanks are always possible");
+    if decimal.is_none() {
+        check_commas(&best, lines, hints)?;
+    }
+    Ok(if hints.delimiter.is_none() && is_aligned_by_tabs(&best, &sample) { Dialect { delimiter: Delimiter::Blanks, ..best } } else { best })
+}
+
+fn is_possible(dialect: &Dialect, sample: &[Line]) -> bool {
+    let splits_numbers = |line: &Line| {
+        let cells = dialect.cells(line.text);
+        cells.len() > 1 && cells.iter().any(Cell::is_number)
+    };
+    match dialect.delimiter {
+        // A comma can be both only inside quotes.
+        Delimiter::Character(',') if dialect.decimal == ',' || dialect.thousands == Some(',') => {
+            sample.iter().any(|line| line.text.contains('"') && splits_numbers(line))
+        }
+        Delimiter::Character(_) => sample.iter().any(splits_numbers),
+        Delimiter::Blanks => true,
+        Delimiter::Any => dialect.thousands.is_none(),
+    }
+}
+
+/// Whether the lower half of the lines has numbers throughout, and no cell that holds only a part of one or several.
+fn reads_cleanly(dialect: &Dialect, lines: &[Line]) -> bool {
+    let is_garbled = |cell: &Cell| cell.resembles_number() && !cell.text.contains(char::is_alphabetic) || cell.is_text() && cell.text.contains([';', '\t']);
+    let rows = lines[lines.len() / 2..].iter().take(SAMPLE).map(|line| dialect.cells(line.text));
+    let (mut clean, mut all) = (0, 0);
+    for cells in rows.filter(|cells| cells.iter().any(|cell| cell.content != Content::Empty)) {
+        if cells.iter().any(is_garbled) {
+            return false;
+        }
+        all += 1;
+        clean += usize::from(cells.len() > 1 && cells.iter().any(Cell::is_number));
+    }
+    2 * clean > all
+}
+
+/// Whether the tabs vary in number from row to row, while the numbers do not.
+fn is_aligned_by_tabs(dialect: &Dialect, sample: &[Line]) -> bool {
+    let rows: Vec<_> = sample.iter().map(|line| dialect.cells(line.text)).filter(|cells| !cells.iter().any(Cell::is_text)).collect();
+    let filled = |cells: &[Cell]| cells.iter().filter(|cell| cell.content != Content::Empty).count();
+    let rows: Vec<_> = rows.iter().filter(|cells| filled(cells) > 0).collect();
+    dialect.delimiter == Delimiter::Character('\t')
+        && rows.iter().any(|cells| cells.len() != rows[0].len())
+        && rows.iter().all(|cells| filled(cells) == filled(rows[0]))
+}
+
+/// Fails if the commas could mean something else than the dialect takes them for.
+fn check_commas<'a>(dialect: &Dialect, lines: &[Line<'a>], hints: &Hints) -> Result<(), (Line<'a>, &'static str)> {
+    let rows = || lines.iter().map(|line| (*line, dialect.cells(line.text)));
+    if dialect.decimal == ',' && dialect.delimiter != Delimiter::Character(';') {
+        let has_comma = |cell: &&Cell| cell.is_number() && cell.text.contains(',');
+        let mut with_commas = rows().filter(|(_, cells)| cells.iter().any(|cell| has_comma(&cell))).peekable();
+        let first = with_commas.peek().map(|(line, _)| *line);
+        if let Some(line) = first.filter(|_| with_commas.all(|(_, cells)| cells.iter().filter(has_comma).all(Cell::may_hold_thousands))) {
+            return Err((line, "a comma may mark decimals or thousands"));
+        }
+    }
+    if dialect.delimiter == Delimiter::Character(',') && hints.delimiter.is_none() {
+        let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+        let (mut first, mut suspect, mut names) = (None, false, None);
+        for (line, cells) in rows() {
+            if first.is_none() && cells.iter().any(Cell::is_text) {
+                names = Some(cells.len());
+                continue;
+            }
+            let unsigned = line.text.trim().trim_start_matches('-');
+            match unsigned.split_once(',') {
+                Some((whole, fraction)) if is_digits(whole) && is_digits(fraction.split(['e', 'E']).next().unwrap_or_default()) && cells.len() == 2 => {
+                    first.get_or_insert(line);
+                    suspect |= fraction.len() > 1 && fraction.starts_with('0') && is_digits(fraction);
+                }
+                None if is_digits(unsigned) => suspect = true,
+                _ => return Ok(()),
+            }
+        }
+        if let Some(line) = first.filter(|_| names.map_or(suspect, |count| count == 1)) {
+            return Err((line, "the comma may mark decimals or part two columns"));
+        }
+    }
+    Ok(())
+}
