@@ -25,6 +25,9 @@ pub fn restore(runtime: &mut dyn Runtime, description: &Records) -> Option<Resul
         return Some(Err(damaged("a function handle has impossible names")));
     }
     let text = if is_name(&text) { format!("@{text}") } else { text };
-    let names = captured.fields().map(String::from).zip(values.iter().cloned()).collect();
-    Some(runtime.handle_from_text(&text, names).map_err(|_| damaged("a function handle cannot be read")))
+    // The handle is made inside a function, where it sees the captured values and none of the user's variables.
+    let maker = format!("@({}) eval(text__)", captured.fields().chain(["text__"]).collect::<Vec<_>>().join(", "));
+    let arguments = values.iter().cloned().chain([text.into()]).collect();
+    let made = runtime.eval(&maker, 1).and_then(|maker| runtime.call(&maker[0], arguments, 1));
+    Some(made.map(|mut results| results.remove(0)).map_err(|_| damaged("a function handle cannot be read")))
 }

@@ -1,0 +1,178 @@
+//! Discrete Fourier transforms.
+
+use crate::builtins::prelude::*;
+use crate::linalg::memory;
+use rustfft::{Fft, FftDirection, FftPlanner};
+use std::sync::Arc;
+
+pub const TOPIC: Topic = Topic { name: "Fourier transforms", natives: NATIVES, source: include_str!("fourier.qm") };
+
+#[rustfmt::skip]
+const NATIVES: &[Builtin] = &[
+    builtin("Y = fft(X) | Y = fft(X, n) | Y = fft(X, n, dim)", "The Fourier transform of each column, padded or cut to n points.",
+        "fft([1 2 0 -1])", |call| transform(call, FftDirection::Forward, one_axis)),
+    builtin("X = ifft(Y) | X = ifft(Y, n, dim) | X = ifft(Y, n, dim, 'symmetric')", "The inverse of fft.", "ifft([4 0 0 0])",
+        |call| transform(call, FftDirection::Inverse, one_axis)),
+    builtin("Y = fft2(X) | Y = fft2(X, rows, columns)", "The Fourier transform in two dimensions.", "fft2(eye(2))",
+        |call| transform(call, FftDirection::Forward, two_axes)),
+    builtin("X = ifft2(Y) | X = ifft2(Y, rows, columns, 'symmetric')", "The inverse of fft2.", "ifft2(eye(2))",
+        |call| transform(call, FftDirection::Inverse, two_axes)),
+    builtin("Y = fftn(X) | Y = fftn(X, size)", "The Fourier transform in all dimensions.", "fftn(ones(2, 2, 2));",
+        |call| transform(call, FftDirection::Forward, all_axes)),
+    builtin("X = ifftn(Y) | X = ifftn(Y, size, 'symmetric')", "The inverse of fftn.", "ifftn(ones(2, 2, 2));",
+        |call| transform(call, FftDirection::Inverse, all_axes)),
+];
+
+type Axes = std::ops::Range<usize>;
+
+/// The axes to transform, and the result's shape.
+type Layout = fn(&Call, Shape) -> Result<(Axes, Shape)>;
+
+fn one_axis(call: &Call, shape: Shape) -> Result<(Axes, Shape)> {
+    call.no_more(3)?;
+    let axis = call.axis(2)?.unwrap_or(shape.first_long_axis());
+    Ok((axis..axis + 1, if call.given(1) { shape.with_extent(axis, call.count(1)?) } else { shape }))
+}
+
+fn two_axes(call: &Call, shape: Shape) -> Result<(Axes, Shape)> {
+    call.no_more(3)?;
+    Ok((0..2, if call.args.len() > 1 { shape.with_extent(0, call.count(1)?).with_extent(1, call.count(2)?) } else { shape }))
+}
+
+fn all_axes(call: &Call, shape: Shape) -> Result<(Axes, Shape)> {
+    call.no_more(2)?;
+    if call.given(1) && call.args[1].numel() < shape.ndims() {
+        return Err(call.expected(1, "a size for each dimension"));
+    }
+    let shape = if call.given(1) { call.size(1)? } else { shape };
+    Ok((0..shape.ndims(), shape))
+}
+
+/// The plans used last, and their working space.
+#[derive(Default)]
+struct Plans {
+    recent: Vec<Arc<dyn Fft<f64>>>,
+    scratch: Vec<c64>,
+    lanes: Vec<c64>,
+}
+
+impl Plans {
+    fn plan(&mut self, length: usize, direction: FftDirection) -> Result<Arc<dyn Fft<f64>>> {
+        const KEPT: usize = 16;
+        if let Some(plan) = self.recent.iter().find(|plan| plan.len() == length && plan.fft_direction() == direction) {
+            return Ok(plan.clone());
+        }
+        // Twiddle factors and scratch; a length with a large prime factor is embedded in a longer one.
+        memory::check::<c64>(&Shape::matrix(length, 1), length * if length.is_power_of_two() { 2 } else { 8 })?;
+        let plan = FftPlanner::new().plan_fft(length, direction);
+        self.scratch.resize(self.scratch.len().max(plan.get_inplace_scratch_len()), c64::ZERO);
+        self.recent.truncate(KEPT);
+        self.recent.insert(0, plan.clone());
+        Ok(plan)
+    }
+
+    fn along(&mut self, array: &mut Array<c64>, axis: usize, direction: FftDirection) -> Result<()> {
+        const TILE: usize = 8;
+        let (stride, length, _) = array.shape().split_at(axis);
+        let plan = self.plan(length, direction)?;
+        let scratch = &mut self.scratch[..plan.get_inplace_scratch_len()];
+        if stride == 1 {
+            plan.process_with_scratch(array.data_mut(), scratch);
+            return Ok(());
+        }
+        // Neighbouring lanes share cache lines, so a few are gathered at a time.
+        for page in array.data_mut().chunks_exact_mut(stride * length) {
+            for first in (0..stride).step_by(TILE) {
+                let lanes = first..stride.min(first + TILE);
+                self.lanes.resize(lanes.len() * length, c64::ZERO);
+                for (k, across) in page.chunks_exact(stride).enumerate() {
+                    across[lanes.clone()].iter().enumerate().for_each(|(lane, &z)| self.lanes[lane * length + k] = z);
+                }
+                plan.process_with_scratch(&mut self.lanes, scratch);
+                for (k, across) in page.chunks_exact_mut(stride).enumerate() {
+                    across[lanes.clone()].iter_mut().enumerate().for_each(|(lane, z)| *z = self.lanes[lane * length + k]);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn transform(call: &mut Call, direction: FftDirection, layout: Layout) -> Returns {
+    let is_inverse = direction == FftDirection::Inverse;
+    let forced = is_inverse && call.pop_choice(&[("symmetric", true), ("nonsymmetric", false)]) == Some(true);
+    if let Some(k) = call.args.iter().skip(1).position(Value::is_char) {
+        call.no_more(k + 1)?;
+    }
+    let (axes, shape) = layout(call, call.args[0].shape())?;
+    let mut input = call.take(0);
+    let was_real = !input.is_complex();
+    memory::check::<c64>(&shape, shape.numel())?;
+    let array = match input.take_matrix().map_err(|error| error.blame(0))? {
+        std::borrow::Cow::Owned(Matrix::Complex(array)) => array,
+        matrix => matrix.dense()?.into_complex().into_owned(),
+    };
+    let mut array = resized(array, &shape)?;
+    if shape.is_empty() {
+        return one(array);
+    }
+    if forced {
+        make_symmetric(&mut array, &axes);
+    }
+    let gives_real = is_inverse && mirror_pairs(&shape, &axes).all(|(k, mirror)| array.data()[k] == array.data()[mirror].conj());
+    for axis in axes.clone().filter(|&axis| shape.extent(axis) > 1) {
+        call.state::<Plans>().along(&mut array, axis, direction)?;
+    }
+    if is_inverse {
+        let count: usize = axes.clone().map(|axis| shape.extent(axis)).product();
+        let (parts, factor) = (bytemuck::cast_slice_mut::<c64, f64>(array.data_mut()), 1.0 / count as f64);
+        // Only for a power of two is the quicker product the same as the quotient.
+        match count.is_power_of_two() {
+            true => parts.iter_mut().for_each(|x| *x *= factor),
+            false => parts.iter_mut().for_each(|x| *x /= count as f64),
+        }
+    }
+    if was_real {
+        make_symmetric(&mut array, &axes);
+    }
+    if gives_real || forced { one(array.map(|z| z.re)) } else { one(array) }
+}
+
+/// Cut, or padded with zeros.
+fn resized(array: Array<c64>, shape: &Shape) -> Result<Array<c64>> {
+    if array.shape() == shape {
+        return Ok(array);
+    }
+    let source = |mut index: usize| {
+        let (mut offset, mut stride) = (0, 1);
+        for axis in 0..shape.ndims().max(array.shape().ndims()) {
+            let (position, extent) = (index % shape.extent(axis), array.shape().extent(axis));
+            offset += stride * (position < extent).then_some(position)?;
+            (index, stride) = (index / shape.extent(axis), stride * extent);
+        }
+        Some(array.data()[offset])
+    };
+    Ok(Array::generate(shape.clone(), |index| source(index).unwrap_or_default())?)
+}
+
+/// Each linear index with that of the opposite frequency, where the first is not the larger.
+fn mirror_pairs<'a>(shape: &'a Shape, axes: &'a Axes) -> impl Iterator<Item = (usize, usize)> + 'a {
+    let opposite = move |axis: usize, k: usize| if k > 0 && axes.contains(&axis) { shape.extent(axis) - k } else { k };
+    let rows = shape.rows();
+    (0..shape.numel() / rows).flat_map(move |col| {
+        let (mut rest, mut mirror, mut stride) = (col, 0, rows);
+        for axis in 1..shape.ndims() {
+            mirror += stride * opposite(axis, rest % shape.extent(axis));
+            (rest, stride) = (rest / shape.extent(axis), stride * shape.extent(axis));
+        }
+        (0..rows).map(move |row| (col * rows + row, mirror + opposite(0, row))).filter(|(k, mirror)| k <= mirror)
+    })
+}
+
+/// Makes the negative frequencies the conjugates of the positive ones.
+fn make_symmetric(array: &mut Array<c64>, axes: &Axes) {
+    let (shape, data) = (array.shape().clone(), array.data_mut());
+    mirror_pairs(&shape, axes).for_each(|(k, mirror)| {
+        data[mirror] = c64::new(data[k].re, if k == mirror { 0.0 } else { 0.0 - data[k].im });
+    });
+}

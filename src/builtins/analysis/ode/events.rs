@@ -1,0 +1,73 @@
+//! The times at which the user's event functions pass through zero.
+
+use super::stepper::Stepper;
+use super::{Path, state_value};
+use crate::builtins::Runtime;
+use crate::builtins::analysis::search;
+use crate::builtins::analysis::settings::Problem;
+use crate::builtins::prelude::*;
+
+pub struct Events<'a> {
+    function: &'a Problem,
+    /// At the end of the last step.
+    values: Vec<f64>,
+    pub found: Path,
+    /// Which function it was, counted from 1.
+    pub which: Vec<f64>,
+}
+
+/// The values, whether each ends the run, and the direction in which each counts.
+fn evaluate(function: &Problem, runtime: &mut dyn Runtime, time: f64, state: &[c64]) -> Result<[Vec<f64>; 3]> {
+    let results = function.results(runtime, [time.into(), state_value(state)], 3)?;
+    let list = |k: usize| results[k].reals().map(|list| list.data().to_vec());
+    let mut lists = [list(0)?, list(1)?, list(2)?];
+    let count = lists[0].len();
+    for list in &mut lists[1..] {
+        match list[..] {
+            _ if list.len() == count => {}
+            [] => list.resize(count, 0.0),
+            [all] => list.resize(count, all),
+            _ => bail!("the Events function must give value, isterminal and direction of one length"),
+        }
+    }
+    Ok(lists)
+}
+
+impl<'a> Events<'a> {
+    pub fn new(function: &'a Problem, runtime: &mut dyn Runtime, time: f64, state: &[c64]) -> Result<Self> {
+        let [values, ..] = evaluate(function, runtime, time, state)?;
+        Ok(Self { function, values, found: Path::default(), which: Vec::new() })
+    }
+
+    /// Notes the events within a step, and gives the time of one that ends the run.
+    pub fn scan(&mut self, runtime: &mut dyn Runtime, step: &Stepper) -> Result<Option<f64>> {
+        let count = self.values.len();
+        let mut at = |time: f64| {
+            let mut state = Vec::new();
+            step.state_at(time, &mut state);
+            let lists = evaluate(self.function, runtime, time, &state)?;
+            if lists[0].len() == count { Ok(lists) } else { Err(error!("the Events function must always give {count} values")) }
+        };
+        let [values, is_terminal, directions] = at(step.time)?;
+        let mut crossings = Vec::new();
+        for (k, (&old, &new)) in self.values.iter().zip(&values).enumerate() {
+            if old < 0.0 && new >= 0.0 && directions[k] >= 0.0 || old > 0.0 && new <= 0.0 && directions[k] <= 0.0 {
+                let tolerance = f64::EPSILON * (step.time - step.start).abs();
+                let ends = search::zero(|time| Ok(at(time)?[0][k]), [(step.start, old), (step.time, new)], tolerance)?;
+                // The far side, so that a run which starts from the event does not meet it again.
+                crossings.push((ends[usize::from(ends[0].1 * old.signum() > 0.0)].0, k));
+            }
+        }
+        self.values = values;
+        crossings.sort_by(|a, b| (a.0 - step.start).abs().total_cmp(&(b.0 - step.start).abs()));
+        let mut stop = None;
+        for (time, k) in crossings {
+            if stop.is_none_or(|stop| stop == time) {
+                self.found.record(step, time)?;
+                self.which.push((k + 1) as f64);
+                stop = stop.or((is_terminal[k] != 0.0).then_some(time));
+            }
+        }
+        Ok(stop)
+    }
+}

@@ -1,0 +1,246 @@
+//! Initial-value problems.
+
+mod events;
+mod stepper;
+
+use super::settings::{Problem, Settings};
+use crate::builtins::Runtime;
+use crate::builtins::prelude::*;
+use crate::linalg::memory;
+use crate::value::Records;
+use crate::value::display::general;
+use events::Events;
+use stepper::{Control, Stepper};
+
+pub const TOPIC: Topic = Topic { name: "differential equations", natives: NATIVES, source: include_str!("ode.qm") };
+
+#[rustfmt::skip]
+const NATIVES: &[Builtin] = &[
+    builtin("[t, y] = ode45(f, times, y0) | [t, y, te, ye, ie] = ode45(f, times, y0, options, ...) | solution = ode45(f, times, y0)",
+        "Solves dy/dt = f(t, y), real or complex; y has a row for each time.",
+        "[t, c] = ode45(@(t, c) -1i*[0 1; 1 0]*c, [0 pi/2], [1; 0]); abs(c(end, :))", solve),
+    builtin("[t, y] = ode23(f, times, y0) | [t, y, te, ye, ie] = ode23(f, times, y0, options, ...)",
+        "Another name for ode45.", "[t, y] = ode23(@(t, y) -y, [0 1], 1); y(end)", solve),
+    builtin("[t, y] = ode113(f, times, y0) | [t, y, te, ye, ie] = ode113(f, times, y0, options, ...)",
+        "Another name for ode45.", "[t, y] = ode113(@(t, y) -y, [0 1], 1); y(end)", solve),
+];
+
+/// The last three only help implicit methods, so they change nothing here.
+const OPTIONS: &[&str] =
+    &["RelTol", "AbsTol", "MaxStep", "InitialStep", "Refine", "NormControl", "Events", "Stats", "Jacobian", "JPattern", "Vectorized"];
+
+const DEFAULT_ABSOLUTE: f64 = 1e-6;
+/// Below this size the default absolute tolerance would outweigh the relative one, and becomes relative to the state.
+const SMALL_STATE: f64 = 1e-3;
+
+/// Times and the states at them.
+#[derive(Default)]
+struct Path {
+    times: Vec<f64>,
+    states: Vec<c64>,
+}
+
+impl Path {
+    fn record(&mut self, step: &Stepper, time: f64) -> Result<()> {
+        make_room(&mut self.states, step.state.len())?;
+        self.times.push(time);
+        step.state_at(time, &mut self.states);
+        Ok(())
+    }
+
+    /// A column for each time, or a row.
+    fn into_values(self, width: usize, as_rows: bool) -> Result<[Value; 2]> {
+        let states = Matrix::from(Array::new(Shape::matrix(width, self.times.len()), self.states)).narrowed();
+        Ok(match as_rows {
+            _ if self.times.is_empty() => Default::default(),
+            true => [Array::column(self.times).into(), states.transposed()?.into()],
+            false => [Array::row(self.times).into(), states.into()],
+        })
+    }
+}
+
+/// Checks the memory before a list of states doubles.
+fn make_room(states: &mut [c64], width: usize) -> Result<()> {
+    let count = states.len() / width;
+    Ok(if count.is_power_of_two() { memory::check::<c64>(&Shape::matrix(2 * count, width), 4 * states.len())? } else { () })
+}
+
+fn state_value(state: &[c64]) -> Value {
+    match state {
+        [only] => (*only).into(),
+        _ if state.iter().all(|z| z.im == 0.0) => Array::column(state.iter().map(|z| z.re).collect()).into(),
+        _ => Array::column(state.to_vec()).into(),
+    }
+}
+
+fn largest(state: &[c64]) -> f64 {
+    state.iter().map(|z| z.modulus()).fold(0.0, f64::max)
+}
+
+/// Which states a run keeps.
+#[derive(Clone, Copy)]
+enum Keep {
+    /// So many, evenly spaced, in each step.
+    PerStep(usize),
+    AtGivenTimes,
+    /// Each step's end and its polynomial, for `deval`.
+    Polynomials,
+}
+
+struct Task {
+    problem: Problem,
+    events: Option<Problem>,
+    times: Vec<f64>,
+    initial: Vec<c64>,
+    keep: Keep,
+}
+
+#[derive(Default)]
+struct Outcome {
+    path: Path,
+    polynomials: Vec<c64>,
+    events: (Path, Vec<f64>),
+    steps: usize,
+    failures: usize,
+    stuck_at: Option<f64>,
+}
+
+impl Task {
+    fn slope(&self, runtime: &mut dyn Runtime, time: f64, state: &[c64], slope: &mut [c64]) -> Result<()> {
+        let value = self.problem.value(runtime, [time.into(), state_value(state)])?;
+        if value.numel() != state.len() || value.class().is_none() || !value.shape().is_vector() {
+            return Err(error!("the function gives {}, but the state has {} components", value.describe(), state.len())
+                .with_help("it gets the state as a column, and must give a column of the same length")
+                .blame(0));
+        }
+        match value.as_complex() {
+            Some(z) => slope[0] = z,
+            None => on_dense!(value.dense()?, a => slope.iter_mut().zip(a.data()).for_each(|(slot, x)| *slot = x.widened())),
+        }
+        Ok(())
+    }
+
+    fn run(&self, runtime: &mut dyn Runtime, control: &Control) -> Result<Outcome> {
+        let (start, end) = (self.times[0], self.times[self.times.len() - 1]);
+        let stride = (self.times[1] - start).abs();
+        let mut step = Stepper::new(&mut |t, y, dy| self.slope(runtime, t, y, dy), control, (start, end), stride, &self.initial)?;
+        let mut events = self.events.as_ref().map(|function| Events::new(function, runtime, start, &self.initial)).transpose()?;
+        let (mut outcome, mut wanted) = (Outcome::default(), self.times[1..].iter().copied().peekable());
+        outcome.path.record(&step, start)?;
+        while step.time != end {
+            if !step.advance(&mut |t, y, dy| self.slope(runtime, t, y, dy))? {
+                outcome.stuck_at = Some(step.start);
+                break;
+            }
+            let stop = events.as_mut().map(|events| events.scan(runtime, &step)).transpose()?.flatten();
+            let reached = stop.unwrap_or(step.time);
+            match self.keep {
+                Keep::PerStep(count) => {
+                    for k in 1..count {
+                        outcome.path.record(&step, step.start + (reached - step.start) * k as f64 / count as f64)?;
+                    }
+                }
+                Keep::AtGivenTimes => {
+                    while let Some(time) = wanted.next_if(|&time| if end > start { time < reached } else { time > reached }) {
+                        outcome.path.record(&step, time)?;
+                    }
+                }
+                Keep::Polynomials => {
+                    make_room(&mut outcome.polynomials, 4 * self.initial.len())?;
+                    step.polynomial(reached, &mut outcome.polynomials);
+                }
+            }
+            if !matches!(self.keep, Keep::AtGivenTimes) || stop.is_some() || reached == end {
+                outcome.path.record(&step, reached)?;
+            }
+            if stop.is_some() {
+                break;
+            }
+        }
+        let events = events.map(|events| (events.found, events.which)).unwrap_or_default();
+        Ok(Outcome { events, steps: step.steps, failures: step.failures, ..outcome })
+    }
+
+    /// Runs with the default absolute tolerance, made smaller for a state that is small, as in SI units.
+    fn run_at_own_scale(&self, runtime: &mut dyn Runtime, control: &mut Control) -> Result<Outcome> {
+        let mut size = largest(&self.initial);
+        loop {
+            let unit = if size > 0.0 && size < SMALL_STATE { size } else { 1.0 };
+            control.absolute.fill(DEFAULT_ABSOLUTE * unit);
+            let outcome = self.run(runtime, control)?;
+            // Only a run can tell the size of a state that starts from zero.
+            size = largest(&outcome.path.states);
+            if size == 0.0 || size >= SMALL_STATE * unit {
+                return Ok(outcome);
+            }
+        }
+    }
+}
+
+fn control(settings: &Settings, span: f64, width: usize) -> Result<Control> {
+    let positive = |name| match settings.amount(name)? {
+        Some(0.0) => bail!("{name} must be above 0"),
+        amount => Ok(amount),
+    };
+    let absolute = match settings.get("AbsTol").map(Value::reals).transpose()? {
+        None => vec![DEFAULT_ABSOLUTE; width],
+        Some(given) if [1, width].contains(&given.data().len()) && given.data().iter().all(|&x| x >= 0.0) => {
+            given.data().iter().copied().cycle().take(width).collect()
+        }
+        Some(_) => bail!("AbsTol must be one positive number, or one for each of the {width} components"),
+    };
+    Ok(Control {
+        relative: positive("RelTol")?.unwrap_or(1e-3).max(100.0 * f64::EPSILON),
+        absolute,
+        by_norm: settings.is_on("NormControl")?,
+        longest_step: positive("MaxStep")?.unwrap_or(0.1 * span),
+        first_step: positive("InitialStep")?,
+    })
+}
+
+fn solve(call: &mut Call) -> Returns {
+    let (problem, settings) = (Problem::of(call, 0, 4)?, Settings::of(call, 3, OPTIONS)?);
+    let (times, initial) = (call.reals(1)?.data().to_vec(), call.get(2, Value::complexes)?.data().to_vec());
+    let is_monotonic = times.is_sorted_by(|a, b| a < b) || times.is_sorted_by(|a, b| a > b);
+    if times.len() < 2 || !is_monotonic || !(times[times.len() - 1] - times[0]).is_finite() {
+        return Err(error!("the times must be [start end] or a longer list, finite and strictly rising or falling").blame(1));
+    }
+    if initial.is_empty() || !initial.iter().all(|z| z.is_finite()) {
+        return Err(call.expected(2, "a finite initial state"));
+    }
+    let (width, as_struct) = (initial.len(), call.nargout < 2);
+    let keep = match settings.amount("Refine")? {
+        _ if as_struct => Keep::Polynomials,
+        _ if times.len() > 2 => Keep::AtGivenTimes,
+        refine => Keep::PerStep(refine.map_or(4, |count| count as usize)),
+    };
+    let mut control = control(&settings, (times[times.len() - 1] - times[0]).abs(), width)?;
+    let events = settings.get("Events").map(|function| problem.sibling(function.clone()));
+    let task = Task { problem, events, times, initial, keep };
+    let outcome = match settings.get("AbsTol") {
+        Some(_) => task.run(call.runtime, &control)?,
+        None => task.run_at_own_scale(call.runtime, &mut control)?,
+    };
+    if let Some(time) = outcome.stuck_at {
+        let warning = error!("{} stops at t = {}: no step is short enough to meet the tolerance", call.name, general(time, 7));
+        let help = "the solution may blow up there, or the function may give NaN or Inf";
+        call.runtime.warn(warning.with_help(help).with_identifier("MATLAB:ode45:IntegrationTolNotMet"));
+    }
+    let (steps, failures) = (outcome.steps, outcome.failures);
+    let evaluations = 1 + 6 * (steps + failures);
+    if settings.is_on("Stats")? {
+        call.session().print(&format!("{steps} successful steps\n{failures} failed attempts\n{evaluations} function evaluations\n"))?;
+    }
+    let [t, y] = outcome.path.into_values(width, !as_struct)?;
+    let [te, ye] = outcome.events.0.into_values(width, !as_struct)?;
+    let ie = Value::from(Array::new(te.shape(), outcome.events.1));
+    if !as_struct {
+        return many([t, y, te, ye, ie]);
+    }
+    let mut fields = vec![("solver", call.name.into()), ("x", t), ("y", y)];
+    fields.extend([("xe", te), ("ye", ye), ("ie", ie)].into_iter().filter(|_| task.events.is_some()));
+    let stats = [("nsteps", steps.into()), ("nfailed", failures.into()), ("nfevals", evaluations.into())];
+    let terms = Array::new(Shape::matrix(width, 4 * steps), outcome.polynomials);
+    fields.extend([("stats", Records::scalar(stats).into()), ("idata", terms.into())]);
+    one(Records::scalar(fields))
+}

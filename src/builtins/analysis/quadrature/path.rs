@@ -1,0 +1,63 @@
+//! The path of an integral, cut into arms that each run from an end or a waypoint as `t` goes from 0 to 1.
+//!
+//! With x - anchor proportional to t², an inverse square root at the anchor becomes smooth, and points close to it
+//! keep all their digits.
+
+use crate::linalg::c64;
+
+#[derive(Clone, Copy)]
+pub struct Arm {
+    anchor: c64,
+    reach: c64,
+    /// Comes in from infinity, as reach/t².
+    pub is_tail: bool,
+    /// Runs against the path.
+    pub is_reversed: bool,
+}
+
+impl Arm {
+    #[inline]
+    pub fn point(&self, t: f64) -> c64 {
+        self.anchor + self.reach * if self.is_tail { 1.0 / (t * t) } else { t * t }
+    }
+
+    /// dx/dt along the path.
+    #[inline]
+    pub fn speed(&self, t: f64) -> c64 {
+        let speed = self.reach * if self.is_tail { -2.0 / (t * t * t) } else { 2.0 * t };
+        if self.is_reversed { -speed } else { speed }
+    }
+
+    /// Whether the nodes in both halves of this stretch would still differ from each other and from the anchor.
+    pub fn can_split(&self, low: f64, high: f64) -> bool {
+        let (near, far) = (self.point(low + 0.002 * (high - low)), self.point(low));
+        high > 1e-40 && high - low > 1e-12 * high && (self.is_tail || (near - far).l1_norm() > 4.0 * f64::EPSILON * near.l1_norm())
+    }
+}
+
+/// The arms through `corners`, in order. Only the first and the last corner may be infinite, and not both of just two.
+pub fn arms(corners: &[c64]) -> Vec<Arm> {
+    let mut arms = Vec::new();
+    for pair in corners.windows(2).filter(|pair| pair[0] != pair[1]) {
+        let (from, to) = (pair[0], pair[1]);
+        let outwards = |anchor: c64, end: c64| c64::from(anchor.re.abs().max(1.0).copysign(end.re));
+        let [first, second] = match (from.is_finite(), to.is_finite()) {
+            (true, true) => [(from, to / 2.0 - from / 2.0, false), (to, from / 2.0 - to / 2.0, false)],
+            (true, false) => [(from, outwards(from, to), false), (from, outwards(from, to), true)],
+            (false, _) => [(to, outwards(to, from), true), (to, outwards(to, from), false)],
+        };
+        let arm = |(anchor, reach, is_tail), is_reversed| Arm { anchor, reach, is_tail, is_reversed };
+        arms.extend([arm(first, false), arm(second, true)]);
+    }
+    arms
+}
+
+/// Real points between `from` and `to`, in that order, at every scale of distance from the ends and from 0.
+pub fn ladder(from: f64, to: f64, per_decade: i32) -> Vec<f64> {
+    let distances = (-36 * per_decade..=36 * per_decade).map(|k| 10f64.powf(f64::from(k) / f64::from(per_decade)));
+    let mut points: Vec<f64> = distances.flat_map(|d| [from + d, from - d, to + d, to - d, d, -d]).collect();
+    points.retain(|&x| from.min(to) < x && x < from.max(to));
+    points.sort_by(|a, b| if from < to { a.total_cmp(b) } else { b.total_cmp(a) });
+    points.dedup();
+    points
+}
