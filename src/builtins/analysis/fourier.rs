@@ -36,7 +36,10 @@ fn one_axis(call: &Call, shape: Shape) -> Result<(Axes, Shape)> {
 
 fn two_axes(call: &Call, shape: Shape) -> Result<(Axes, Shape)> {
     call.no_more(3)?;
-    Ok((0..2, if call.args.len() > 1 { shape.with_extent(0, call.count(1)?).with_extent(1, call.count(2)?) } else { shape }))
+    Ok((
+        0..2,
+        if call.args.len() > 1 { shape.with_extent(0, call.count(1)?).with_extent(1, call.count(2)?) } else { shape },
+    ))
 }
 
 fn all_axes(call: &Call, shape: Shape) -> Result<(Axes, Shape)> {
@@ -90,7 +93,10 @@ impl Plans {
                 }
                 plan.process_with_scratch(&mut self.lanes, scratch);
                 for (k, across) in page.chunks_exact_mut(stride).enumerate() {
-                    across[lanes.clone()].iter_mut().enumerate().for_each(|(lane, z)| *z = self.lanes[lane * length + k]);
+                    across[lanes.clone()]
+                        .iter_mut()
+                        .enumerate()
+                        .for_each(|(lane, z)| *z = self.lanes[lane * length + k]);
                 }
             }
         }
@@ -119,7 +125,8 @@ fn transform(call: &mut Call, direction: FftDirection, layout: Layout) -> Return
     if forced {
         make_symmetric(&mut array, &axes);
     }
-    let gives_real = is_inverse && mirror_pairs(&shape, &axes).all(|(k, mirror)| array.data()[k] == array.data()[mirror].conj());
+    let gives_real =
+        is_inverse && mirror_pairs(&shape, &axes).all(|(k, mirror)| array.data()[k] == array.data()[mirror].conj());
     for axis in axes.clone().filter(|&axis| shape.extent(axis) > 1) {
         call.state::<Plans>().along(&mut array, axis, direction)?;
     }

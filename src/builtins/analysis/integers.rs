@@ -32,9 +32,13 @@ fn is_count(x: f64) -> bool {
 fn binomial(n: f64, k: f64) -> f64 {
     let k = k.min(n - k);
     let (mut exact, mut done) = (1u128, 0u32);
-    while f64::from(done) < k && n < LARGEST_EXACT && let Some(product) = exact.checked_mul(u128::from(n as u64 - u64::from(done))) {
+    while f64::from(done) < k
+        && n < LARGEST_EXACT
+        && let Some(product) = exact.checked_mul(u128::from(n as u64 - u64::from(done)))
+    {
         done += 1;
-        exact = u64::try_from(product).map_or_else(|_| product / u128::from(done), |small| (small / u64::from(done)).into());
+        exact = u64::try_from(product)
+            .map_or_else(|_| product / u128::from(done), |small| (small / u64::from(done)).into());
     }
     let (mut count, mut done) = (exact as f64, f64::from(done));
     while done < k && count.is_finite() {
@@ -68,7 +72,7 @@ fn nchoosek(call: &mut Call) -> Returns {
         }
     }
     let shape = positions.shape().clone();
-    one(call.args[0].index(&[Subscript::of(&positions.into())?])?.reshaped(shape)?)
+    one(call.args[0].index(&[Subscript::from_value(&positions.into())?])?.reshaped(shape)?)
 }
 
 /// The divisor and Bézout's coefficients. `%` is exact on doubles.
@@ -121,7 +125,8 @@ fn is_prime(n: u64) -> bool {
     let twos = (n - 1).trailing_zeros();
     let odd = (n - 1) >> twos;
     BASES.iter().all(|&base| {
-        let power = (0..=odd.ilog2()).rev().fold(1, |x, bit| times(times(x, x), if odd >> bit & 1 == 1 { base } else { 1 }));
+        let power =
+            (0..=odd.ilog2()).rev().fold(1, |x, bit| times(times(x, x), if odd >> bit & 1 == 1 { base } else { 1 }));
         power == 1 || std::iter::successors(Some(power), |&x| Some(times(x, x))).take(twos as usize).any(|x| x == n - 1)
     })
 }
@@ -133,7 +138,8 @@ fn isprime(call: &mut Call) -> Returns {
 
 fn factor(call: &mut Call) -> Returns {
     call.real(0)?;
-    let mut n = take_checked(call, 0, "a whole number from 0 to 2^53", |n| is_count(n) && n <= LARGEST_EXACT)?.real()? as u64;
+    let mut n =
+        take_checked(call, 0, "a whole number from 0 to 2^53", |n| is_count(n) && n <= LARGEST_EXACT)?.real()? as u64;
     let (mut factors, mut p) = (Vec::new(), 2);
     while n > 1 && !is_prime(n) {
         while !n.is_multiple_of(p) {

@@ -93,7 +93,8 @@ fn conv(call: &mut Call) -> Returns {
     let part = Part::of(call)?;
     call.no_more(2)?;
     let result = convolve(&column(call, 0)?, &column(call, 1)?, part, &call.session().interrupt)?;
-    let leading = usize::from(part == Part::Full && call.args[0].numel() <= call.args[1].numel() && call.args[1].numel() > 1);
+    let leading =
+        usize::from(part == Part::Full && call.args[0].numel() <= call.args[1].numel() && call.args[1].numel() > 1);
     let count = result.numel();
     one(if call.args[leading].shape().is_row() { result.reshaped(Shape::matrix(1, count))? } else { result })
 }
@@ -115,7 +116,8 @@ fn filter(call: &mut Call) -> Returns {
 
 /// The transposed direct form II.
 fn filter_as<T: Scalar>(call: &mut Call) -> Returns {
-    let numbers = |k| Ok::<_, crate::error::Error>(on_dense!(call.dense(k)?, a => a.map(|x| T::from_complex(x.widened()))));
+    let numbers =
+        |k| Ok::<_, crate::error::Error>(on_dense!(call.dense(k)?, a => a.map(|x| T::from_complex(x.widened()))));
     call.vector(0)?;
     call.vector(1)?;
     let (mut b, mut a, mut y) = (numbers(0)?.into_data(), numbers(1)?.into_data(), numbers(2)?);

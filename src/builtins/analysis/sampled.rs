@@ -34,7 +34,10 @@ fn trapezoids(call: &mut Call, running: bool) -> Returns {
         let x = call.args[0].shape();
         if !(x.is_scalar() || x == shape || (x.is_vector() || x.is_empty()) && x.numel() == shape.extent(axis)) {
             let error = error!("x is {x}, but y has {} points along dimension {}", shape.extent(axis), axis + 1);
-            return Err(error.with_help("give one x for each point, or name the dimension: trapz(x, y, 2)").blame(0).blame(1));
+            return Err(error
+                .with_help("give one x for each point, or name the dimension: trapz(x, y, 2)")
+                .blame(0)
+                .blame(1));
         }
     }
     match (x, y) {

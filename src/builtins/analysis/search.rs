@@ -13,7 +13,8 @@ pub fn zero(mut f: impl FnMut(f64) -> Result<f64>, ends: [Sample; 2], tolerance:
         if across.1.abs() < best.1.abs() {
             (last, best, across) = (best, across, best);
         }
-        let (least, half) = (2.0 * f64::EPSILON * best.0.abs() + tolerance.max(f64::MIN_POSITIVE), across.0 / 2.0 - best.0 / 2.0);
+        let (least, half) =
+            (2.0 * f64::EPSILON * best.0.abs() + tolerance.max(f64::MIN_POSITIVE), across.0 / 2.0 - best.0 / 2.0);
         if half.abs() <= least || best.1 == 0.0 {
             return Ok([best, across]);
         }
@@ -57,7 +58,11 @@ pub fn minimum_between(
         }
         let (r, q) = ((x - second.0) * (best.1 - third.1), (x - third.0) * (best.1 - second.1));
         let vertex = ((x - second.0) * r - (x - third.0) * q) / (2.0 * (q - r));
-        if earlier_step.abs() > least && vertex.abs() < earlier_step.abs() / 2.0 && low < x + vertex && x + vertex < high {
+        if earlier_step.abs() > least
+            && vertex.abs() < earlier_step.abs() / 2.0
+            && low < x + vertex
+            && x + vertex < high
+        {
             let near_edge = (x + vertex - low).min(high - x - vertex) < 2.0 * least;
             (earlier_step, step) = (step, if near_edge { least.copysign(middle - x) } else { vertex });
         } else {
@@ -107,7 +112,8 @@ impl Simplex {
     /// Moves the worst corner along its line through the others' centre, or else shrinks towards the best.
     pub fn step(&mut self, f: &mut Objective) -> Result<()> {
         let n = self.0.len() - 1;
-        let centre: Vec<f64> = (0..n).map(|k| self.0[..n].iter().map(|corner| corner.0[k]).sum::<f64>() / n as f64).collect();
+        let centre: Vec<f64> =
+            (0..n).map(|k| self.0[..n].iter().map(|corner| corner.0[k]).sum::<f64>() / n as f64).collect();
         let worst = &self.0[n];
         let mut beyond = |reach: f64| {
             let point: Vec<f64> = centre.iter().zip(&worst.0).map(|(c, w)| (1.0 + reach) * c - reach * w).collect();

@@ -16,7 +16,8 @@ impl Problem {
         let mut function = call.function(k)?;
         // Old scripts give a formula in x as text.
         if let Some(text) = function.as_text().filter(|text| !text.chars().all(|c| c.is_alphanumeric() || c == '_')) {
-            function = call.runtime.eval(&if text.starts_with('@') { text } else { format!("@(x) {text}") }, 1)?.remove(0);
+            function =
+                call.runtime.eval(&if text.starts_with('@') { text } else { format!("@(x) {text}") }, 1)?.remove(0);
         }
         Ok(Self { function, parameters: call.args.iter().skip(parameters).cloned().collect() })
     }
@@ -67,13 +68,18 @@ impl Settings {
     /// A number that is not negative.
     pub fn amount(&self, name: &str) -> Result<Option<f64>> {
         let amount = |value: &Value| value.as_real().filter(|&x| x >= 0.0);
-        self.get(name).map(|value| amount(value).ok_or_else(|| error!("{name} must be a number that is not negative"))).transpose()
+        self.get(name)
+            .map(|value| amount(value).ok_or_else(|| error!("{name} must be a number that is not negative")))
+            .transpose()
     }
 
     pub fn choice<T: Copy>(&self, name: &str, choices: &[(&str, T)]) -> Result<Option<T>> {
         let choose = |value: &Value| {
             value.as_text().and_then(|word| crate::builtins::call::pick(&word, choices)).ok_or_else(|| {
-                error!("{name} takes {}", choices.iter().map(|(word, _)| format!("'{word}'")).collect::<Vec<_>>().join(", "))
+                error!(
+                    "{name} takes {}",
+                    choices.iter().map(|(word, _)| format!("'{word}'")).collect::<Vec<_>>().join(", ")
+                )
             })
         };
         self.get(name).map(choose).transpose()

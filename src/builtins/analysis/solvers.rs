@@ -40,7 +40,8 @@ struct Run {
 impl Run {
     /// `options` is the position of that argument.
     fn new(call: &mut Call, options: usize) -> Result<Self> {
-        let settings = Settings::of(call, options, &["TolX", "TolFun", "MaxIter", "MaxFunEvals", "Display", "FunValCheck"])?;
+        let settings =
+            Settings::of(call, options, &["TolX", "TolFun", "MaxIter", "MaxFunEvals", "Display", "FunValCheck"])?;
         let reports = [
             ("off", Report::Nothing),
             ("none", Report::Nothing),
@@ -55,7 +56,9 @@ impl Run {
 
     fn complex_value(&mut self, runtime: &mut dyn Runtime, x: Value) -> Result<c64> {
         let value = self.problem.value(runtime, [x])?;
-        let value = value.as_complex().ok_or_else(|| error!("the function must give one number, but it gives {}", value.describe()).blame(0))?;
+        let value = value
+            .as_complex()
+            .ok_or_else(|| error!("the function must give one number, but it gives {}", value.describe()).blame(0))?;
         self.evaluations += 1;
         if self.refuses_nan && !value.is_finite() {
             return Err(error!("the function gives NaN or Inf").blame(0));
@@ -70,9 +73,12 @@ impl Run {
     fn value(&mut self, runtime: &mut dyn Runtime, x: Value) -> Result<f64> {
         let value = self.complex_value(runtime, x)?;
         if value.im.abs() > 1e-8 * value.re.abs() {
-            return Err(error!("the function must give a real number, but it gives {}", crate::value::display::brief(value))
-                .with_help("keep to where it is real, or take real(...) or abs(...)")
-                .blame(0));
+            return Err(error!(
+                "the function must give a real number, but it gives {}",
+                crate::value::display::brief(value)
+            )
+            .with_help("keep to where it is real, or take real(...) or abs(...)")
+            .blame(0));
         }
         Ok(value.re)
     }
@@ -82,14 +88,21 @@ impl Run {
     }
 
     /// `failure` is the exit flag and the reason. A script that takes the flag is not warned.
-    fn finish(self, call: &mut Call, found: (Value, f64), iterations: usize, failure: Option<(f64, String)>) -> Returns {
+    fn finish(
+        self,
+        call: &mut Call,
+        found: (Value, f64),
+        iterations: usize,
+        failure: Option<(f64, String)>,
+    ) -> Returns {
         let (flag, message) = failure.unwrap_or_else(|| (1.0, format!("{} has converged", call.name)));
         if flag != 1.0 && self.report >= Report::Failure && call.nargout < 3 {
             call.runtime.warn_once(error!("{message}").with_identifier("qmi:notConverged"));
         } else if self.report >= Report::Outcome {
             call.session().print(&format!("{message}\n"))?;
         }
-        let output = [("iterations", iterations.into()), ("funcCount", self.evaluations.into()), ("message", message.into())];
+        let output =
+            [("iterations", iterations.into()), ("funcCount", self.evaluations.into()), ("message", message.into())];
         many([found.0, found.1.into(), flag.into(), Records::scalar(output).into()])
     }
 }
@@ -102,7 +115,9 @@ fn fzero(call: &mut Call) -> Returns {
             Ok(ends) => ends,
             Err(failure) => return run.finish(call, (f64::NAN.into(), f64::NAN), 0, Some(failure)),
         },
-        [a, b] if a.is_finite() && b.is_finite() => [(a, run.value(call.runtime, a.into())?), (b, run.value(call.runtime, b.into())?)],
+        [a, b] if a.is_finite() && b.is_finite() => {
+            [(a, run.value(call.runtime, a.into())?), (b, run.value(call.runtime, b.into())?)]
+        }
         _ => return Err(call.expected(1, "a finite start, or an interval [a b]")),
     };
     let [(a, fa), (b, fb)] = ends;
@@ -115,7 +130,8 @@ fn fzero(call: &mut Call) -> Returns {
     }
     // By default the zero is found to rounding, however small it is; the floor ends the search for one at 0.
     let tolerance = run.settings.amount("TolX")?.unwrap_or(1e-60) * (b - a).abs().min(1.0);
-    let (before, most) = (run.evaluations, run.limit("MaxIter", usize::MAX)?.min(run.limit("MaxFunEvals", usize::MAX)?));
+    let (before, most) =
+        (run.evaluations, run.limit("MaxIter", usize::MAX)?.min(run.limit("MaxFunEvals", usize::MAX)?));
     let f = |x: f64| match run.value(call.runtime, x.into())? {
         _ if run.evaluations - before > most => bail!("fzero has not converged after {most} steps"),
         value if value.is_nan() => Err(error!("the function gives NaN at {}", general(x, 6)).blame(0)),
@@ -129,7 +145,11 @@ fn fzero(call: &mut Call) -> Returns {
 }
 
 /// Widens an interval about `x` until the sign changes, or gives the exit flag and the reason.
-fn find_bracket(run: &mut Run, runtime: &mut dyn Runtime, x: f64) -> Result<std::result::Result<[Sample; 2], (f64, String)>> {
+fn find_bracket(
+    run: &mut Run,
+    runtime: &mut dyn Runtime,
+    x: f64,
+) -> Result<std::result::Result<[Sample; 2], (f64, String)>> {
     let mut sides = [(x, run.value(runtime, x.into())?); 2];
     if !sides[0].1.is_finite() {
         return Err(error!("the function is not finite at the start").blame(1));
@@ -159,7 +179,9 @@ fn out_of_steps(name: &str, converged: bool, value: f64) -> Option<(f64, String)
     match converged {
         _ if value.is_nan() => Some((0.0, format!("{name} has found only NaN"))),
         true => None,
-        false => Some((0.0, format!("{name} has stopped before converging: raise MaxFunEvals and MaxIter with optimset"))),
+        false => {
+            Some((0.0, format!("{name} has stopped before converging: raise MaxFunEvals and MaxIter with optimset")))
+        }
     }
 }
 
@@ -170,7 +192,8 @@ fn fminbnd(call: &mut Call) -> Returns {
     }
     let tolerance = run.settings.amount("TolX")?.unwrap_or(1e-12) * (high - low).min(1.0);
     let most = run.limit("MaxIter", 500)?.min(run.limit("MaxFunEvals", 500)?);
-    let ((x, fx), converged) = search::minimum_between(|x| run.value(call.runtime, x.into()), (low, high), tolerance, most)?;
+    let ((x, fx), converged) =
+        search::minimum_between(|x| run.value(call.runtime, x.into()), (low, high), tolerance, most)?;
     let iterations = run.evaluations - 1;
     run.finish(call, (x.into(), fx), iterations, out_of_steps("fminbnd", converged, fx))
 }
@@ -188,10 +211,15 @@ fn fminsearch(call: &mut Call) -> Returns {
     let has_converged = |Simplex(corners): &Simplex| {
         let (best, least) = (&corners[0].0, corners[0].1);
         // The tolerance of a variable that is small from the start is relative to it.
-        let unit = |k: usize| Some(start.data()[k].abs().max(best[k].abs())).filter(|&size| size < 1e-2 && start.data()[k] != 0.0);
-        let is_near = |k: usize, x: f64| (x - best[k]).abs() <= (tol_x * unit(k).unwrap_or(1.0)).max(10.0 * f64::EPSILON * x.abs());
+        let unit = |k: usize| {
+            Some(start.data()[k].abs().max(best[k].abs())).filter(|&size| size < 1e-2 && start.data()[k] != 0.0)
+        };
+        let is_near = |k: usize, x: f64| {
+            (x - best[k]).abs() <= (tol_x * unit(k).unwrap_or(1.0)).max(10.0 * f64::EPSILON * x.abs())
+        };
         corners.iter().all(|(corner, value)| {
-            (value - least).abs() <= tol_f.max(10.0 * f64::EPSILON * least.abs()) && corner.iter().enumerate().all(|(k, &x)| is_near(k, x))
+            (value - least).abs() <= tol_f.max(10.0 * f64::EPSILON * least.abs())
+                && corner.iter().enumerate().all(|(k, &x)| is_near(k, x))
         })
     };
     let (mut simplex, mut steps) = (Simplex::around(start.data(), &mut |x| run.value(call.runtime, shaped(x)))?, 1);

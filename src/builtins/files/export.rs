@@ -48,7 +48,8 @@ impl Style {
             Precision::Digits(digits) => Ok(display::general(x, *digits)),
             Precision::Format(template) => format(template, &[x.into()]),
         };
-        let mut text = (self.delimiter.repeat(whole.cols().saturating_sub(1)) + self.newline).repeat(self.margin.0 * cols.min(1));
+        let mut text =
+            (self.delimiter.repeat(whole.cols().saturating_sub(1)) + self.newline).repeat(self.margin.0 * cols.min(1));
         for row in 0..if cols == 0 { 0 } else { rows } {
             text += &self.delimiter.repeat(self.margin.1);
             for col in 0..cols {
@@ -84,12 +85,15 @@ fn writematrix(call: &mut Call) -> Returns {
     match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
         None => drop(path.set_extension("txt")),
         Some("xls" | "xlsx" | "xlsm" | "xlsb" | "ods") => {
-            return Err(error!("qmi does not write spreadsheets").with_help("write a .csv file: spreadsheets open it").blame(1));
+            return Err(error!("qmi does not write spreadsheets")
+                .with_help("write a .csv file: spreadsheets open it")
+                .blame(1));
         }
         Some(_) => {}
     }
     let (mut style, mut append) = (Style::new(",", Precision::Digits(15)), false);
-    let settings = [("Delimiter", Setting::Delimiter), ("WriteMode", Setting::WriteMode), ("FileType", Setting::FileType)];
+    let settings =
+        [("Delimiter", Setting::Delimiter), ("WriteMode", Setting::WriteMode), ("FileType", Setting::FileType)];
     for (setting, k) in call.options(2, &settings)? {
         match setting {
             Setting::Delimiter => style.delimiter = call.get(k, delimiter_text)?,
@@ -136,7 +140,9 @@ fn dlmwrite(call: &mut Call) -> Returns {
     }
     let text = call.get(1, |value| match value.is_char() {
         true => {
-            let spaced = |line: &String| line.chars().map(String::from).collect::<Vec<_>>().join(&style.delimiter) + style.newline;
+            let spaced = |line: &String| {
+                line.chars().map(String::from).collect::<Vec<_>>().join(&style.delimiter) + style.newline
+            };
             Ok(value.lines()?.iter().map(spaced).collect())
         }
         false => style.render(value),

@@ -40,7 +40,10 @@ fn read(call: &mut Call, extensions: &[&str], hints: &Hints, gaps: Gaps) -> Retu
 pub fn delimiter_text(value: &Value) -> Result<String> {
     let text = value.string()?;
     let names = [("comma", ","), ("space", " "), ("tab", "\t"), ("semi", ";"), ("semicolon", ";"), ("bar", "|")];
-    Ok(names.iter().find(|(name, _)| name.eq_ignore_ascii_case(&text)).map_or_else(|| unescape(&text), |(_, mark)| (*mark).into()))
+    Ok(names
+        .iter()
+        .find(|(name, _)| name.eq_ignore_ascii_case(&text))
+        .map_or_else(|| unescape(&text), |(_, mark)| (*mark).into()))
 }
 
 fn delimiter(value: &Value) -> Result<Option<Delimiter>> {
@@ -62,9 +65,11 @@ fn restrict(hints: &mut Hints, range: &Value, origin: f64) -> Result<()> {
     let mut bounds = [None; 4];
     if let Some(text) = range.as_text() {
         for (corner, bounds) in text.to_uppercase().replace("..", ":").splitn(2, ':').zip(bounds.chunks_mut(2)) {
-            let (letters, digits) = corner.split_at(corner.find(|c: char| !c.is_ascii_uppercase()).unwrap_or(corner.len()));
+            let (letters, digits) =
+                corner.split_at(corner.find(|c: char| !c.is_ascii_uppercase()).unwrap_or(corner.len()));
             bounds[0] = (!digits.is_empty()).then(|| digits.parse().unwrap_or(f64::NAN));
-            bounds[1] = letters.bytes().map(|letter| f64::from(letter - b'A' + 1)).reduce(|sum, next| 26.0 * sum + next);
+            bounds[1] =
+                letters.bytes().map(|letter| f64::from(letter - b'A' + 1)).reduce(|sum, next| 26.0 * sum + next);
         }
     } else if matches!(range.numel(), 1 | 2 | 4) {
         bounds.iter_mut().zip(range.reals()?.data()).for_each(|(bound, x)| *bound = Some(x + 1.0 - origin));
@@ -87,8 +92,12 @@ fn readmatrix(call: &mut Call) -> Returns {
         ("HeaderLines", header_lines),
         ("Range", |hints, call, k| call.get(k, |range| restrict(hints, range, 1.0))),
         ("DecimalSeparator", |hints, call, k| mark(call, k, &[".", ","]).map(|mark| hints.decimal = mark)),
-        ("ThousandsSeparator", |hints, call, k| mark(call, k, &[",", ".", " ", "'"]).map(|mark| hints.thousands = mark)),
-        ("CommentStyle", |hints, call, k| call.string(k).map(|mark| hints.comment = (!mark.is_empty()).then_some(mark))),
+        ("ThousandsSeparator", |hints, call, k| {
+            mark(call, k, &[",", ".", " ", "'"]).map(|mark| hints.thousands = mark)
+        }),
+        ("CommentStyle", |hints, call, k| {
+            call.string(k).map(|mark| hints.comment = (!mark.is_empty()).then_some(mark))
+        }),
         ("TreatAsMissing", |hints, call, k| call.get(k, Value::strings).map(|words| hints.missing = words.into_data())),
         ("FileType", |_, call, k| call.choice(k, &[("text", ()), ("delimitedtext", ())])),
         ("OutputType", |_, call, k| call.choice(k, &[("double", ())])),
@@ -156,7 +165,8 @@ fn with_words(call: &mut Call, table: &Table, header: &[&str]) -> Result<Value> 
         return Ok(data.into());
     }
     let mut words: Vec<Vec<&str>> = header.iter().map(|&line| vec![line]).collect();
-    let names: Vec<&str> = header.last().map_or(Vec::new(), |line| table.dialect.cells(line).iter().map(|cell| cell.text).collect());
+    let names: Vec<&str> =
+        header.last().map_or(Vec::new(), |line| table.dialect.cells(line).iter().map(|cell| cell.text).collect());
     let has_names = names.len() == numbers.cols();
     if has_names {
         words[header.len() - 1] = names.clone();
@@ -165,7 +175,8 @@ fn with_words(call: &mut Call, table: &Table, header: &[&str]) -> Result<Value> 
         words.extend(table.rows.iter().map(|row| row.cells.iter().take(labels).map(|cell| cell.text).collect()));
     }
     let width = words.iter().map(Vec::len).max().unwrap_or(0);
-    let textdata = Array::from_fn(words.len(), width, |row, col| Value::from(words[row].get(col).copied().unwrap_or("")))?;
+    let textdata =
+        Array::from_fn(words.len(), width, |row, col| Value::from(words[row].get(col).copied().unwrap_or("")))?;
     let mut fields = vec![("data", data.into()), ("textdata", textdata.clone().into())];
     if has_names && labels == 0 {
         fields.push(("colheaders", Array::row(names.into_iter().map(Value::from).collect()).into()));

@@ -29,7 +29,10 @@ pub enum Kind {
     Word,
     Quoted,
     Characters,
-    Set { ranges: Vec<RangeInclusive<char>>, negated: bool },
+    Set {
+        ranges: Vec<RangeInclusive<char>>,
+        negated: bool,
+    },
 }
 
 /// How many values to read, and into how many rows.
@@ -77,7 +80,10 @@ impl Format {
     }
 
     pub fn kept_fields(&self) -> impl Iterator<Item = &Field> {
-        self.0.iter().filter_map(|piece| if let Piece::Field(field) = piece { Some(field) } else { None }).filter(|field| !field.skipped)
+        self.0
+            .iter()
+            .filter_map(|piece| if let Piece::Field(field) = piece { Some(field) } else { None })
+            .filter(|field| !field.skipped)
     }
 
     /// Applies the format again and again, until the text ends, does not fit, or has given enough.
@@ -112,14 +118,17 @@ impl Format {
             _ => Shape::matrix(values.len(), 1),
         };
         values.resize(shape.numel(), 0.0);
-        let values = Value::from(Array::new(shape, values)).with_class(if is_text { Class::Char } else { Class::Double })?;
+        let values =
+            Value::from(Array::new(shape, values)).with_class(if is_text { Class::Char } else { Class::Double })?;
         Ok(Scanned { values, count, length: text.len() - rest.len(), mismatched })
     }
 }
 
 impl Field {
     fn parse(chars: &mut Peekable<Chars>) -> Result<Self> {
-        let digits = |chars: &mut Peekable<Chars>| -> String { std::iter::from_fn(|| chars.next_if(char::is_ascii_digit)).collect() };
+        let digits = |chars: &mut Peekable<Chars>| -> String {
+            std::iter::from_fn(|| chars.next_if(char::is_ascii_digit)).collect()
+        };
         let skipped = chars.next_if_eq(&'*').is_some();
         let width = digits(chars).parse().ok().filter(|&width| width > 0);
         if chars.next_if_eq(&'.').is_some() {
@@ -151,7 +160,10 @@ impl Field {
             match chars.next() {
                 None => bail!("the format's %[ lacks its ]"),
                 Some(']') if !ranges.is_empty() => return Ok(Kind::Set { ranges, negated }),
-                Some('-') if let Some(range) = ranges.last_mut() && let Some(end) = chars.next_if(|&c| c != ']') => {
+                Some('-')
+                    if let Some(range) = ranges.last_mut()
+                        && let Some(end) = chars.next_if(|&c| c != ']') =>
+                {
                     *range = *range.start()..=end;
                 }
                 Some(c) => ranges.push(c..=c),
@@ -201,7 +213,8 @@ pub fn leading_real(text: &str) -> Option<(f64, usize)> {
         end = after_digits(end + 1);
     }
     if end == start {
-        let begins = |word: &&str| text.get(start..start + word.len()).is_some_and(|own| own.eq_ignore_ascii_case(word));
+        let begins =
+            |word: &&str| text.get(start..start + word.len()).is_some_and(|own| own.eq_ignore_ascii_case(word));
         end += ["infinity", "inf", "nan"].into_iter().find(begins)?.len();
     } else if let Some(letter @ (b'e' | b'E' | b'd' | b'D')) = bytes.get(end) {
         let digits = after_sign(end + 1);

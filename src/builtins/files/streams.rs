@@ -63,7 +63,9 @@ fn fopen(call: &mut Call) -> Returns {
     let contents = match purpose {
         Purpose::Read => files.read(&path),
         Purpose::Write => files.write(&path, &[]).map(|()| Vec::new()),
-        Purpose::Append => files.append(&path, &[]).and_then(|()| if two_way { files.read(&path) } else { Ok(Vec::new()) }),
+        Purpose::Append => {
+            files.append(&path, &[]).and_then(|()| if two_way { files.read(&path) } else { Ok(Vec::new()) })
+        }
     };
     match contents {
         Ok(bytes) => {

@@ -99,7 +99,9 @@ impl Scanner<'_> {
     fn end_field(&mut self) {
         self.skip_blanks();
         self.line_ended = self.rest.is_empty() || self.rest.starts_with(['\n', '\r']);
-        while !self.line_ended && let Some(length) = self.delimiter_length(self.rest) {
+        while !self.line_ended
+            && let Some(length) = self.delimiter_length(self.rest)
+        {
             self.rest = &self.rest[length..];
             if !self.settings.merges_delimiters {
                 break;
@@ -122,11 +124,16 @@ impl Scanner<'_> {
             Kind::Real | Kind::Integer(Some(10)) => {
                 let word = &window[..self.word_length(window)];
                 let is_empty = word.is_empty() || self.settings.empty_words.iter().any(|empty| empty == word.trim());
-                let (x, length) =
-                    if is_empty { (self.settings.empty_value.unwrap_or(f64::NAN), word.len()) } else { leading_real(word)? };
+                let (x, length) = if is_empty {
+                    (self.settings.empty_value.unwrap_or(f64::NAN), word.len())
+                } else {
+                    leading_real(word)?
+                };
                 (if field.kind == Kind::Real { x } else { x.round() }.into(), length)
             }
-            Kind::Quoted if let Some(length) = closing_quote(window) => (window[1..length - 1].replace("\"\"", "\"").into(), length),
+            Kind::Quoted if let Some(length) = closing_quote(window) => {
+                (window[1..length - 1].replace("\"\"", "\"").into(), length)
+            }
             Kind::Word | Kind::Quoted => {
                 let length = self.word_length(window);
                 (window[..length].into(), length)
@@ -223,5 +230,8 @@ fn assemble(format: &Format, columns: Vec<Vec<Value>>, settings: &Settings) -> R
         parts.push((value, matches!(field.kind, Kind::Integer(_))));
     }
     let together = |a: &(Value, bool), b: &(Value, bool)| settings.collects && a.0.class() == b.0.class() && a.1 == b.1;
-    parts.chunk_by(together).map(|run| concatenate(&run.iter().map(|part| part.0.clone()).collect::<Vec<_>>(), 1)).collect()
+    parts
+        .chunk_by(together)
+        .map(|run| concatenate(&run.iter().map(|part| part.0.clone()).collect::<Vec<_>>(), 1))
+        .collect()
 }

@@ -51,7 +51,9 @@ const FLAGS: &[(&str, Flag)] = &[
 fn parse(call: &mut Call, known: &[(&str, Flag)]) -> Result<(Vec<Flag>, Vec<String>)> {
     let (mut flags, mut words) = (Vec::new(), Vec::new());
     for k in 0..call.args.len() {
-        let word = call.get(k, |arg| arg.string().map_err(|error| error.with_help("give names in quotes: save('data.mat', 'x')")))?;
+        let word = call.get(k, |arg| {
+            arg.string().map_err(|error| error.with_help("give names in quotes: save('data.mat', 'x')"))
+        })?;
         if word.starts_with('-') {
             flags.push(call.choice(k, known)?);
         } else {
@@ -73,13 +75,18 @@ fn save(call: &mut Call) -> Returns {
         };
         record.fields().map(String::from).zip(record.elements().data()[0].iter().cloned()).collect()
     } else {
-        call.runtime.variable_names().into_iter().filter_map(|name| call.runtime.variable(&name).map(|value| (name, value))).collect()
+        call.runtime
+            .variable_names()
+            .into_iter()
+            .filter_map(|name| call.runtime.variable(&name).map(|value| (name, value)))
+            .collect()
     };
     let mut chosen = indexmap::IndexMap::new();
     for pattern in if patterns.is_empty() { vec!["*".into()] } else { patterns } {
         let mut fitting = available.iter().filter(|(name, _)| matches_pattern(&pattern, name)).cloned().peekable();
         if fitting.peek().is_none() && pattern != "*" {
-            let error = error!("there is no {} '{pattern}' to save", if has(Flag::Struct) { "field" } else { "variable" });
+            let error =
+                error!("there is no {} '{pattern}' to save", if has(Flag::Struct) { "field" } else { "variable" });
             let near = crate::spelling::nearest(&pattern, available.iter().map(|(name, _)| name.as_str()));
             return Err(error.with_help(near.map_or(String::new(), |near| format!("did you mean '{near}'?"))));
         }
@@ -97,11 +104,14 @@ fn save(call: &mut Call) -> Returns {
     if path.extension().is_none() {
         path.set_extension("mat");
     }
-    let old = if has(Flag::Append) && files(call)?.entry(&path).is_some() { Some(read_bytes(call, &path)?) } else { None };
+    let old =
+        if has(Flag::Append) && files(call)?.entry(&path).is_some() { Some(read_bytes(call, &path)?) } else { None };
     let bytes = mat::save(call, &path.to_string_lossy(), old.as_deref(), &chosen, !has(Flag::Uncompressed))?;
     write_bytes(call, &path, &bytes)?;
     if has(Flag::Hdf5) {
-        call.runtime.warn_once(error!("qmi does not write version 7.3, so the file has version 7").with_help("leave out '-v7.3'"));
+        call.runtime.warn_once(
+            error!("qmi does not write version 7.3, so the file has version 7").with_help("leave out '-v7.3'"),
+        );
     }
     none()
 }
@@ -137,28 +147,30 @@ fn load(call: &mut Call) -> Returns {
     let bytes = read_bytes(call, &path)?;
     let named_mat = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mat"));
     let is_binary = named_mat && (bytes.is_empty() || bytes.contains(&0));
-    let variables = if flags.contains(&Flag::Mat) || !flags.contains(&Flag::Ascii) && (mat::is_meant(&bytes) || is_binary) {
-        let variables = mat::load(call, &name, &bytes, &patterns)?;
-        if call.nargout > 0 {
-            return one(Records::scalar(variables));
-        }
-        variables
-    } else {
-        if let Some(pattern) = patterns.first() {
-            bail!("'{name}' is a text file, so it has no variable '{pattern}' to choose");
-        }
-        let numbers = numbers_in(call, &name, &decoded(&bytes), &Hints::default(), Gaps::Refused)?;
-        if call.nargout > 0 {
-            return one(numbers);
-        }
-        vec![(variable_name(&path), numbers)]
-    };
+    let variables =
+        if flags.contains(&Flag::Mat) || !flags.contains(&Flag::Ascii) && (mat::is_meant(&bytes) || is_binary) {
+            let variables = mat::load(call, &name, &bytes, &patterns)?;
+            if call.nargout > 0 {
+                return one(Records::scalar(variables));
+            }
+            variables
+        } else {
+            if let Some(pattern) = patterns.first() {
+                bail!("'{name}' is a text file, so it has no variable '{pattern}' to choose");
+            }
+            let numbers = numbers_in(call, &name, &decoded(&bytes), &Hints::default(), Gaps::Refused)?;
+            if call.nargout > 0 {
+                return one(numbers);
+            }
+            vec![(variable_name(&path), numbers)]
+        };
     variables.into_iter().for_each(|(name, value)| call.runtime.set_variable(&name, Some(value)));
     none()
 }
 
 /// The variable for a text file: `10-May data.txt` gives `X10_May_data`.
 fn variable_name(path: &Path) -> String {
-    let stem = path.file_stem().unwrap_or_default().to_string_lossy().replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+    let stem =
+        path.file_stem().unwrap_or_default().to_string_lossy().replace(|c: char| !c.is_ascii_alphanumeric(), "_");
     if stem.starts_with(|c: char| c.is_ascii_alphabetic()) { stem } else { format!("X{stem}") }
 }

@@ -46,7 +46,11 @@ impl<'a> Events<'a> {
             let mut state = Vec::new();
             step.state_at(time, &mut state);
             let lists = evaluate(self.function, runtime, time, &state)?;
-            if lists[0].len() == count { Ok(lists) } else { Err(error!("the Events function must always give {count} values")) }
+            if lists[0].len() == count {
+                Ok(lists)
+            } else {
+                Err(error!("the Events function must always give {count} values"))
+            }
         };
         let [values, is_terminal, directions] = at(step.time)?;
         let mut crossings = Vec::new();

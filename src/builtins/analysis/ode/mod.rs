@@ -26,8 +26,19 @@ const NATIVES: &[Builtin] = &[
 ];
 
 /// The last three only help implicit methods, so they change nothing here.
-const OPTIONS: &[&str] =
-    &["RelTol", "AbsTol", "MaxStep", "InitialStep", "Refine", "NormControl", "Events", "Stats", "Jacobian", "JPattern", "Vectorized"];
+const OPTIONS: &[&str] = &[
+    "RelTol",
+    "AbsTol",
+    "MaxStep",
+    "InitialStep",
+    "Refine",
+    "NormControl",
+    "Events",
+    "Stats",
+    "Jacobian",
+    "JPattern",
+    "Vectorized",
+];
 
 const DEFAULT_ABSOLUTE: f64 = 1e-6;
 /// Below this size the default absolute tolerance would outweigh the relative one, and becomes relative to the state.
@@ -62,7 +73,11 @@ impl Path {
 /// Checks the memory before a list of states doubles.
 fn make_room(states: &mut [c64], width: usize) -> Result<()> {
     let count = states.len() / width;
-    Ok(if count.is_power_of_two() { memory::check::<c64>(&Shape::matrix(2 * count, width), 4 * states.len())? } else { () })
+    Ok(if count.is_power_of_two() {
+        memory::check::<c64>(&Shape::matrix(2 * count, width), 4 * states.len())?
+    } else {
+        ()
+    })
 }
 
 fn state_value(state: &[c64]) -> Value {
@@ -109,13 +124,19 @@ impl Task {
     fn slope(&self, runtime: &mut dyn Runtime, time: f64, state: &[c64], slope: &mut [c64]) -> Result<()> {
         let value = self.problem.value(runtime, [time.into(), state_value(state)])?;
         if value.numel() != state.len() || value.class().is_none() || !value.shape().is_vector() {
-            return Err(error!("the function gives {}, but the state has {} components", value.describe(), state.len())
-                .with_help("it gets the state as a column, and must give a column of the same length")
-                .blame(0));
+            return Err(error!(
+                "the function gives {}, but the state has {} components",
+                value.describe(),
+                state.len()
+            )
+            .with_help("it gets the state as a column, and must give a column of the same length")
+            .blame(0));
         }
         match value.as_complex() {
             Some(z) => slope[0] = z,
-            None => on_dense!(value.dense()?, a => slope.iter_mut().zip(a.data()).for_each(|(slot, x)| *slot = x.widened())),
+            None => {
+                on_dense!(value.dense()?, a => slope.iter_mut().zip(a.data()).for_each(|(slot, x)| *slot = x.widened()))
+            }
         }
         Ok(())
     }
@@ -123,8 +144,10 @@ impl Task {
     fn run(&self, runtime: &mut dyn Runtime, control: &Control) -> Result<Outcome> {
         let (start, end) = (self.times[0], self.times[self.times.len() - 1]);
         let stride = (self.times[1] - start).abs();
-        let mut step = Stepper::new(&mut |t, y, dy| self.slope(runtime, t, y, dy), control, (start, end), stride, &self.initial)?;
-        let mut events = self.events.as_ref().map(|function| Events::new(function, runtime, start, &self.initial)).transpose()?;
+        let mut step =
+            Stepper::new(&mut |t, y, dy| self.slope(runtime, t, y, dy), control, (start, end), stride, &self.initial)?;
+        let mut events =
+            self.events.as_ref().map(|function| Events::new(function, runtime, start, &self.initial)).transpose()?;
         let (mut outcome, mut wanted) = (Outcome::default(), self.times[1..].iter().copied().peekable());
         outcome.path.record(&step, start)?;
         while step.time != end {
@@ -141,7 +164,9 @@ impl Task {
                     }
                 }
                 Keep::AtGivenTimes => {
-                    while let Some(time) = wanted.next_if(|&time| if end > start { time < reached } else { time > reached }) {
+                    while let Some(time) =
+                        wanted.next_if(|&time| if end > start { time < reached } else { time > reached })
+                    {
                         outcome.path.record(&step, time)?;
                     }
                 }
@@ -203,7 +228,9 @@ fn solve(call: &mut Call) -> Returns {
     let (times, initial) = (call.reals(1)?.data().to_vec(), call.get(2, Value::complexes)?.data().to_vec());
     let is_monotonic = times.is_sorted_by(|a, b| a < b) || times.is_sorted_by(|a, b| a > b);
     if times.len() < 2 || !is_monotonic || !(times[times.len() - 1] - times[0]).is_finite() {
-        return Err(error!("the times must be [start end] or a longer list, finite and strictly rising or falling").blame(1));
+        return Err(
+            error!("the times must be [start end] or a longer list, finite and strictly rising or falling").blame(1)
+        );
     }
     if initial.is_empty() || !initial.iter().all(|z| z.is_finite()) {
         return Err(call.expected(2, "a finite initial state"));
@@ -222,14 +249,17 @@ fn solve(call: &mut Call) -> Returns {
         None => task.run_at_own_scale(call.runtime, &mut control)?,
     };
     if let Some(time) = outcome.stuck_at {
-        let warning = error!("{} stops at t = {}: no step is short enough to meet the tolerance", call.name, general(time, 7));
+        let warning =
+            error!("{} stops at t = {}: no step is short enough to meet the tolerance", call.name, general(time, 7));
         let help = "the solution may blow up there, or the function may give NaN or Inf";
         call.runtime.warn(warning.with_help(help).with_identifier("MATLAB:ode45:IntegrationTolNotMet"));
     }
     let (steps, failures) = (outcome.steps, outcome.failures);
     let evaluations = 1 + 6 * (steps + failures);
     if settings.is_on("Stats")? {
-        call.session().print(&format!("{steps} successful steps\n{failures} failed attempts\n{evaluations} function evaluations\n"))?;
+        call.session().print(&format!(
+            "{steps} successful steps\n{failures} failed attempts\n{evaluations} function evaluations\n"
+        ))?;
     }
     let [t, y] = outcome.path.into_values(width, !as_struct)?;
     let [te, ye] = outcome.events.0.into_values(width, !as_struct)?;

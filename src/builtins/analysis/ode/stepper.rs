@@ -15,7 +15,8 @@ const WEIGHTS: [&[f64]; 6] = [
     &[35.0 / 384.0, 0.0, 500.0 / 1113.0, 125.0 / 192.0, -2187.0 / 6784.0, 11.0 / 84.0],
 ];
 
-const ERROR: [f64; 7] = [71.0 / 57600.0, 0.0, -71.0 / 16695.0, 71.0 / 1920.0, -17253.0 / 339200.0, 22.0 / 525.0, -1.0 / 40.0];
+const ERROR: [f64; 7] =
+    [71.0 / 57600.0, 0.0, -71.0 / 16695.0, 71.0 / 1920.0, -17253.0 / 339200.0, 22.0 / 525.0, -1.0 / 40.0];
 
 /// The slopes' weights in the terms s, s², s³ and s⁴ of the polynomial across a step.
 const DENSE: [[f64; 7]; 4] = [
@@ -62,11 +63,29 @@ fn add_slopes(sum: &mut [c64], slopes: &[Vec<c64>], weights: &[f64], factor: f64
 
 impl<'a> Stepper<'a> {
     /// `stride` is the distance to the first time that is asked for.
-    pub fn new(f: &mut Slope, control: &'a Control, (time, end): (f64, f64), stride: f64, state: &[c64]) -> Result<Self> {
+    pub fn new(
+        f: &mut Slope,
+        control: &'a Control,
+        (time, end): (f64, f64),
+        stride: f64,
+        state: &[c64],
+    ) -> Result<Self> {
         let (mut slopes, state) = (std::array::from_fn(|_| state.to_vec()), state.to_vec());
         f(time, &state, &mut slopes[6])?;
         let (old, errors) = (state.clone(), state.clone());
-        let mut stepper = Self { control, start: time, time, end, old, state, slopes, errors, next_length: 0.0, steps: 0, failures: 0 };
+        let mut stepper = Self {
+            control,
+            start: time,
+            time,
+            end,
+            old,
+            state,
+            slopes,
+            errors,
+            next_length: 0.0,
+            steps: 0,
+            failures: 0,
+        };
         let rate = stepper.relative_size(&stepper.slopes[6]) / (0.8 * control.relative.powf(0.2));
         stepper.next_length = control.first_step.unwrap_or(stride.min(1.0 / rate));
         Ok(stepper)
@@ -82,7 +101,8 @@ impl<'a> Stepper<'a> {
             let norm = |v: &[c64]| faer::ColRef::from_slice(v).norm_l2();
             return norm(change) / norm(&self.old).max(norm(&self.state)).max(threshold(0));
         }
-        let size = |k: usize| change[k].modulus() / self.old[k].modulus().max(self.state[k].modulus()).max(threshold(k));
+        let size =
+            |k: usize| change[k].modulus() / self.old[k].modulus().max(self.state[k].modulus()).max(threshold(k));
         (0..change.len()).map(size).fold(0.0, f64::max)
     }
 
@@ -101,7 +121,11 @@ impl<'a> Stepper<'a> {
             for (stage, (node, weights)) in NODES.iter().zip(WEIGHTS).enumerate() {
                 self.state.copy_from_slice(&self.old);
                 add_slopes(&mut self.state, &self.slopes, weights, step);
-                f(if *node == 1.0 { self.time } else { self.start + node * step }, &self.state, &mut self.slopes[stage + 1])?;
+                f(
+                    if *node == 1.0 { self.time } else { self.start + node * step },
+                    &self.state,
+                    &mut self.slopes[stage + 1],
+                )?;
             }
             self.errors.fill(c64::ZERO);
             add_slopes(&mut self.errors, &self.slopes, &ERROR, step);

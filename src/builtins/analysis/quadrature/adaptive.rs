@@ -78,14 +78,18 @@ pub fn integrate(f: &mut Integrand, corners: &[c64], goal: Goal) -> Result<Estim
     let whole_line = [from, c64::ZERO, to];
     let corners = if corners.len() == 2 && from.is_infinite() && to.is_infinite() { &whole_line } else { corners };
     let estimate = Mesh::new(corners, goal).refine(f)?;
-    let is_searchable = corners.iter().all(|z| z.im == 0.0) && (!goal.is_nested || from.is_infinite() || to.is_infinite());
+    let is_searchable =
+        corners.iter().all(|z| z.im == 0.0) && (!goal.is_nested || from.is_infinite() || to.is_infinite());
     if !is_searchable || estimate.sums.iter().any(|sum| sum.mass != 0.0) {
         return Ok(estimate);
     }
     // Every sample was 0. The integrand may live on another scale, as an atom does in metres.
-    let ladder: Vec<c64> = path::ladder(from.re, to.re, if goal.is_nested { 1 } else { 16 }).into_iter().map(c64::from).collect();
+    let ladder: Vec<c64> =
+        path::ladder(from.re, to.re, if goal.is_nested { 1 } else { 16 }).into_iter().map(c64::from).collect();
     let values = if ladder.is_empty() { Vec::new() } else { f(&ladder)?.values };
-    let is_alive = |k: &usize| values[k * estimate.sums.len()..][..estimate.sums.len()].iter().any(|z| z.is_nonzero() && z.finite());
+    let is_alive = |k: &usize| {
+        values[k * estimate.sums.len()..][..estimate.sums.len()].iter().any(|z| z.is_nonzero() && z.finite())
+    };
     let (Some(first), Some(last)) = ((0..ladder.len()).find(is_alive), (0..ladder.len()).rfind(is_alive)) else {
         return Ok(estimate);
     };
@@ -118,7 +122,11 @@ impl Mesh {
             let mut sums = vec![Sum::default(); self.pieces[0].sums.len()];
             for (total, part) in self.pieces.iter().flat_map(|piece| piece.sums.iter().enumerate()) {
                 let total = &mut sums[total];
-                *total = Sum { value: total.value + part.value, error: total.error + part.error, mass: total.mass + part.mass };
+                *total = Sum {
+                    value: total.value + part.value,
+                    error: total.error + part.error,
+                    mass: total.mass + part.mass,
+                };
             }
             if !sums.iter().all(|sum| sum.value.finite()) {
                 return Ok(Estimate { sums, converged: false });
@@ -134,7 +142,10 @@ impl Mesh {
                 let converged = converged || self.is_rounding_noise(f, &sums)?;
                 return Ok(Estimate { sums, converged });
             }
-            memory::check::<Sum>(&Shape::matrix(sums.len(), NODES * self.pieces.len()), sums.len() * NODES * self.pieces.len())?;
+            memory::check::<Sum>(
+                &Shape::matrix(sums.len(), NODES * self.pieces.len()),
+                sums.len() * NODES * self.pieces.len(),
+            )?;
         }
     }
 
@@ -166,7 +177,9 @@ impl Mesh {
     /// Halves the pieces with the largest errors, and any that is much wider than a neighbour: a narrow peak at their
     /// border may have been seen from one side only. Tells whether there was anything to halve.
     fn split(&mut self, allowed: &[f64], converged: bool) -> bool {
-        let excess = |piece: &Piece| piece.sums.iter().zip(allowed).map(|(sum, allowed)| sum.error / allowed).fold(0.0, f64::max);
+        let excess = |piece: &Piece| {
+            piece.sums.iter().zip(allowed).map(|(sum, allowed)| sum.error / allowed).fold(0.0, f64::max)
+        };
         let can_split = |piece: &Piece| self.arms[piece.arm].can_split(piece.low, piece.high);
         let worst = self.pieces.iter().map(excess).fold(0.0, f64::max);
         let least = if converged { f64::INFINITY } else { (0.5 / self.pieces.len() as f64).max(worst / 1e3) };
@@ -178,8 +191,12 @@ impl Mesh {
             let is_finer = |other: &Piece| piece.high - piece.low > 8.0 * (other.high - other.low);
             is_finer(&self.pieces[above]) || piece.low > 0.0 && is_finer(&self.pieces[k - 1])
         };
-        let chosen: Vec<bool> =
-            self.pieces.iter().enumerate().map(|(k, piece)| (excess(piece) > least || is_coarse(k)) && can_split(piece)).collect();
+        let chosen: Vec<bool> = self
+            .pieces
+            .iter()
+            .enumerate()
+            .map(|(k, piece)| (excess(piece) > least || is_coarse(k)) && can_split(piece))
+            .collect();
         for (piece, &halve) in std::mem::take(&mut self.pieces).into_iter().zip(&chosen) {
             let (Piece { arm, low, high, .. }, middle) = (&piece, (piece.low + piece.high) / 2.0);
             if halve {
@@ -198,11 +215,18 @@ impl Mesh {
         if self.goal.absolute.is_some() || sums.iter().any(|sum| sum.error > DEFAULT_ABSOLUTE) {
             return Ok(false);
         }
-        let places = self.pieces.iter().map(|piece| (&self.arms[piece.arm], (piece.low + piece.high) / 2.0, piece.high - piece.low));
-        let points: Vec<c64> = places.clone().flat_map(|(arm, t, width)| [arm.point(t), arm.point(t + 1e-7 * width)]).collect();
+        let places = self
+            .pieces
+            .iter()
+            .map(|piece| (&self.arms[piece.arm], (piece.low + piece.high) / 2.0, piece.high - piece.low));
+        let points: Vec<c64> =
+            places.clone().flat_map(|(arm, t, width)| [arm.point(t), arm.point(t + 1e-7 * width)]).collect();
         let values = f(&points)?.values;
-        let changes = values.chunks(2 * sums.len()).map(|pair| pair.iter().zip(&pair[sums.len()..]).map(|(a, b)| (a - b).l1_norm()).sum::<f64>());
-        let noise: f64 = places.zip(changes).map(|((arm, t, width), change)| change * width * arm.speed(t).l1_norm()).sum();
+        let changes = values
+            .chunks(2 * sums.len())
+            .map(|pair| pair.iter().zip(&pair[sums.len()..]).map(|(a, b)| (a - b).l1_norm()).sum::<f64>());
+        let noise: f64 =
+            places.zip(changes).map(|((arm, t, width), change)| change * width * arm.speed(t).l1_norm()).sum();
         Ok(sums.iter().all(|sum| sum.error <= 10.0 * noise))
     }
 }
@@ -211,7 +235,9 @@ impl Mesh {
 fn forgive_far_nans(arms: &[Arm], dead_below: &mut [f64], places: Vec<(usize, f64)>, values: &mut [c64]) {
     let largest = values.iter().map(|z| z.l1_norm()).filter(|size| size.is_finite()).fold(0.0, f64::max);
     let width = values.len() / places.len();
-    for ((arm, t), values) in places.into_iter().zip(values.chunks_mut(width)).rev().filter(|((arm, _), _)| arms[*arm].is_tail) {
+    for ((arm, t), values) in
+        places.into_iter().zip(values.chunks_mut(width)).rev().filter(|((arm, _), _)| arms[*arm].is_tail)
+    {
         if values.iter().all(|z| z.l1_norm() <= 1e-20 * largest) {
             dead_below[arm] = dead_below[arm].max(t);
         } else if t < dead_below[arm] {

@@ -54,9 +54,12 @@ struct Request {
 
 impl Request {
     fn of(call: &Call, first: usize, is_nested: bool) -> Result<Self> {
-        let goal = Goal { relative: 1e-6, absolute: None, most_pieces: if is_nested { 1 << 9 } else { 1 << 14 }, is_nested };
+        let goal =
+            Goal { relative: 1e-6, absolute: None, most_pieces: if is_nested { 1 << 9 } else { 1 << 14 }, is_nested };
         let mut request = Self { goal, is_array_valued: false, waypoints: Vec::new() };
-        let tolerance = |k| Some(call.real(k)?).filter(|&x| x >= 0.0).ok_or_else(|| error!("a tolerance cannot be negative").blame(k));
+        let tolerance = |k| {
+            Some(call.real(k)?).filter(|&x| x >= 0.0).ok_or_else(|| error!("a tolerance cannot be negative").blame(k))
+        };
         for (setting, k) in call.options(first, if is_nested { &SETTINGS[..3] } else { SETTINGS })? {
             match setting {
                 Setting::Relative => request.goal.relative = tolerance(k)?,
@@ -92,12 +95,16 @@ fn sample_row(problem: &Problem, runtime: &mut dyn Runtime, outer: &[c64], point
     let rows = outer.iter().map(|&x| Array::row(vec![x.re; points.len()]).into());
     let values = problem.value(runtime, rows.chain([Array::row(points.to_vec()).into()]))?;
     if values.numel() != points.len() || values.class().is_none() {
-        return Err(error!("the integrand must give one value for each of {} points, but it gives {}", points.len(), values.describe())
-            .with_help(match outer {
-                [] => "write it with .*, ./ and .^, or pass 'ArrayValued', true",
-                _ => "write it with .*, ./ and .^, and a constant as c*ones(size(x))",
-            })
-            .blame(0));
+        return Err(error!(
+            "the integrand must give one value for each of {} points, but it gives {}",
+            points.len(),
+            values.describe()
+        )
+        .with_help(match outer {
+            [] => "write it with .*, ./ and .^, or pass 'ArrayValued', true",
+            _ => "write it with .*, ./ and .^, and a constant as c*ones(size(x))",
+        })
+        .blame(0));
     }
     Ok(Samples { values: values.complexes()?.into_owned().into_data(), masses: Vec::new() })
 }
@@ -119,7 +126,10 @@ fn integral(call: &mut Call) -> Returns {
                 return Err(error!("the integrand must give arrays of one size, and not empty ones").blame(0));
             }
             if samples.values.is_empty() {
-                crate::linalg::memory::check::<c64>(&Shape::matrix(value.numel(), points.len()), 2 * value.numel() * points.len())?;
+                crate::linalg::memory::check::<c64>(
+                    &Shape::matrix(value.numel(), points.len()),
+                    2 * value.numel() * points.len(),
+                )?;
             }
             on_dense!(value.dense()?, a => samples.values.extend(a.data().iter().map(|x| x.widened())));
         }
@@ -133,16 +143,18 @@ fn integral(call: &mut Call) -> Returns {
         estimate.sums
     };
     let sums = Array::new(shape.unwrap_or(Shape::matrix(1, 1)), sums);
-    many([sums.map(|sum| if sum.value.re.is_finite() { sum.value } else { sum.value.re.into() }).into(), sums.map(|sum| sum.error).into()])
+    many([
+        sums.map(|sum| if sum.value.re.is_finite() { sum.value } else { sum.value.re.into() }).into(),
+        sums.map(|sum| sum.error).into(),
+    ])
 }
 
 /// Warns unless the estimate can be trusted. A script that has set `AbsTol` or `Waypoints` knows where to look.
 fn heed(call: &mut Call, estimate: &Estimate, is_guided: bool) {
     let error = estimate.sums.iter().map(|sum| sum.error).fold(0.0, f64::max);
     let warning = match estimate.converged {
-        _ if !estimate.sums.iter().all(|sum| sum.value.finite()) => {
-            error!("the integrand is NaN or Inf at some point").with_help("the integral may not exist, or a term may overflow")
-        }
+        _ if !estimate.sums.iter().all(|sum| sum.value.finite()) => error!("the integrand is NaN or Inf at some point")
+            .with_help("the integral may not exist, or a term may overflow"),
         false => error!("{} has missed its tolerance: the error may be {} or more", call.name, general(error, 2))
             .with_help("the integral may not exist; otherwise split it at singular points, or into shorter parts"),
         true if !is_guided && estimate.sums.iter().all(|sum| sum.mass == 0.0) => {

@@ -31,7 +31,9 @@ impl Arm {
     /// Whether the nodes in both halves of this stretch would still differ from each other and from the anchor.
     pub fn can_split(&self, low: f64, high: f64) -> bool {
         let (near, far) = (self.point(low + 0.002 * (high - low)), self.point(low));
-        high > 1e-40 && high - low > 1e-12 * high && (self.is_tail || (near - far).l1_norm() > 4.0 * f64::EPSILON * near.l1_norm())
+        high > 1e-40
+            && high - low > 1e-12 * high
+            && (self.is_tail || (near - far).l1_norm() > 4.0 * f64::EPSILON * near.l1_norm())
     }
 }
 

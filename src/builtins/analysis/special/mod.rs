@@ -77,7 +77,8 @@ fn expint(z: c64) -> c64 {
         }
         return -EULER - z.ln() - sum;
     }
-    let fraction = (1..300).rev().map(f64::from).fold(c64::ZERO, |tail, k| c64::from(k * k).over(z + 2.0 * k + 1.0 - tail));
+    let fraction =
+        (1..300).rev().map(f64::from).fold(c64::ZERO, |tail, k| c64::from(k * k).over(z + 2.0 * k + 1.0 - tail));
     (-z).exp().over(z + 1.0 - fraction)
 }
 

@@ -34,7 +34,11 @@ fn odd_factorial_series(r: f64) -> f64 {
 }
 
 pub fn erfcx(x: f64) -> f64 {
-    if x < 10.0 { exp_of_square(x) * libm::erfc(x) } else { FRAC_2_SQRT_PI / 2.0 / x * odd_factorial_series(-0.5 / (x * x)) }
+    if x < 10.0 {
+        exp_of_square(x) * libm::erfc(x)
+    } else {
+        FRAC_2_SQRT_PI / 2.0 / x * odd_factorial_series(-0.5 / (x * x))
+    }
 }
 
 pub fn erfi(x: f64) -> f64 {
@@ -42,7 +46,9 @@ pub fn erfi(x: f64) -> f64 {
         return exp_of_square(x) * (FRAC_2_SQRT_PI / 2.0 / x.clamp(-30.0, 30.0)) * odd_factorial_series(0.5 / (x * x));
     }
     let terms = 20 + (3.0 * x * x) as u32;
-    FRAC_2_SQRT_PI * x * (0..terms).rev().map(f64::from).fold(0.0, |tail, k| 1.0 / (2.0 * k + 1.0) + x * x / (k + 1.0) * tail)
+    FRAC_2_SQRT_PI
+        * x
+        * (0..terms).rev().map(f64::from).fold(0.0, |tail, k| 1.0 / (2.0 * k + 1.0) + x * x / (k + 1.0) * tail)
 }
 
 /// Newton's method, on a function so curved that it converges from any start.
@@ -79,7 +85,11 @@ pub fn polygamma(k: f64, mut x: f64) -> f64 {
     const BERNOULLI: [f64; 8] =
         [1.0 / 6.0, -1.0 / 30.0, 1.0 / 42.0, -1.0 / 30.0, 5.0 / 66.0, -691.0 / 2730.0, 7.0 / 6.0, -3617.0 / 510.0];
     if x < 0.0 {
-        return if x == x.floor() { f64::NEG_INFINITY } else { polygamma(0.0, 1.0 - x) - PI / (PI * (x - x.round())).tan() };
+        return if x == x.floor() {
+            f64::NEG_INFINITY
+        } else {
+            polygamma(0.0, 1.0 - x) - PI / (PI * (x - x.round())).tan()
+        };
     }
     // Hurwitz's zeta function by the Euler-Maclaurin formula; for k = 0, without its pole.
     let mut sum = 0.0;

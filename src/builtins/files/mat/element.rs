@@ -58,8 +58,12 @@ impl<'a> Elements<'a> {
     pub fn next(&mut self) -> Result<Element<'a>> {
         let (first, second) = (self.word(0)?, self.word(4)?);
         // Up to four bytes may share eight with their tag.
-        let (kind, start, length) = if first >> 16 == 0 { (first, 8, second as usize) } else { (first & 0xffff, 4, first as usize >> 16) };
-        let data = self.rest[start..].get(..length).filter(|_| start == 8 || length <= 4).ok_or_else(|| damaged("it ends too early"))?;
+        let (kind, start, length) =
+            if first >> 16 == 0 { (first, 8, second as usize) } else { (first & 0xffff, 4, first as usize >> 16) };
+        let data = self.rest[start..]
+            .get(..length)
+            .filter(|_| start == 8 || length <= 4)
+            .ok_or_else(|| damaged("it ends too early"))?;
         let end = if kind == kind::COMPRESSED { start + length } else { (start + length).next_multiple_of(8) };
         self.rest = self.rest.get(end..).unwrap_or_default();
         Ok(Element { kind, data, big_endian: self.big_endian })
@@ -84,7 +88,9 @@ impl<'a> Element<'a> {
 
     /// A count, as the format can hold it.
     pub fn length(count: usize) -> Result<u32> {
-        let length = i32::try_from(count).map_err(|_| error!("it is too large for a MAT file, whose limit is 2 GiB").with_help("save it in parts"))?;
+        let length = i32::try_from(count).map_err(|_| {
+            error!("it is too large for a MAT file, whose limit is 2 GiB").with_help("save it in parts")
+        })?;
         Ok(length as u32)
     }
 
@@ -122,7 +128,9 @@ impl<'a> Element<'a> {
                 if !rest.is_empty() {
                     return Err(damaged("a number is cut short"));
                 }
-                let number = |k: usize| if self.big_endian { <$type>::from_be_bytes(items[k]) } else { <$type>::from_le_bytes(items[k]) };
+                let number = |k: usize| {
+                    if self.big_endian { <$type>::from_be_bytes(items[k]) } else { <$type>::from_le_bytes(items[k]) }
+                };
                 Array::generate(Shape::matrix(items.len(), 1), |k| number(k) as f64)?.into_data()
             }};
         }
@@ -142,7 +150,8 @@ impl<'a> Element<'a> {
     }
 
     pub fn counts(&self) -> Result<Vec<usize>> {
-        let count = |x: f64| if x >= 0.0 && x.fract() == 0.0 { Ok(x as usize) } else { Err(damaged("a size is not a count")) };
+        let count =
+            |x: f64| if x >= 0.0 && x.fract() == 0.0 { Ok(x as usize) } else { Err(damaged("a size is not a count")) };
         self.numbers()?.into_iter().map(count).collect()
     }
 }

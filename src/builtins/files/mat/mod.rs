@@ -85,7 +85,9 @@ pub fn load(call: &mut Call, file: &str, bytes: &[u8], patterns: &[String]) -> R
             let element = elements.next()?;
             let name = read::name_of(&element)?;
             // An element without a name holds the insides of Matlab's objects.
-            if !name.is_empty() && (patterns.is_empty() || patterns.iter().any(|pattern| matches_pattern(pattern, &name))) {
+            if !name.is_empty()
+                && (patterns.is_empty() || patterns.iter().any(|pattern| matches_pattern(pattern, &name)))
+            {
                 let mut reader = read::Reader { runtime: call.runtime, variable: &name, notes: &mut notes };
                 variables.extend(reader.variable(&element)?.map(|value| (name.clone(), value)));
             }
@@ -95,7 +97,8 @@ pub fn load(call: &mut Call, file: &str, bytes: &[u8], patterns: &[String]) -> R
     };
     read_all().map_err(|error| within("load", file, error))?;
     for pattern in patterns.iter().filter(|pattern| !names.iter().any(|name| matches_pattern(pattern, name))) {
-        let warning = error!("'{file}' has no variable '{pattern}'").with_help(format!("it holds {}", names.join(", ")));
+        let warning =
+            error!("'{file}' has no variable '{pattern}'").with_help(format!("it holds {}", names.join(", ")));
         notes.push(warning.with_identifier("MATLAB:load:variableNotFound"));
     }
     notes.into_iter().for_each(|note| call.runtime.warn(note));
@@ -103,7 +106,13 @@ pub fn load(call: &mut Call, file: &str, bytes: &[u8], patterns: &[String]) -> R
 }
 
 /// A file with these variables and, byte for byte, the others of an `old` one.
-pub fn save(call: &mut Call, file: &str, old: Option<&[u8]>, variables: &[(String, Value)], compress: bool) -> Result<Vec<u8>> {
+pub fn save(
+    call: &mut Call,
+    file: &str,
+    old: Option<&[u8]>,
+    variables: &[(String, Value)],
+    compress: bool,
+) -> Result<Vec<u8>> {
     let mut bytes = format!("{:116}", "MATLAB 5.0 MAT-file, written by qmi").into_bytes();
     bytes.extend(b"\0\0\0\0\0\0\0\0\x00\x01IM");
     if let Some(old) = old {
@@ -111,10 +120,15 @@ pub fn save(call: &mut Call, file: &str, old: Option<&[u8]>, variables: &[(Strin
     }
     for (name, value) in variables {
         call.session().check_interrupt()?;
-        let has_graphics = write::variable(&mut bytes, name, value, compress).map_err(|error| within("save", name, error))?;
+        let has_graphics =
+            write::variable(&mut bytes, name, value, compress).map_err(|error| within("save", name, error))?;
         if has_graphics {
             let warning = error!("'{name}' holds a graphics handle: its number is saved, but not what it shows");
-            call.runtime.warn_once(warning.with_help("name the variables to save, and keep a figure with saveas").with_identifier("qmi:savedGraphics"));
+            call.runtime.warn_once(
+                warning
+                    .with_help("name the variables to save, and keep a figure with saveas")
+                    .with_identifier("qmi:savedGraphics"),
+            );
         }
     }
     Ok(bytes)
@@ -126,7 +140,8 @@ fn keep_others(old: &[u8], variables: &[(String, Value)], bytes: &mut Vec<u8>) -
         let element = elements.next()?;
         let name = read::name_of(&element)?;
         if name.is_empty() || element.big_endian {
-            return Err(error!("it holds objects, or comes from a big-endian machine").with_help("load it, and save everything to a new file"));
+            return Err(error!("it holds objects, or comes from a big-endian machine")
+                .with_help("load it, and save everything to a new file"));
         }
         if !variables.iter().any(|(new, _)| *new == name) {
             Element::write(bytes, element.kind, element.data)?;

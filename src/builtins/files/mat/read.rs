@@ -71,7 +71,9 @@ impl Reader<'_> {
         }
         let heading = Heading::read(&mut parts)?;
         Ok(Some(match heading.flags & 0xff {
-            class::CELL => Array::new(heading.shape.clone(), self.children(&mut parts, heading.shape.numel(), depth)?).into(),
+            class::CELL => {
+                Array::new(heading.shape.clone(), self.children(&mut parts, heading.shape.numel(), depth)?).into()
+            }
             class::STRUCT => self.records(&heading, &mut parts, depth)?,
             class::CHAR => characters(&heading, &parts.next()?)?,
             class::SPARSE => sparse(&heading, &mut parts)?,
@@ -125,7 +127,11 @@ impl Reader<'_> {
             if matches!(element.kind, kind::INT64 | kind::UINT64) && numbers.iter().any(|x| x.abs() >= 2f64.powi(53)) {
                 self.note("integers beyond 2^53, which are rounded", "every number in qmi is a double");
             }
-            if numbers.len() == heading.shape.numel() { Ok(numbers) } else { Err(damaged("an array's size and its numbers disagree")) }
+            if numbers.len() == heading.shape.numel() {
+                Ok(numbers)
+            } else {
+                Err(damaged("an array's size and its numbers disagree"))
+            }
         };
         let real = Array::new(heading.shape.clone(), part()?);
         let mut matrix: Matrix = match heading.class() {
@@ -197,8 +203,13 @@ fn sparse(heading: &Heading, parts: &mut Elements) -> Result<Value> {
         let entries = places.map(|(k, col)| (row_of[k], col, c64::new(real[k], imaginary[k])));
         Csc::from_entries(rows, cols, entries.collect(), |a, b| a + b)?.into()
     } else {
-        let sums = Csc::from_entries(rows, cols, places.map(|(k, col)| (row_of[k], col, real[k])).collect(), |a, b| a + b)?;
+        let sums =
+            Csc::from_entries(rows, cols, places.map(|(k, col)| (row_of[k], col, real[k])).collect(), |a, b| a + b)?;
         if heading.has(flag::LOGICAL) { sums.map_in_place(|_| 1.0) } else { sums }.into()
     };
-    Ok(Value::unnarrowed(matrix, heading.class(), if heading.has(flag::VARIANT) { Sparsity::Full } else { Sparsity::Sparse }))
+    Ok(Value::unnarrowed(
+        matrix,
+        heading.class(),
+        if heading.has(flag::VARIANT) { Sparsity::Full } else { Sparsity::Sparse },
+    ))
 }

@@ -101,7 +101,13 @@ impl Writer {
     fn numbers(&mut self, name: &str, value: &Value) -> Result<()> {
         self.has_graphics |= value.class() == Some(Class::Graphic);
         let (matrix, is_logical) = (value.matrix()?, value.class() == Some(Class::Logical));
-        let flags = if is_logical { flag::LOGICAL } else if matrix.is_complex() { flag::COMPLEX } else { 0 };
+        let flags = if is_logical {
+            flag::LOGICAL
+        } else if matrix.is_complex() {
+            flag::COMPLEX
+        } else {
+            0
+        };
         if value.is_sparse() || matrix.is_compressed() && value.numel() > MOST_SPELLED_OUT {
             let flags = flags | class::SPARSE | if value.is_sparse() { 0 } else { flag::VARIANT };
             return on_compressed!(matrix.compressed()?, s => self.sparse(name, flags, &s));

@@ -36,8 +36,10 @@ pub struct Cell<'a> {
     pub content: Content,
 }
 
-const MISSING: &[&str] =
-    &["na", "n/a", "n.a.", "null", "none", "-", "--", "–", "—", "?", "#n/a", "#nv", "#div/0!", "#value!", "#num!", "#ref!"];
+const MISSING: &[&str] = &[
+    "na", "n/a", "n.a.", "null", "none", "-", "--", "–", "—", "?", "#n/a", "#nv", "#div/0!", "#value!", "#num!",
+    "#ref!",
+];
 
 impl Delimiter {
     fn ends_cell(self, c: char) -> bool {
@@ -81,7 +83,9 @@ impl Dialect {
     }
 
     fn number(&self, text: &str) -> Option<c64> {
-        if self.decimal == '.' && let Some(z) = plain_number(text) {
+        if self.decimal == '.'
+            && let Some(z) = plain_number(text)
+        {
             return Some(z);
         }
         let signed = text.replace(['−', '–'], "-");
@@ -92,7 +96,9 @@ impl Dialect {
     /// The text without the marks between its thousands; `None` if they could mean something else.
     fn ungrouped<'a>(&self, text: &'a str) -> Option<Cow<'a, str>> {
         let (whole, has_fraction) = text.split_once(self.decimal).map_or((text, false), |(whole, _)| (whole, true));
-        let Some(mark) = whole.chars().find(|c| ".,' ’\u{a0}\u{202f}\u{2009}".contains(*c)) else { return Some(text.into()) };
+        let Some(mark) = whole.chars().find(|c| ".,' ’\u{a0}\u{202f}\u{2009}".contains(*c)) else {
+            return Some(text.into());
+        };
         let groups: Vec<&str> = whole.trim_start_matches(['+', '-']).split(mark).collect();
         let grouped = (1..=3).contains(&groups[0].len())
             && !groups[0].starts_with('0')
@@ -144,7 +150,9 @@ impl Cell<'_> {
 
     /// Text that was probably meant as a number: `1.2.3`, `5 V`, `$4`, but no date or time.
     pub fn resembles_number(&self) -> bool {
-        let digits = self.text.trim_start_matches(['+', '-', '−', '.', ',', '$', '€', '£', '(', '<', '>', '~', '\'', '=', '"', ' ']);
+        let digits = self
+            .text
+            .trim_start_matches(['+', '-', '−', '.', ',', '$', '€', '£', '(', '<', '>', '~', '\'', '=', '"', ' ']);
         self.is_text() && digits.starts_with(|c: char| c.is_numeric()) && !self.is_date()
     }
 
@@ -156,7 +164,11 @@ impl Cell<'_> {
     pub fn may_hold_thousands(&self) -> bool {
         let digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
         self.text.trim_start_matches(['+', '-']).split_once(',').is_some_and(|(whole, rest)| {
-            (1..=3).contains(&whole.len()) && !whole.starts_with('0') && rest.len() == 3 && digits(whole) && digits(rest)
+            (1..=3).contains(&whole.len())
+                && !whole.starts_with('0')
+                && rest.len() == 3
+                && digits(whole)
+                && digits(rest)
         })
     }
 }

@@ -32,7 +32,11 @@ pub fn detect<'a>(lines: &[Line<'a>], hints: &Hints) -> Result<Dialect, (Line<'a
     let mut candidates: Vec<Dialect> = CANDIDATES
         .iter()
         .filter(|(_, mark)| decimal.is_none_or(|decimal| decimal == *mark))
-        .map(|&(delimiter, decimal)| Dialect { delimiter: hints.delimiter.unwrap_or(delimiter), decimal, thousands: hints.thousands })
+        .map(|&(delimiter, decimal)| Dialect {
+            delimiter: hints.delimiter.unwrap_or(delimiter),
+            decimal,
+            thousands: hints.thousands,
+        })
         .collect();
     if hints.delimiter.is_none() {
         candidates.retain(|dialect| is_possible(dialect, &sample));
@@ -42,13 +46,20 @@ pub fn detect<'a>(lines: &[Line<'a>], hints: &Hints) -> Result<Dialect, (Line<'a
         cells.map(|cell| cell.text.bytes().filter(u8::is_ascii_digit).count()).sum()
     };
     // Blanks split titles, dates and labels into pieces with digits in them, which must not outvote a real delimiter.
-    let even = |dialect: &&Dialect| matches!(dialect.delimiter, Delimiter::Character(_)) && reads_cleanly(dialect, lines);
+    let even =
+        |dialect: &&Dialect| matches!(dialect.delimiter, Delimiter::Character(_)) && reads_cleanly(dialect, lines);
     let best = candidates.iter().rev().filter(even).max_by_key(|dialect| score(dialect));
-    let best = *best.or_else(|| candidates.iter().rev().max_by_key(|dialect| score(dialect))).expect("blanks are always possible");
+    let best = *best
+        .or_else(|| candidates.iter().rev().max_by_key(|dialect| score(dialect)))
+        .expect("blanks are always possible");
     if decimal.is_none() {
         check_commas(&best, lines, hints)?;
     }
-    Ok(if hints.delimiter.is_none() && is_aligned_by_tabs(&best, &sample) { Dialect { delimiter: Delimiter::Blanks, ..best } } else { best })
+    Ok(if hints.delimiter.is_none() && is_aligned_by_tabs(&best, &sample) {
+        Dialect { delimiter: Delimiter::Blanks, ..best }
+    } else {
+        best
+    })
 }
 
 fn is_possible(dialect: &Dialect, sample: &[Line]) -> bool {
@@ -69,7 +80,10 @@ fn is_possible(dialect: &Dialect, sample: &[Line]) -> bool {
 
 /// Whether the lower half of the lines has numbers throughout, and no cell that holds only a part of one or several.
 fn reads_cleanly(dialect: &Dialect, lines: &[Line]) -> bool {
-    let is_garbled = |cell: &Cell| cell.resembles_number() && !cell.text.contains(char::is_alphabetic) || cell.is_text() && cell.text.contains([';', '\t']);
+    let is_garbled = |cell: &Cell| {
+        cell.resembles_number() && !cell.text.contains(char::is_alphabetic)
+            || cell.is_text() && cell.text.contains([';', '\t'])
+    };
     let rows = lines[lines.len() / 2..].iter().take(SAMPLE).map(|line| dialect.cells(line.text));
     let (mut clean, mut all) = (0, 0);
     for cells in rows.filter(|cells| cells.iter().any(|cell| cell.content != Content::Empty)) {
@@ -84,7 +98,8 @@ fn reads_cleanly(dialect: &Dialect, lines: &[Line]) -> bool {
 
 /// Whether the tabs vary in number from row to row, while the numbers do not.
 fn is_aligned_by_tabs(dialect: &Dialect, sample: &[Line]) -> bool {
-    let rows: Vec<_> = sample.iter().map(|line| dialect.cells(line.text)).filter(|cells| !cells.iter().any(Cell::is_text)).collect();
+    let rows: Vec<_> =
+        sample.iter().map(|line| dialect.cells(line.text)).filter(|cells| !cells.iter().any(Cell::is_text)).collect();
     let filled = |cells: &[Cell]| cells.iter().filter(|cell| cell.content != Content::Empty).count();
     let rows: Vec<_> = rows.iter().filter(|cells| filled(cells) > 0).collect();
     dialect.delimiter == Delimiter::Character('\t')
@@ -99,7 +114,9 @@ fn check_commas<'a>(dialect: &Dialect, lines: &[Line<'a>], hints: &Hints) -> Res
         let has_comma = |cell: &&Cell| cell.is_number() && cell.text.contains(',');
         let mut with_commas = rows().filter(|(_, cells)| cells.iter().any(|cell| has_comma(&cell))).peekable();
         let first = with_commas.peek().map(|(line, _)| *line);
-        if let Some(line) = first.filter(|_| with_commas.all(|(_, cells)| cells.iter().filter(has_comma).all(Cell::may_hold_thousands))) {
+        if let Some(line) =
+            first.filter(|_| with_commas.all(|(_, cells)| cells.iter().filter(has_comma).all(Cell::may_hold_thousands)))
+        {
             return Err((line, "a comma may mark decimals or thousands"));
         }
     }
@@ -113,7 +130,11 @@ fn check_commas<'a>(dialect: &Dialect, lines: &[Line<'a>], hints: &Hints) -> Res
             }
             let unsigned = line.text.trim().trim_start_matches('-');
             match unsigned.split_once(',') {
-                Some((whole, fraction)) if is_digits(whole) && is_digits(fraction.split(['e', 'E']).next().unwrap_or_default()) && cells.len() == 2 => {
+                Some((whole, fraction))
+                    if is_digits(whole)
+                        && is_digits(fraction.split(['e', 'E']).next().unwrap_or_default())
+                        && cells.len() == 2 =>
+                {
                     first.get_or_insert(line);
                     suspect |= fraction.len() > 1 && fraction.starts_with('0') && is_digits(fraction);
                 }

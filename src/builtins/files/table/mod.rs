@@ -120,7 +120,8 @@ impl<'a> Table<'a> {
         let is_label: Vec<bool> = (0..width).map(|col| holds_words(lower.iter().copied(), col)).collect();
         let is_body = |row: &Row| {
             let numbers = row.cells.iter().filter(|cell| cell.is_number()).count();
-            let strays = || row.cells.iter().enumerate().filter(|(k, cell)| cell.is_text() && is_label.get(*k) != Some(&true));
+            let strays =
+                || row.cells.iter().enumerate().filter(|(k, cell)| cell.is_text() && is_label.get(*k) != Some(&true));
             let is_flawed_data = row.cells.len() == width
                 && (!row.cells[0].is_text() && numbers >= strays().count()
                     || strays().all(|(_, cell)| cell.resembles_number() && !cell.text.contains(char::is_alphabetic)));
@@ -142,9 +143,16 @@ impl<'a> Table<'a> {
 
     /// The numbers, and a warning if some cell was given up as NaN.
     pub fn numbers(&self, gaps: Gaps) -> Result<(Array<c64>, Option<Error>)> {
-        if self.rows.is_empty() && let Some(last) = self.header.last() {
-            return Err(error!("'{}' holds no numbers: its line {} is '{}'", self.name, last.line.number, brief(last.line.text))
-                .with_help("fileread and textscan read text"));
+        if self.rows.is_empty()
+            && let Some(last) = self.header.last()
+        {
+            return Err(error!(
+                "'{}' holds no numbers: its line {} is '{}'",
+                self.name,
+                last.line.number,
+                brief(last.line.text)
+            )
+            .with_help("fileread and textscan read text"));
         }
         let mut warning = None;
         for row in &self.rows {
@@ -154,8 +162,11 @@ impl<'a> Table<'a> {
             }
         }
         // Empty columns at the left are a margin, and between tabs they are alignment.
-        let is_filled = |&col: &usize| self.rows.iter().any(|row| row.cells.get(col).is_some_and(|cell| cell.content != Content::Empty));
-        let mut columns: Vec<usize> = (0..self.is_label.len()).skip_while(|col| gaps != Gaps::Zero && !is_filled(col)).collect();
+        let is_filled = |&col: &usize| {
+            self.rows.iter().any(|row| row.cells.get(col).is_some_and(|cell| cell.content != Content::Empty))
+        };
+        let mut columns: Vec<usize> =
+            (0..self.is_label.len()).skip_while(|col| gaps != Gaps::Zero && !is_filled(col)).collect();
         if gaps == Gaps::Refused && self.dialect.delimiter == Delimiter::Character('\t') {
             columns.retain(is_filled);
         }
@@ -173,20 +184,31 @@ impl<'a> Table<'a> {
             cell.is_text() && (gaps != Gaps::NotANumber || !self.is_label[*col] || cell.resembles_number())
         };
         if let Some((col, cell)) = row.cells.iter().enumerate().find(is_flaw) {
-            let error = error!("line {line} of '{name}' has '{}' in column {}, which is not a number", brief(cell.text), col + 1);
+            let error = error!(
+                "line {line} of '{name}' has '{}' in column {}, which is not a number",
+                brief(cell.text),
+                col + 1
+            );
             return Some(error.with_identifier("qmi:notANumber").with_help(match gaps {
-                _ if cell.resembles_number() => "write it as a plain number, or give readmatrix its 'DecimalSeparator' and 'ThousandsSeparator'",
+                _ if cell.resembles_number() => {
+                    "write it as a plain number, or give readmatrix its 'DecimalSeparator' and 'ThousandsSeparator'"
+                }
                 Gaps::NotANumber => "it is read as NaN; name it in 'TreatAsMissing' if that is right",
                 _ => "readmatrix reads words as NaN, and importdata keeps them",
             }));
         }
         let (first, count) = (&self.rows[0], row.cells.len());
         // Between blanks, nothing tells which cell of a short row is the missing one.
-        let must_be_even = gaps == Gaps::Refused || gaps == Gaps::NotANumber && !matches!(self.dialect.delimiter, Delimiter::Character(_));
+        let must_be_even = gaps == Gaps::Refused
+            || gaps == Gaps::NotANumber && !matches!(self.dialect.delimiter, Delimiter::Character(_));
         (must_be_even && count != first.cells.len()).then(|| {
-            error!("line {line} of '{name}' has {count} columns, but line {} has {}", first.line.number, first.cells.len())
-                .with_help("write NaN where a value is missing; readmatrix fills up short rows, and skips 'NumHeaderLines'")
-                .with_identifier("qmi:unevenRows")
+            error!(
+                "line {line} of '{name}' has {count} columns, but line {} has {}",
+                first.line.number,
+                first.cells.len()
+            )
+            .with_help("write NaN where a value is missing; readmatrix fills up short rows, and skips 'NumHeaderLines'")
+            .with_identifier("qmi:unevenRows")
         })
     }
 }
@@ -200,9 +222,7 @@ fn brief(text: &str) -> String {
     text.trim().char_indices().nth(40).map_or(text.trim().into(), |(end, _)| format!("{}…", &text.trim()[..end]))
 }
 
-    fn ambiguous(name: &str, line: Line, doubt: &str) -> Error {
-        error!("line {} of '{name}' is ambiguous: in '{}', {doubt}", line.number, line.text.trim()).with_help(
-            "tell readmatrix what is meant, with 'Delimiter', 'DecimalSeparator' or 'ThousandsSeparator'",
-        )
-    }
-
+fn ambiguous(name: &str, line: Line, doubt: &str) -> Error {
+    error!("line {} of '{name}' is ambiguous: in '{}', {doubt}", line.number, line.text.trim())
+        .with_help("tell readmatrix what is meant, with 'Delimiter', 'DecimalSeparator' or 'ThousandsSeparator'")
+}
