@@ -20,6 +20,14 @@ const SCRIPTS: &[(&str, &str)] = scripts! {
     "dimer_fixed_n"
     "trimer"
     "lindblad"
+    "exercises/commutator"
+    "exercises/coherent_states"
+    "exercises/convergence"
+    "exercises/wannier_stark"
+    "exercises/transport_velocity"
+    "exercises/top_density"
+    "exercises/mott_transition"
+    "exercises/damped_rabi"
 };
 
 fn name_of(path: &str) -> &str {

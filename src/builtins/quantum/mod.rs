@@ -1,5 +1,57 @@
-//! The quantum library.
+//! The quantum library. It is written in qmi, so that `type` shows how it works; only the time stepping is native.
 
 use super::prelude::*;
+use super::systems::Callback;
+use crate::error::Error;
+use crate::linalg::krylov;
+use smallvec::smallvec;
 
-pub const TOPICS: &[Topic] = &[];
+pub const TOPICS: &[Topic] = &[
+    Topic { name: "quantum operators", natives: &[], source: include_str!("operators.qm") },
+    Topic { name: "quantum states", natives: &[], source: include_str!("states.qm") },
+    Topic { name: "quantum dynamics", natives: NATIVES, source: include_str!("dynamics.qm") },
+];
+
+#[rustfmt::skip]
+const NATIVES: &[Builtin] = &[
+    builtin("w = expmv(A, v) | w = expmv(A, v, t)",
+        "expm(t*A)*v without forming the exponential of a large operator; a column for each t.",
+        "expmv([0 1; 1 0], [1; 0], -1i*pi/2)", expmv),
+    builtin("Y = follow_slope(f, y, t)", "Solves y' = f(t, y) from t(1) on; a column for each t.", "", follow_slope),
+];
+
+fn expmv(call: &mut Call) -> Returns {
+    let interrupt = call.session().interrupt.clone();
+    let (a, v) = (call.square(0)?, call.matrix(1)?);
+    if v.rows() != a.rows() {
+        let error =
+            error!("the operator is {}, so the vector needs {} rows, but it is {}", a.shape(), a.rows(), v.shape());
+        return Err(error.blame(0).blame(1));
+    }
+    let times =
+        if call.args.len() > 2 { call.vector(2)?.dense()?.into_complex().data().to_vec() } else { vec![c64::ONE] };
+    if !times.iter().all(|t| t.is_finite()) {
+        return Err(error!("the times must be finite").blame(2));
+    }
+    for (k, matrix) in [&a, &v].into_iter().enumerate() {
+        matrix.require_finite().map_err(|error| Error::from(error).blame(k))?;
+    }
+    // A common phase, such as the -1i of the Schrödinger equation, leaves a real operator real.
+    let direction = times.iter().find(|t| t.is_nonzero()).map_or(c64::ONE, |t| t / t.modulus());
+    let along: Vec<c64> = times.iter().map(|t| t * direction.conj()).collect();
+    if along.iter().any(|t| t.im.abs() > 1e-14 * t.re.abs()) {
+        return Err(error!("complex times must lie on one line through 0, as -1i*t does").blame(2));
+    }
+    let along: Vec<f64> = along.iter().map(|t| t.re).collect();
+    let result = Value::from(krylov::exponential_times(&a, direction, &v, &along, interrupt.flag())?);
+    one(if v.cols() == 1 { result } else { result.reshaped(Shape::new(&[v.rows(), v.cols(), along.len()]))? })
+}
+
+fn follow_slope(call: &mut Call) -> Returns {
+    let interrupt = call.session().interrupt.clone();
+    let (start, times) = (call.get(1, Value::complexes)?.into_owned(), call.reals(2)?.into_owned());
+    let mut callback = Callback { function: call.function(0)?, n: start.rows(), failure: None };
+    let mut slope = |t: f64, y: &[c64]| callback.column(call, smallvec![t.into(), Array::column(y.to_vec()).into()]);
+    let solution = krylov::integrate(&mut slope, start.data(), times.data(), interrupt.flag());
+    one(callback.outcome(solution)?)
+}

@@ -1,6 +1,7 @@
 //! Inverses, determinants, norms and condition numbers.
 
 use crate::builtins::prelude::*;
+use crate::linalg::krylov;
 use crate::linalg::systems::{self, norm};
 
 pub const TOPIC: Topic = Topic { name: "linear systems", natives: NATIVES, source: include_str!("equations.qm") };
@@ -51,7 +52,10 @@ fn norm(call: &mut Call) -> Returns {
     one(match p {
         2.0 if is_vector || !a.is_finite() => norm::frobenius_norm(&a),
         _ if is_vector && !p.is_nan() => norm::vector_norm(&a, p),
-        2.0 => systems::singular_values(&a)?[0],
+        2.0 => {
+            let interrupt = call.session().interrupt.clone();
+            krylov::largest_singular_value(&*call.matrix(0)?, interrupt.flag())?
+        }
         1.0 => norm::one_norm(&a),
         f64::INFINITY => norm::infinity_norm(&a),
         _ => {

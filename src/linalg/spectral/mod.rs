@@ -17,4 +17,4 @@ pub use general::{Schur, complex_schur, hessenberg, schur};
 pub use hermitian::hermitian_eigen;
 pub use pencil::{general_pencil_eigen, generalized_eigen};
 pub use phase::{fix_phase, normalize};
-pub use symmetry::is_hermitian;
+pub use symmetry::{hermitian_factor, is_hermitian};

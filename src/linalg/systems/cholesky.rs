@@ -30,21 +30,27 @@ impl<T: Scalar> Cholesky<T> {
         if !(0..n).map(|k| a.element(k + k * a.rows())).all(|z| z.re > 0.0 && z.im.abs() <= 1e-13 * z.re) {
             return Ok(None);
         }
-        let lower_half = |put: &mut dyn FnMut(usize, usize, T)| {
+        let upper_half = |put: &mut dyn FnMut(usize, usize, T)| {
             a.for_each_nonzero(|row, col, z| match col < n {
-                true if row < col => put(col, row, T::from_complex(z.conj())),
+                true if row < col => put(row, col, T::from_complex(z)),
                 true if row == col => put(col, row, T::from(z.re)),
                 _ => {}
             })
         };
         if n > 0 && a.is_mostly_zeros() {
             let mut entries = Vec::new();
-            lower_half(&mut |row, col, value| entries.push((row, col, value)));
+            upper_half(&mut |row, col, value| entries.push((row, col, value)));
             return compressed(&Csc::from_entries(n, n, entries, |_, later| later)?, ordering);
         }
         let mut lower = Array::zeros(Shape::matrix(n, n))?;
-        lower_half(&mut |row, col, value| lower[(row, col)] = value);
+        upper_half(&mut |row, col, value| lower[(col, row)] = value.conjugated());
         Ok(dense(lower).map(|lower| Self { lower: Triangle::Dense(lower, Half::Lower), order: (0..n).collect() }))
+    }
+
+    /// Solves for the columns in `x`.
+    pub fn solve(&self, x: &mut [T]) {
+        self.divide(x, Form::Plain);
+        self.divide(x, Form::Adjoint);
     }
 
     /// With `A = F*F'`, applies the inverse of `F` or of its adjoint.
@@ -70,18 +76,18 @@ fn dense<T: Scalar>(mut a: Array<T>) -> Option<Array<T>> {
 }
 
 #[inline(never)]
-fn compressed<T: Scalar>(lower_half: &Csc<T>, ordering: Ordering) -> Result<Option<Cholesky<T>>> {
-    let (n, pattern) = (lower_half.rows(), Pattern::of(lower_half));
+fn compressed<T: Scalar>(upper_half: &Csc<T>, ordering: Ordering) -> Result<Option<Cholesky<T>>> {
+    let (n, pattern) = (upper_half.rows(), Pattern::of(upper_half));
     let ordering = if ordering == Ordering::Sparsest { SymmetricOrdering::Amd } else { SymmetricOrdering::Identity };
-    let symbolic = sparse::factorize_symbolic_cholesky(pattern.as_faer(), Side::Lower, ordering, Default::default())
+    let symbolic = sparse::factorize_symbolic_cholesky(pattern.as_faer(), Side::Upper, ordering, Default::default())
         .map_err(no_room)?;
     let mut values = Array::<T>::zeros(Shape::matrix(symbolic.len_val(), 1)).map_err(no_room)?.into_data();
     let par = threads::par_for(values.len() as f64 / 4.0);
     let mut buffer =
         MemBuffer::try_new(symbolic.factorize_numeric_llt_scratch::<T>(par, Default::default())).map_err(no_room)?;
-    let (matrix, stack) = (SparseColMatRef::new(pattern.as_faer(), lower_half.values()), MemStack::new(&mut buffer));
+    let (matrix, stack) = (SparseColMatRef::new(pattern.as_faer(), upper_half.values()), MemStack::new(&mut buffer));
     if symbolic
-        .factorize_numeric_llt(&mut values, matrix, Side::Lower, Default::default(), par, stack, Default::default())
+        .factorize_numeric_llt(&mut values, matrix, Side::Upper, Default::default(), par, stack, Default::default())
         .is_err()
     {
         return Ok(None);

@@ -1,6 +1,7 @@
 //! Looks at a square matrix, and factors it in the cheapest way.
 
 use super::band_lu::BandLu;
+use super::cholesky::{Cholesky, Ordering};
 use super::dense_lu::DenseLu;
 use super::permutation::{Pattern, gather, scatter, sign};
 use super::scaling::Scaling;
@@ -22,6 +23,7 @@ pub enum Method<T> {
     Triangle(Triangle<T>),
     Band(BandLu<T>),
     Dense(DenseLu<T>),
+    Definite(Cholesky<T>),
     /// With the matrix itself if weak pivots have cost digits, which a step of refinement wins back.
     Sparse(SparseLu<T>, Option<Csc<T>>),
     /// The order that brings each block together, and the size and method of each.
@@ -64,6 +66,11 @@ impl<T: Scalar> Method<T> {
     }
 
     fn sparse(a: Csc<T>) -> Result<Option<Self>> {
+        if a.entries().all(|(row, col, value)| a.get(col, row) == value.conjugated())
+            && let Some(root) = Cholesky::of(&a.clone().into(), a.rows(), Ordering::Sparsest)?
+        {
+            return Ok(Some(Self::Definite(root)));
+        }
         let (n, pattern) = (a.rows(), Pattern::of(&a));
         let (order, cost) = pattern.minimum_degree()?;
         if cost * DENSE_ADVANTAGE > (n as f64).powi(3) / 3.0 {
@@ -86,6 +93,7 @@ impl<T: Scalar> Method<T> {
             Self::Triangle(triangle) => triangle.solve(x, form),
             Self::Band(lu) => lu.solve(x, form),
             Self::Dense(lu) => lu.solve(x, form),
+            Self::Definite(root) => root.solve(x),
             Self::Sparse(lu, Some(a)) if form == Form::Plain => {
                 for x in x.chunks_exact_mut(a.rows()) {
                     let mut correction = solve_with_residual(a, lu, x);
@@ -117,6 +125,7 @@ impl<T: Scalar> Method<T> {
         match self {
             Self::Triangle(triangle) => triangle.diagonal(),
             Self::Band(lu) => lu.signed_pivots(),
+            Self::Definite(root) => root.lower.diagonal().repeat(2),
             Self::Dense(lu) => signed((0..lu.order.len()).map(|k| lu.packed[(k, k)]).collect(), sign(&lu.order)),
             Self::Sparse(lu, _) => signed(lu.upper.diagonal(), sign(&lu.rows) * sign(&lu.cols)),
             Self::Blocks(_, parts) => parts.iter().flat_map(|(_, method)| method.determinant_factors()).collect(),

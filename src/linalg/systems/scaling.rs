@@ -11,7 +11,17 @@ pub struct Scaling {
 
 impl Scaling {
     /// Brings the largest entry of every row, and then of every column, near 1.
+    /// A matrix that may be positive definite keeps its symmetry: its diagonal sets both scales.
     pub fn equilibrating(a: &Matrix) -> Self {
+        if a.is_compressed() {
+            let roots: Vec<f64> = (0..a.rows()).map(|k| a.element(k + k * a.rows()).re.sqrt()).collect();
+            let mut bounded = roots.iter().all(|&root| root > 0.0);
+            a.for_each_nonzero(|row, col, z| bounded &= magnitude(z) <= 1.01 * roots[row] * roots[col]);
+            if bounded {
+                let factors: Vec<f64> = roots.into_iter().map(unit_factor).collect();
+                return Self { rows: factors.clone(), cols: factors };
+            }
+        }
         let (mut rows, mut cols) = (vec![0.0; a.rows()], vec![0.0; a.cols()]);
         a.for_each_nonzero(|row, _, z| rows[row] = magnitude(z).max(rows[row]));
         rows.iter_mut().for_each(|size| *size = unit_factor(*size));

@@ -1,0 +1,221 @@
+//! `eigs`: its arguments, options and results.
+
+use super::Callback;
+use crate::builtins::call::pick;
+use crate::builtins::prelude::*;
+use crate::linalg::krylov::{self, Levels, Request, Target};
+use crate::linalg::product::{Factor, Form, multiply};
+use crate::linalg::{self, Csc};
+use smallvec::smallvec;
+
+pub const TOPIC: Topic = Topic { name: "large eigenproblems", natives: NATIVES, source: "" };
+
+#[rustfmt::skip]
+const NATIVES: &[Builtin] = &[
+    builtin("E = eigs(A) | E = eigs(A, k) | [V, D, flag] = eigs(A, k, 'smallestreal') | E = eigs(A, k, shift, Name, Value, ...) | E = eigs(A, B, k, ...) | E = eigs(f, n, k, ...)",
+        "A few eigenvalues of a large matrix: by default the 6 of largest modulus.",
+        "H = spdiags(ones(500, 1)*[-1 2 -1], -1:1, 500, 500); E = eigs(H, 3, 'smallestreal')", eigs),
+];
+
+const SMALLEST_MODULUS: Target = Target::Nearest(c64::new(0.0, 0.0));
+const DOWNWARD: Target = Target::Toward(c64::new(0.0, -1.0));
+
+#[rustfmt::skip]
+const SELECTORS: &[(&str, Target)] = &[
+    ("smallestreal", Target::LOWEST), ("largestreal", Target::HIGHEST), ("bothendsreal", Target::BothEnds(c64::ONE)),
+    ("smallestabs", SMALLEST_MODULUS), ("largestabs", Target::LargestModulus),
+    ("smallestimag", DOWNWARD), ("largestimag", Target::Toward(c64::I)), ("bothendsimag", Target::BothEnds(c64::I)),
+    ("sa", Target::LOWEST), ("la", Target::HIGHEST), ("sr", Target::LOWEST), ("lr", Target::HIGHEST),
+    ("be", Target::BothEnds(c64::ONE)), ("sm", SMALLEST_MODULUS), ("lm", Target::LargestModulus),
+    ("si", DOWNWARD), ("li", Target::Toward(c64::I)),
+];
+
+#[derive(Clone, Copy)]
+enum Setting {
+    Tolerance,
+    Restarts,
+    Width,
+    Start,
+    Failure,
+    Display,
+    Symmetric,
+    Cholesky,
+    /// A promise about the input, which is tested instead.
+    Promise,
+}
+
+#[rustfmt::skip]
+const SETTINGS: &[(&str, Setting)] = &[
+    ("Tolerance", Setting::Tolerance), ("MaxIterations", Setting::Restarts), ("SubspaceDimension", Setting::Width),
+    ("StartVector", Setting::Start), ("FailureTreatment", Setting::Failure), ("Display", Setting::Display),
+    ("IsFunctionSymmetric", Setting::Symmetric), ("IsCholesky", Setting::Cholesky), ("IsSymmetricDefinite", Setting::Promise),
+    ("tol", Setting::Tolerance), ("maxit", Setting::Restarts), ("p", Setting::Width), ("v0", Setting::Start),
+    ("fail", Setting::Failure), ("disp", Setting::Display), ("issym", Setting::Symmetric), ("cholB", Setting::Cholesky),
+    ("isreal", Setting::Promise), ("spdB", Setting::Promise),
+];
+
+/// What becomes of a value that has not converged.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Unconverged {
+    #[default]
+    ReplaceNan,
+    Keep,
+    Drop,
+}
+
+#[derive(Default)]
+struct Options {
+    tolerance: f64,
+    restarts: Option<usize>,
+    width: usize,
+    start: Option<Vec<c64>>,
+    unconverged: Unconverged,
+    display: bool,
+    symmetric: bool,
+    cholesky: bool,
+}
+
+impl Options {
+    /// From a struct or from names and values, at argument `first`.
+    fn read(call: &Call, first: usize, n: usize) -> Result<Self> {
+        let mut options = Self::default();
+        let mut pairs = first;
+        if let Some(Value::Struct(records)) = call.args.get(first) {
+            for (name, value) in records.fields().filter_map(|name| Some((name, records.get(name)?))) {
+                let unknown = || {
+                    error!("eigs has no option '{name}'")
+                        .with_help("the fields are tol, maxit, p, v0, disp, issym, isreal and cholB")
+                };
+                pick(name, SETTINGS)
+                    .ok_or_else(unknown)
+                    .and_then(|setting| options.set(setting, value, n))
+                    .map_err(|error| error.blame(first))?;
+            }
+            pairs += 1;
+        } else if !call.given(first) {
+            pairs += 1;
+        }
+        for (setting, k) in call.options(pairs, SETTINGS)? {
+            call.get(k, |value| options.set(setting, value, n))?;
+        }
+        Ok(options)
+    }
+
+    fn set(&mut self, setting: Setting, value: &Value, n: usize) -> Result<()> {
+        let positive =
+            || value.real().and_then(|x| if x > 0.0 { Ok(x) } else { bail!("this option of eigs must be positive") });
+        match setting {
+            _ if value.is_blank() => {}
+            Setting::Tolerance => self.tolerance = if value.real()? == 0.0 { 0.0 } else { positive()? },
+            Setting::Restarts => self.restarts = Some(positive()?.ceil() as usize),
+            Setting::Width => self.width = positive()? as usize,
+            Setting::Start if value.numel() != n || !value.matrix()?.is_finite() => {
+                bail!("the start vector needs {n} finite elements, but it is {}", value.describe())
+            }
+            Setting::Start => self.start = Some(value.complexes()?.into_owned().into_data()),
+            Setting::Failure => {
+                let choices =
+                    [("replacenan", Unconverged::ReplaceNan), ("keep", Unconverged::Keep), ("drop", Unconverged::Drop)];
+                let unknown = || error!("the failure treatment is 'replacenan', 'keep' or 'drop'");
+                self.unconverged = pick(&value.string()?, &choices).ok_or_else(unknown)?;
+            }
+            Setting::Display => self.display = value.is_true()?,
+            Setting::Symmetric => self.symmetric = value.is_true()?,
+            Setting::Cholesky => self.cholesky = value.is_true()?,
+            Setting::Promise => drop(value.is_true()?),
+        }
+        Ok(())
+    }
+}
+
+fn finite_square(call: &Call, k: usize) -> Result<Value> {
+    call.square(k)?.require_finite().map_err(|error| crate::Error::from(error).blame(k))?;
+    Ok(call.args[k].clone())
+}
+
+fn target(call: &Call, k: usize, is_real: bool) -> Result<Target> {
+    let Some(selector) = call.args.get(k).filter(|arg| !arg.is_blank()) else { return Ok(Target::LargestModulus) };
+    match selector.as_text().map(|word| word.to_lowercase()).as_deref() {
+        // For a real matrix the old names speak of the size of the imaginary part.
+        Some("li") if is_real => Ok(Target::BothEnds(c64::I)),
+        Some("si") if is_real => Ok(Target::NearestRealAxis),
+        Some(_) => call.choice(k, SELECTORS),
+        None => (selector.as_complex().filter(|shift| shift.is_finite()).map(Target::Nearest))
+            .ok_or_else(|| call.expected(k, "a finite shift or a name such as 'smallestreal'")),
+    }
+}
+
+fn eigs(call: &mut Call) -> Returns {
+    let function = call.function(0).ok();
+    let (a, n, mut next) = match function {
+        Some(_) => (Value::default(), call.count(1)?, 2),
+        None => (finite_square(call, 0)?, call.args[0].shape().rows(), 1),
+    };
+    linalg::memory::check::<c64>(&Shape::matrix(n, 1), n)?;
+    let mut b = None;
+    if call.args.get(next).is_some_and(|arg| arg.numel() != 1 && !arg.is_char()) {
+        b = call.given(next).then(|| finite_square(call, next)).transpose()?;
+        if b.as_ref().is_some_and(|b| b.shape().rows() != n) {
+            return Err(call.expected(next, &format!("a B that is {n}×{n} like A")));
+        }
+        next += 1;
+    }
+    if call.args.get(next).is_some_and(Value::is_char) {
+        return Err(call.expected(next, "the number of eigenvalues").with_help("write eigs(A, 6, 'smallestreal')"));
+    }
+    let count = if call.given(next) { call.count(next)? } else { 6 }.min(n);
+    let target = target(call, next + 1, function.is_none() && !a.is_complex())?;
+    let options = Options::read(call, next + 2, n)?;
+    let mut b = b.as_ref().map(Value::matrix).transpose()?;
+    if let Some(root) = b.as_mut().filter(|_| options.cholesky) {
+        *root.to_mut() = multiply(Factor { form: Form::Adjoint, ..(&**root).into() }, &**root)?;
+    }
+    let interrupt = call.session().interrupt.clone();
+    let Options { restarts, width, .. } = options;
+    let (tolerance, start) = (options.tolerance.clamp(1e-13, 1e-3), options.start.as_deref());
+    let request = Request { count, target, tolerance, restarts, width, start, interrupt: interrupt.flag() };
+    let found = match function {
+        _ if count == 0 => Levels { levels: Vec::new(), complete: true },
+        None => krylov::eigs(&*a.matrix()?, b.as_deref(), &request)?,
+        Some(function) => {
+            let mut callback = Callback { function, n, failure: None };
+            let mut apply = |x: Matrix| callback.column(call, smallvec![x.into()]);
+            let found = krylov::eigs_of_function(&mut apply, (n, options.symmetric), b.as_deref(), &request);
+            callback.outcome(found)?
+        }
+    };
+    results(call, found, n, &options)
+}
+
+fn results(call: &mut Call, Levels { mut levels, complete }: Levels, n: usize, options: &Options) -> Returns {
+    let (count, converged) = (levels.len(), levels.iter().filter(|level| level.converged).count());
+    if options.display {
+        call.session().write(
+            crate::host::Stream::Diagnostics,
+            &format!("eigs: {converged} of {count} eigenvalues converged\n"),
+        )?;
+    }
+    if !complete && call.nargout < 3 {
+        let warning = match converged < count {
+            true => error!("eigs has not converged: only {converged} of the {count} eigenvalues did"),
+            false => error!("eigs has not converged everywhere: a level may be missing from these {count}"),
+        };
+        let help = "give a number near the wanted levels as the shift, or raise 'MaxIterations' or 'SubspaceDimension'";
+        call.runtime.warn_once(warning.with_identifier("MATLAB:eigs:NotAllEigsConverged").with_help(help));
+    }
+    levels.retain(|level| level.converged || options.unconverged != Unconverged::Drop);
+    for level in levels.iter_mut().filter(|level| !level.converged && options.unconverged == Unconverged::ReplaceNan) {
+        level.value = f64::NAN.into();
+        level.vector.fill(level.value);
+    }
+    let (count, values) = (levels.len(), levels.iter().map(|level| level.value).collect::<Vec<_>>());
+    if call.nargout < 2 {
+        return one(Array::column(values));
+    }
+    let vectors = Array::from_fn(n, count, |row, col| levels[col].vector[row])?;
+    many([
+        vectors.into(),
+        Matrix::from(Csc::diagonal(count, count, (0, 0), &values)?).into(),
+        f64::from(!complete).into(),
+    ])
+}

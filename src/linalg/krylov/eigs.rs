@@ -1,0 +1,196 @@
+//! A few eigenvalues of a large matrix: which method serves which request.
+
+use super::arnoldi::decompose;
+use super::cost;
+use super::operator::{Rows, Symmetry, in_cheapest_storage};
+use super::pencil::{Effort, Mode, Pencil};
+use super::target::{Levels, Request, Target};
+use crate::linalg::product::{self, Factor, Form};
+use crate::linalg::spectral::{is_hermitian, normalize};
+use crate::linalg::structure::Blocks;
+use crate::linalg::systems::norm::one_norm;
+use crate::linalg::systems::singular_values;
+use crate::linalg::systems::vector::unit_factor;
+use crate::linalg::{Matrix, Result, Scalar, c64, on_compressed};
+use std::sync::atomic::AtomicBool;
+
+/// Up to this size, a problem that does not converge is decomposed whole.
+const LAST_RESORT: usize = 2500;
+/// Up to this size, the ends of a complex spectrum, which the iteration can miss, come from a full decomposition.
+const SURE_ENDS: usize = 500;
+/// The most restarts that are worth the wait for a factorisation.
+const MOST_RESTARTS: f64 = 1000.0;
+
+pub fn is_small(n: usize, request: &Request) -> bool {
+    n <= 100 + 8 * request.count
+}
+
+pub fn has_last_resort(n: usize, request: &Request) -> bool {
+    n <= LAST_RESORT && request.restarts.is_none()
+}
+
+/// The wanted levels of `A*x = λ*B*x`, in their order. The matrices are square, finite and of one size.
+pub fn eigs(a: &Matrix, b: Option<&Matrix>, request: &Request) -> Result<Levels> {
+    let a = in_cheapest_storage(a)?;
+    let blocks = Some(&*a).filter(|a| b.is_none() && !is_small(a.rows(), request)).map(Blocks::of);
+    let Some(blocks) = blocks.filter(|blocks| blocks.members.len() > 1) else { return of_block(&a, b, request) };
+    let (mut best, mut complete) = (Vec::new(), true);
+    for (block, members) in blocks.members.iter().enumerate() {
+        super::check(request.interrupt)?;
+        let start: Option<Vec<c64>> = request.start.map(|start| members.iter().map(|&k| start[k]).collect());
+        let part = Request { count: request.count.min(members.len()), start: start.as_deref(), ..*request };
+        let found = of_block(&*blocks.extract(&a, block)?, None, &part)?;
+        complete &= found.complete;
+        best.extend(found.levels.into_iter().map(|level| (level, members)));
+        request.target.select(&mut best, request.count, |(level, _)| level.value);
+    }
+    for (level, members) in &mut best {
+        let part = std::mem::replace(&mut level.vector, vec![c64::ZERO; a.rows()]);
+        members.iter().zip(part).for_each(|(&k, z)| level.vector[k] = z);
+    }
+    Ok(Levels { levels: best.into_iter().map(|(level, _)| level).collect(), complete })
+}
+
+fn of_block(a: &Matrix, b: Option<&Matrix>, request: &Request) -> Result<Levels> {
+    let n = a.rows();
+    if is_small(n, request) {
+        return decompose(a, b, request);
+    }
+    let real = !a.is_complex() && !b.is_some_and(Matrix::is_complex);
+    let found = match is_hermitian(a) && b.is_none_or(is_hermitian) {
+        true if real => Pencil::<f64>::hermitian(n, b)?.map(|pencil| pencil.levels(a, request)),
+        true => Pencil::<c64>::hermitian(n, b)?.map(|pencil| pencil.levels(a, request)),
+        false => None,
+    };
+    let found = match found {
+        Some(found) => found?,
+        None if n <= SURE_ENDS && !matches!(request.target, Target::Nearest(_)) => return decompose(a, b, request),
+        None if real => {
+            with_real_symmetry(Pencil::<c64>::general(n, b).levels(a, request)?, typical_level(a, b), request)
+        }
+        None => Pencil::<c64>::general(n, b).levels(a, request)?,
+    };
+    if !found.complete && has_last_resort(n, request) { decompose(a, b, request) } else { Ok(found) }
+}
+
+/// A size that the smallest levels can be measured against, even if they are zero.
+fn typical_level(a: &Matrix, b: Option<&Matrix>) -> f64 {
+    let mut smallest = f64::INFINITY;
+    a.for_each_nonzero(|_, _, z| smallest = smallest.min(z.modulus()));
+    smallest / b.map_or(1.0, one_norm)
+}
+
+impl<T: Scalar> Pencil<'_, T> {
+    fn levels(&self, a: &Matrix, request: &Request) -> Result<Levels> {
+        if let Target::Nearest(shift) = request.target {
+            return self.near(a, shift, request);
+        }
+        let hermitian = self.symmetry == Symmetry::Hermitian;
+        each_end(request, &mut |request| {
+            // Iterate for as long as the alternative would take: that wastes at most half of the time.
+            let alternative = match request.target {
+                Target::LOWEST | Target::HIGHEST | Target::LargestModulus if hermitian => {
+                    Some(cost::factorisation(a) + self.b.map_or(0.0, cost::factorisation))
+                }
+                _ => None,
+            };
+            let last_resort = has_last_resort(self.n, request).then(|| cost::decomposition(self.n));
+            let patience = alternative
+                .or(last_resort)
+                .map(|cost| cost / cost::restart(a))
+                .filter(|&restarts| restarts < MOST_RESTARTS);
+            let can_factor = alternative.is_some() && patience.is_some();
+            if can_factor && patience < Some(4.0) {
+                return self.by_factoring(a, request);
+            }
+            let rows = Rows::of(a, self.symmetry)?;
+            let effort = patience.map_or(Effort::Unlimited, |restarts| Effort::Restarts(restarts as usize));
+            let found = self.search(
+                &mut |x, y| {
+                    rows.apply(x, y);
+                    Ok(())
+                },
+                Mode::Direct,
+                request,
+                effort,
+            )?;
+            if can_factor && !found.complete { self.by_factoring(a, request) } else { Ok(found) }
+        })
+    }
+
+    fn by_factoring(&self, a: &Matrix, request: &Request) -> Result<Levels> {
+        if request.target != Target::LargestModulus {
+            return self.at_edge(a, if request.target == Target::LOWEST { 1.0 } else { -1.0 }, request);
+        }
+        let (below, above) = (-self.bracket(a, 1.0).0, -self.bracket(a, -1.0).0);
+        let sign = if below > above { 1.0 } else { -1.0 };
+        let found = self.at_edge(a, sign, request)?;
+        if self.b.is_none() && found.levels.iter().all(|level| -sign * level.value.re > below.min(above).max(0.0)) {
+            return Ok(found);
+        }
+        // Each end answers for its own side of zero, so that no level comes twice.
+        let mut ends = [(found, sign), (self.at_edge(a, -sign, request)?, -sign)];
+        ends.iter_mut().for_each(|(found, sign)| found.levels.retain(|level| *sign * level.value.re < 0.0));
+        let [(first, _), (second, _)] = ends;
+        let found = first.merged(second, request);
+        Ok(Levels { complete: found.complete && found.levels.len() == request.count, ..found })
+    }
+}
+
+/// Splits a request for both ends in two.
+pub fn each_end(request: &Request, find: &mut dyn FnMut(&Request) -> Result<Levels>) -> Result<Levels> {
+    let Target::BothEnds(direction) = request.target else { return find(request) };
+    let far = find(&Request { target: Target::Toward(direction), count: request.count.div_ceil(2), ..*request })?;
+    if request.count == 1 {
+        return Ok(far);
+    }
+    Ok(far
+        .merged(find(&Request { target: Target::Toward(-direction), count: request.count / 2, ..*request })?, request))
+}
+
+/// A real problem has real levels and conjugate pairs, which complex arithmetic keeps only to rounding.
+pub fn with_real_symmetry(mut found: Levels, scale: f64, request: &Request) -> Levels {
+    let rounding = 1e-11 * found.levels.iter().map(|level| level.value.modulus()).fold(scale, f64::max);
+    let mut unpaired: Vec<usize> = Vec::new();
+    for k in 0..found.levels.len() {
+        let (earlier, level) = found.levels.split_at_mut(k);
+        let level = &mut level[0];
+        if level.value.im.abs() <= rounding {
+            level.value.im = 0.0;
+            level.vector.iter_mut().for_each(|z| z.im = 0.0);
+            normalize(&mut level.vector);
+        } else if let Some(place) =
+            unpaired.iter().position(|&i| (earlier[i].value.conj() - level.value).modulus() <= rounding)
+        {
+            let partner = &earlier[unpaired.remove(place)];
+            (level.value, level.vector) = (partner.value.conj(), partner.vector.iter().map(c64::conj).collect());
+        } else {
+            unpaired.push(k);
+        }
+    }
+    request.target.select(&mut found.levels, request.count, |level| level.value);
+    found
+}
+
+/// The 2-norm of a finite matrix that is not empty. A large compressed one stays so.
+pub fn largest_singular_value(a: &Matrix, interrupt: &AtomicBool) -> Result<f64> {
+    if a.rows().min(a.cols()) > 200 && a.is_mostly_zeros() {
+        let factor = unit_factor(one_norm(a));
+        let scaled: Matrix = on_compressed!(a.compressed()?, s => s.map(|&x| x * factor).into());
+        let gram = product::multiply(Factor { form: Form::Adjoint, ..(&scaled).into() }, &scaled)?;
+        let request = Request {
+            count: 1,
+            target: Target::HIGHEST,
+            tolerance: 1e-13,
+            restarts: None,
+            width: 0,
+            start: None,
+            interrupt,
+        };
+        let found = eigs(&gram, None, &request)?;
+        if found.complete {
+            return Ok(found.levels[0].value.re.sqrt() / factor);
+        }
+    }
+    Ok(singular_values(a)?[0])
+}

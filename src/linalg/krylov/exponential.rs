@@ -1,0 +1,198 @@
+//! `expm(t*A)*V` at many times: which method is cheapest, and the two that decompose the matrix.
+
+use super::lanczos_steps::march;
+use super::operator::{Rows, Symmetry, in_cheapest_storage, stored_entries};
+use crate::linalg::product::{Factor, Form, multiply};
+use crate::linalg::spectral::{self, Wanted, hermitian_factor};
+use crate::linalg::{Array, CscBuilder, LinalgError, Matrix, Result, Scalar, Shape, c64, on_dense, on_matrix};
+use std::sync::atomic::AtomicBool;
+
+/// In nanoseconds, roughly: about a day.
+const HOPELESS: f64 = 1e14;
+
+/// `expm(t*direction*A)*V` for each of the `times`, side by side. All are finite, and `direction` has modulus 1.
+pub fn exponential_times(
+    a: &Matrix,
+    direction: c64,
+    v: &Matrix,
+    times: &[f64],
+    interrupt: &AtomicBool,
+) -> Result<Matrix> {
+    let whole = in_cheapest_storage(a)?;
+    if a.is_complex() || v.is_complex() || direction.im != 0.0 {
+        evaluate::<c64>(&whole, direction, v, times, interrupt)
+    } else {
+        evaluate::<f64>(&whole, direction, v, times, interrupt)
+    }
+}
+
+fn evaluate<T: Scalar>(
+    whole: &Matrix,
+    direction: c64,
+    v: &Matrix,
+    times: &[f64],
+    interrupt: &AtomicBool,
+) -> Result<Matrix> {
+    let (n, cols) = (v.rows(), v.cols());
+    let mut result = Array::<T>::zeros(Shape::matrix(n, cols.saturating_mul(times.len())))?;
+    let states = reachable(whole, v);
+    let part = (states.len() < n).then(|| restricted(whole, &states)).transpose()?;
+    let a = part.as_ref().unwrap_or(whole);
+    let start = Array::from_fn(states.len(), cols, |row, col| T::from_complex(v.element(states[row] + col * n)))?;
+    // Both the future and the past are reached from time 0.
+    for sign in [1.0, -1.0] {
+        let mut order: Vec<usize> = (0..times.len()).filter(|&k| (times[k] < 0.0) == (sign < 0.0)).collect();
+        order.sort_by(|&i, &k| times[i].abs().total_cmp(&times[k].abs()));
+        let times: Vec<f64> = order.iter().map(|&k| times[k].abs()).collect();
+        let mut put = |time: usize, col: usize, x: &[T]| {
+            let target = result.col_mut(order[time] * cols + col);
+            states.iter().zip(x).for_each(|(&row, &x)| target[row] = x);
+        };
+        if !times.is_empty() && !states.is_empty() {
+            Flow { a, direction: direction * sign, start: &start, times: &times, interrupt }.run(&mut put)?;
+        }
+    }
+    Ok(result.into())
+}
+
+/// The states that `A` can reach from those in `V`, ascending. A conserved or decaying quantity keeps them few.
+fn reachable(a: &Matrix, v: &Matrix) -> Vec<usize> {
+    let (mut seen, mut waiting) = (vec![!a.is_compressed(); a.rows()], Vec::new());
+    v.for_each_nonzero(|row, _, _| waiting.extend((!std::mem::replace(&mut seen[row], true)).then_some(row)));
+    while let Some(col) = waiting.pop() {
+        let rows = on_matrix!(a, _ => &[][..], s => s.col(col).0).iter().map(|&row| row as usize);
+        waiting.extend(rows.filter(|&row| !std::mem::replace(&mut seen[row], true)));
+    }
+    (0..a.rows()).filter(|&row| seen[row]).collect()
+}
+
+fn restricted(a: &Matrix, states: &[usize]) -> Result<Matrix> {
+    let (size, mut position) = (states.len(), vec![0; a.rows()]);
+    states.iter().enumerate().for_each(|(k, &state)| position[state] = k);
+    on_matrix!(a, _ => unreachable!("a dense matrix reaches every state"), s => {
+        let mut part = CscBuilder::new(size, size, states.iter().map(|&col| s.col(col).0.len()).sum())?;
+        for &col in states {
+            s.col_entries(col).for_each(|(row, value)| part.push(position[row], value));
+            part.end_column();
+        }
+        Ok(part.finish().into())
+    })
+}
+
+/// Takes the position among the times, the column of `V`, and its image.
+type Output<'a, T> = dyn FnMut(usize, usize, &[T]) + 'a;
+
+struct Flow<'a, T> {
+    a: &'a Matrix,
+    direction: c64,
+    start: &'a Array<T>,
+    /// Ascending, and not negative.
+    times: &'a [f64],
+    interrupt: &'a AtomicBool,
+}
+
+impl<T: Scalar> Flow<'_, T> {
+    fn run(&self, put: &mut Output<T>) -> Result<()> {
+        let (n, cols, count) = (self.a.rows() as f64, self.start.cols() as f64, self.times.len() as f64);
+        let phase = spread(self.a) * self.times[self.times.len() - 1];
+        // Estimates in nanoseconds. Only a decomposition is indifferent to how many periods pass.
+        let per_product = 1.5 * stored_entries(self.a) as f64 + 8.0 * n + 500.0;
+        let by_products = cols * ((2.0 * phase + 10.0) * per_product + count * (15.0 * n + 2000.0));
+        let applying = count * cols * n * n / 2.0;
+        let by_levels = n.powi(3) / 2.0 + 100.0 * n * n + applying;
+        let exponentials = self.steps().filter(|step| step.is_some()).count() as f64;
+        let by_steps = exponentials * (8.0 + (1.0 + phase / count).log2()) * (n.powi(3) / 4.0 + 500.0) + applying;
+        if by_levels < by_products.min(HOPELESS)
+            && let Some(turn) = hermitian_factor(self.a)
+        {
+            return self.by_levels(&scaled(self.a, turn.conj()), self.direction * turn, put);
+        }
+        if by_steps < by_products.min(HOPELESS) {
+            return self.by_steps(put);
+        }
+        if by_products >= HOPELESS {
+            let message =
+                format!("the operator's norm times the time is {phase:.0e}, which would take days; check the units");
+            return Err(LinalgError::Failed(message));
+        }
+        let rows = Rows::of(self.a, Symmetry::General)?;
+        (0..self.start.cols()).try_for_each(|col| {
+            let (direction, start) = (T::from_complex(self.direction), self.start.col(col));
+            march(&rows, direction, start, self.times, self.interrupt, &mut |time, x| put(time, col, x))
+        })
+    }
+
+    /// For each time, the step that leads to it; `None` where the previous step serves to within rounding.
+    fn steps(&self) -> impl Iterator<Item = Option<f64>> {
+        let (mut origin, mut step, mut taken) = (0.0, 0.0, 0.0);
+        self.times.iter().enumerate().map(move |(k, &time)| {
+            taken += 1.0;
+            if (origin + taken * step - time).abs() <= 4.0 * f64::EPSILON * time {
+                return None;
+            }
+            origin += (taken - 1.0) * step;
+            // The mean step of a uniform grid has less rounding than its first.
+            let (first, mean) =
+                (time - origin, (self.times[self.times.len() - 1] - origin) / (self.times.len() - k) as f64);
+            (step, taken) = (if (mean - first).abs() <= 4.0 * f64::EPSILON * time { mean } else { first }, 1.0);
+            Some(step)
+        })
+    }
+
+    fn by_steps(&self, put: &mut Output<T>) -> Result<()> {
+        let (mut state, mut propagator) = (Matrix::from(self.start.clone()), None);
+        for (time, step) in self.steps().enumerate() {
+            super::check(self.interrupt)?;
+            if let Some(step) = step {
+                propagator = Some(spectral::expm(&scaled(self.a, self.direction * step))?);
+            }
+            if let Some(propagator) = &propagator {
+                state = multiply(propagator, &state)?;
+            }
+            self.deliver(&state, time, put)?;
+        }
+        Ok(())
+    }
+
+    fn by_levels(&self, hermitian: &Matrix, direction: c64, put: &mut Output<T>) -> Result<()> {
+        let spectral::Eigen { values, right, .. } = spectral::eigen(hermitian, Wanted::Right)?;
+        let (vectors, start) = (right.unwrap_or_default(), Matrix::from(self.start.clone()));
+        let weights = multiply(Factor { form: Form::Adjoint, ..(&vectors).into() }, &start)?;
+        let (n, cols, zeros) = (values.len(), self.start.cols(), self.times.partition_point(|&time| time == 0.0));
+        (0..zeros).try_for_each(|time| self.deliver(&start, time, put))?;
+        let batch = 256_usize.div_ceil(cols);
+        for (k, times) in self.times[zeros..].chunks(batch).enumerate() {
+            super::check(self.interrupt)?;
+            let evolved =
+                Array::from_fn(n, cols * times.len(), |level, col| match weights.element(level + col % cols * n) {
+                    weight if weight.is_nonzero() => {
+                        weight * (direction * (values[level].re * times[col / cols])).exp()
+                    }
+                    zero => zero,
+                })?;
+            self.deliver(&multiply(&vectors, &Matrix::from(evolved).narrowed())?, zeros + k * batch, put)?;
+        }
+        Ok(())
+    }
+
+    /// Hands over the states of one or more times.
+    fn deliver(&self, states: &Matrix, first: usize, put: &mut Output<T>) -> Result<()> {
+        let (cols, states) =
+            (self.start.cols(), on_dense!(states.dense()?, x => x.map(|z| T::from_complex(z.widened()))));
+        (0..states.cols()).for_each(|col| put(first + col / cols, col % cols, states.col(col)));
+        Ok(())
+    }
+}
+
+/// Gershgorin's bound on the distance of the eigenvalues from their mean.
+fn spread(a: &Matrix) -> f64 {
+    let n = a.rows();
+    let (mut diagonal, mut radii) = (vec![c64::ZERO; n], vec![0.0; n]);
+    a.for_each_nonzero(|row, col, z| if row == col { diagonal[col] = z } else { radii[col] += z.l1_norm() });
+    let mean = diagonal.iter().sum::<c64>() / n as f64;
+    diagonal.iter().zip(radii).map(|(z, radius)| (z - mean).modulus() + radius).fold(0.0, f64::max)
+}
+
+fn scaled(a: &Matrix, factor: c64) -> Matrix {
+    on_matrix!(a, x => Matrix::from(x.map(|z| z * factor)), s => s.map(|z| z * factor).into()).narrowed()
+}

@@ -1,0 +1,153 @@
+//! Shift and invert: the levels near a shift are the largest of the inverse, and converge in a few steps.
+
+use super::operator::Symmetry;
+use super::pencil::{Effort, Mode, Pencil};
+use super::target::{Levels, Request};
+use crate::linalg::product::Form;
+use crate::linalg::systems::norm::one_norm;
+use crate::linalg::systems::vector::{magnitude, scale};
+use crate::linalg::systems::{Cholesky, Factors, Ordering};
+use crate::linalg::{Array, LinalgError, Matrix, Result, Scalar, c64, on_compressed};
+
+/// A level this much nearer to the shift than the last wanted one would cost the others their digits.
+const TOO_NEAR: f64 = 1e-5;
+const ATTEMPTS: usize = 8;
+
+/// The factors of `A - shift*B`.
+enum Inverse<T> {
+    /// Of that matrix times a sign.
+    Definite(Cholesky<T>, f64),
+    General(Factors<T>),
+}
+
+impl<T: Scalar> Pencil<'_, T> {
+    /// The levels nearest `shift`. If it lies on one, the factored shift steps aside.
+    pub fn near(&self, a: &Matrix, shift: c64, request: &Request) -> Result<Levels> {
+        let shift = if self.symmetry == Symmetry::Hermitian { shift.re.into() } else { shift };
+        let least_step = 1e-14 * shift.modulus().max(self.smallest_scale(a));
+        let (mut step, mut request, count) = (0.0, *request, request.count);
+        for attempt in 1..=ATTEMPTS {
+            let Some(inverse) = self.factor(a, shift - step)? else {
+                step = least_step.max(100.0 * step);
+                continue;
+            };
+            let mut found = self.search_inverse(&inverse, shift - step, &request, Effort::Unlimited)?;
+            let (nearest, farthest) = distances(&found, shift - step);
+            if nearest >= TOO_NEAR * farthest || attempt == ATTEMPTS {
+                request.target.select(&mut found.levels, count, |level| level.value);
+                return Ok(found);
+            }
+            // One more level, in case the step changes which is the last.
+            (step, request.count) = (least_step.max(step + 10.0 * TOO_NEAR * farthest), count + 1);
+        }
+        Err(LinalgError::Failed("A - sigma*B is singular for every shift near this one".into()))
+    }
+
+    /// The lowest levels of a Hermitian problem times `sign`.
+    ///
+    /// Cholesky succeeds only if the shift is below all levels, so none can be missed. The first shift is
+    /// Gershgorin's bound; while convergence is slow, it moves up toward the best estimate.
+    pub fn at_edge(&self, a: &Matrix, sign: f64, request: &Request) -> Result<Levels> {
+        let (below, above) = self.bracket(a, sign);
+        let reach = [above - below, above.abs(), one_norm(a), 1.0].into_iter().find(|&x| x > 0.0).unwrap_or(1.0);
+        let first = self.definite_below(a, sign, above, reach * (1.0 + 1e-12), f64::INFINITY)?;
+        let (mut shift, mut inverse) =
+            first.ok_or_else(|| LinalgError::Failed("eigs found no end of the spectrum".into()))?;
+        for _ in 0..ATTEMPTS {
+            let found = self.search_inverse(&inverse, (sign * shift).into(), request, Effort::Restarts(5))?;
+            let (nearest, farthest) = distances(&found, (sign * shift).into());
+            let (distance, limit) = match nearest < TOO_NEAR * farthest {
+                true => (0.01 * farthest, f64::INFINITY),
+                false if found.complete => return Ok(found),
+                false => ((0.02 * nearest).max(0.05 * (farthest - nearest)), 0.5 * nearest),
+            };
+            let Some(better) = self.definite_below(a, sign, shift + nearest, distance, limit)? else { break };
+            (shift, inverse) = better;
+        }
+        self.search_inverse(&inverse, (sign * shift).into(), request, Effort::Unlimited)
+    }
+
+    /// Two numbers around the lowest level of the problem times `sign`. With a `B`, the first is only a guess.
+    pub fn bracket(&self, a: &Matrix, sign: f64) -> (f64, f64) {
+        let (mut diagonal, mut radii) = (vec![0.0; self.n], vec![0.0; self.n]);
+        a.for_each_nonzero(
+            |row, col, z| if row == col { diagonal[col] = sign * z.re } else { radii[col] += z.modulus() },
+        );
+        (0..self.n).fold((f64::INFINITY, f64::INFINITY), |(below, above), k| {
+            let weight = self.b.map_or(1.0, |b| b.element(k + k * self.n).re);
+            (below.min((diagonal[k] - radii[k]) / weight), above.min(diagonal[k] / weight))
+        })
+    }
+
+    /// A shift below all levels, with its factors: `distance` below `level`, or farther but within `limit`.
+    fn definite_below(
+        &self,
+        a: &Matrix,
+        sign: f64,
+        level: f64,
+        mut distance: f64,
+        limit: f64,
+    ) -> Result<Option<(f64, Inverse<T>)>> {
+        while distance > 0.0 && distance < limit {
+            let shift = level - distance;
+            if let Some(root) = Cholesky::of(&self.shifted(a, sign, shift.into())?, self.n, Ordering::Sparsest)? {
+                return Ok(Some((shift, Inverse::Definite(root, sign))));
+            }
+            distance *= 4.0;
+        }
+        Ok(None)
+    }
+
+    fn factor(&self, a: &Matrix, shift: c64) -> Result<Option<Inverse<T>>> {
+        let shifted = self.shifted(a, 1.0, shift)?;
+        if self.symmetry == Symmetry::Hermitian
+            && let Some(root) = Cholesky::of(&shifted, self.n, Ordering::Sparsest)?
+        {
+            return Ok(Some(Inverse::Definite(root, 1.0)));
+        }
+        // A pivot so small that solutions overflow is as bad as a zero.
+        let usable = |lu: &Factors<T>| lu.doubt(&shifted).is_none() || lu.rcond(&shifted) > 1e-40;
+        Ok(Factors::of(&shifted)?.filter(usable).map(Inverse::General))
+    }
+
+    fn search_inverse(&self, inverse: &Inverse<T>, shift: c64, request: &Request, effort: Effort) -> Result<Levels> {
+        let mut solve = |x: &[T], y: &mut [T]| {
+            y.copy_from_slice(x);
+            match inverse {
+                Inverse::General(lu) => lu.solve(y, Form::Plain),
+                Inverse::Definite(root, sign) => {
+                    root.solve(y);
+                    scale(y, *sign);
+                }
+            }
+            Ok(())
+        };
+        self.search(&mut solve, Mode::Inverted(shift), request, effort)
+    }
+
+    /// `sign*A - shift*B`.
+    fn shifted(&self, a: &Matrix, sign: f64, shift: c64) -> Result<Matrix> {
+        let identity = Matrix::identity(self.n, self.n)?;
+        let b = self.b.unwrap_or(&identity);
+        if a.is_compressed() {
+            return on_compressed!(a.compressed()?, x => on_compressed!(b.compressed()?,
+                y => Ok(x.zip_with(&y, |x, y| T::from_complex(x.widened() * sign - shift * y.widened()))?.into())));
+        }
+        let mut sum = Array::generate(a.shape().into_owned(), |k| T::from_complex(a.element(k) * sign))?;
+        b.for_each_nonzero(|row, col, z| sum[(row, col)] -= T::from_complex(shift * z));
+        Ok(sum.into())
+    }
+
+    /// A size of the levels that walls in a potential do not affect: that of the smallest column.
+    fn smallest_scale(&self, a: &Matrix) -> f64 {
+        let mut sizes = vec![0.0; self.n];
+        a.for_each_nonzero(|_, col, z| sizes[col] = magnitude(z).max(sizes[col]));
+        sizes.into_iter().filter(|&size| size > 0.0).reduce(f64::min).unwrap_or(1.0) / self.b.map_or(1.0, one_norm)
+    }
+}
+
+/// From the shift to the nearest and the farthest level.
+fn distances(found: &Levels, shift: c64) -> (f64, f64) {
+    let distances = found.levels.iter().map(|level| (level.value - shift).modulus()).filter(|x| x.is_finite());
+    distances.fold((f64::INFINITY, 0.0), |(nearest, farthest), x| (nearest.min(x), farthest.max(x)))
+}
