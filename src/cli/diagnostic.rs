@@ -120,9 +120,17 @@ fn shorten(source: &str, edges: &[usize], width: usize) -> (String, Vec<usize>) 
         let is_short = line.chars().nth(width).is_none();
         let near: Vec<usize> =
             edges.iter().copied().filter(|edge| (start..=start + line.len()).contains(edge)).collect();
+        let (first, last) = (*near.iter().min().unwrap_or(&start), *near.iter().max().unwrap_or(&start));
+        // One window holds all the edges if it can.
+        let window = (width * 3 / 4)
+            .checked_sub(last - first)
+            .map(|spare| first.saturating_sub(spare / 2 + width / 8).max(start));
         for (offset, c) in line.char_indices().map(|(offset, c)| (start + offset, c)) {
-            let is_near = near.iter().any(|edge| edge.abs_diff(offset) < width / 4);
-            let is_kept = is_short || is_near || c == '\n' || near.is_empty() && offset - start < width - 1;
+            let is_near = match window {
+                Some(from) => (from..from + width).contains(&offset),
+                None => near.iter().any(|edge| edge.abs_diff(offset) < width / (2 * near.len())),
+            };
+            let is_kept = is_short || is_near || c == '\n';
             edges
                 .iter()
                 .zip(&mut moved)

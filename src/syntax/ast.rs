@@ -149,7 +149,7 @@ pub enum ExprKind {
 #[derive(Debug, Clone)]
 pub struct Link {
     pub op: BinaryOp,
-    pub op_span: Span,
+
     pub operand: Expr,
 }
 

@@ -10,8 +10,8 @@ use super::statement::simple_statement;
 use super::token::{CLOSERS, at_terminator, equals, gap, keyword, name, next_word, separators, spaced, word};
 use nom::Parser;
 use nom::branch::alt;
-use nom::character::complete::char;
-use nom::combinator::{eof, opt, verify};
+use nom::character::complete::{char, one_of};
+use nom::combinator::{eof, opt, peek, verify};
 use nom::multi::{many0, many1_count};
 use nom::sequence::{preceded, terminated};
 
@@ -20,7 +20,12 @@ pub fn program(at: Cursor) -> Parsed<Vec<Stmt>> {
     if !at.context.functions_have_ends && next_word(at) == "function" {
         return many1_count(open_ended_function).map(|_| Vec::new()).parse(at);
     }
-    terminated(statements, expect(eof, explain::stray_closer)).parse(at)
+    let (rest, statements) = terminated(statements, expect(eof, explain::stray_closer)).parse(at)?;
+    let variables = at.context.variables.take();
+    match variables.doubtful_commands.into_iter().find(|(name, _)| !variables.names.contains(name)) {
+        Some((_, error)) => Err(error.into()),
+        None => Ok((rest, statements)),
+    }
 }
 
 /// Statements up to the keyword that closes them. Functions among them are set aside in the context.
@@ -133,10 +138,11 @@ fn try_block(at: Cursor) -> Parsed<StmtKind> {
     Ok((at, StmtKind::Try { body: tried, caught, handler }))
 }
 
-/// A lone name on the line of `catch` receives the error. Anything else there is a statement.
+/// A name on the line of `catch` receives the error, unless it begins a statement.
 #[inline(never)]
 fn caught_name(at: Cursor) -> Parsed<Name> {
-    let (rest, name) = terminated(spaced(name), at_terminator).parse(at)?;
+    let statement_follows = peek((spaced(name), spaced(one_of("(=")))).map(drop);
+    let (rest, name) = terminated(spaced(name), alt((at_terminator, statement_follows))).parse(at)?;
     at.context.declare(&name.text);
     Ok((rest, name))
 }

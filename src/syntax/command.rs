@@ -27,8 +27,13 @@ pub fn command(at: Cursor) -> Parsed<Expr> {
         // No expression has two words in a row, so this is a command unless the variable is surely still there.
         if name(start).is_err() || CONSTANTS.contains(&function.text.as_str()) {
             return mismatch();
-        } else if !at.context.variables.borrow().cleared {
-            return Err(explain::variable_as_command(&function, start).into());
+        }
+        let (mut variables, error) =
+            (at.context.variables.borrow_mut(), explain::variable_as_command(&function, start));
+        match (variables.cleared, variables.names.contains(&function.text)) {
+            (true, _) => {}
+            (false, true) => return Err(error.into()),
+            (false, false) => variables.doubtful_commands.push((function.text.clone(), error)),
         }
     }
     let (rest, words) = many1(spaced(spanned(argument))).parse(start)?;

@@ -3,6 +3,7 @@
 use super::ast::FunctionDef;
 use super::typography::Folded;
 use super::{Span, SyntaxError, explain};
+use indexmap::IndexMap;
 use nom::error::{ErrorKind, ParseError};
 use nom::{Compare, CompareResult, IResult, Input, Needed, Offset, Parser};
 use std::cell::{Cell, RefCell};
@@ -90,6 +91,9 @@ pub struct Variables {
     pub names: HashSet<String>,
     /// A `clear` may have removed some.
     pub cleared: bool,
+    /// Commands whose names are variables of the workspace. Each is an error unless the text itself assigns the
+    /// variable further on, as it does when a script is run for the second time.
+    pub doubtful_commands: Vec<(String, SyntaxError)>,
 }
 
 pub struct Context<'a> {
@@ -101,15 +105,26 @@ pub struct Context<'a> {
     deepest: Cell<usize>,
     pub variables: RefCell<Variables>,
     /// The functions found so far in the script, or in the function being read.
-    pub functions: RefCell<Vec<FunctionDef>>,
+    pub functions: RefCell<IndexMap<String, FunctionDef>>,
     /// Where blocks begin, and their `end`s, if the `end` is indented less than the block.
     pub outdented: RefCell<Vec<(usize, usize)>>,
+    pub ends_in_continuation: Cell<bool>,
 }
 
 impl<'a> Context<'a> {
     pub fn new(folded: &'a Folded, in_workspace: &'a dyn Fn(&str) -> bool, functions_have_ends: bool) -> Self {
-        let (surroundings, deepest, variables, functions, outdented) = Default::default();
-        Self { folded, in_workspace, functions_have_ends, surroundings, deepest, variables, functions, outdented }
+        let (surroundings, deepest, variables, functions, outdented, ends_in_continuation) = Default::default();
+        Self {
+            folded,
+            in_workspace,
+            functions_have_ends,
+            surroundings,
+            deepest,
+            variables,
+            functions,
+            outdented,
+            ends_in_continuation,
+        }
     }
 
     pub fn declare(&self, name: &str) {

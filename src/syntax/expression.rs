@@ -60,7 +60,6 @@ const INFIX: [(&str, Level, Option<BinaryOp>); 24] = [
 pub struct Infix {
     level: Level,
     op: Option<BinaryOp>,
-    span: Span,
 }
 
 pub fn infix_symbol(at: Cursor) -> Parsed<Infix> {
@@ -68,9 +67,7 @@ pub fn infix_symbol(at: Cursor) -> Parsed<Infix> {
         return mismatch();
     }
     match INFIX.iter().find(|(symbol, ..)| at.text.starts_with(symbol)) {
-        Some(&(symbol, level, op)) => {
-            Ok((at.take_from(symbol.len()), Infix { level, op, span: at.span_of(symbol.len()) }))
-        }
+        Some(&(symbol, level, op)) => Ok((at.take_from(symbol.len()), Infix { level, op })),
         None => mismatch(),
     }
 }
@@ -143,7 +140,7 @@ fn node(first: Expr, level: Level, mut links: Vec<(Infix, Expr)>) -> Expr {
             ExprKind::Range { start: first.into(), step: last(), stop }
         }
         _ => {
-            let link = |(infix, operand): (Infix, Expr)| Some(Link { op: infix.op?, op_span: infix.span, operand });
+            let link = |(infix, operand): (Infix, Expr)| Some(Link { op: infix.op?, operand });
             ExprKind::Chain(first.into(), links.into_iter().filter_map(link).collect())
         }
     };

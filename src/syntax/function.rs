@@ -4,7 +4,7 @@ use super::ast::{Expr, FunctionDef, Name};
 use super::block::{end, statements};
 use super::cursor::{Cursor, Fault, Parsed, Surroundings, expect};
 use super::expression::expression;
-use super::operand::{Brackets, element_gap, enclosed, operand, parameters, path};
+use super::operand::{Brackets, arguments, element_gap, enclosed, operand, parameters};
 use super::token::{at_terminator, equals, keyword, name, next_word, separators, spaced, word};
 use super::{SyntaxError, explain};
 use nom::Parser;
@@ -36,7 +36,13 @@ pub fn open_ended_function(at: Cursor) -> Parsed<()> {
 
 fn record<'a>(mut definition: Box<FunctionDef>, start: Cursor<'a>, rest: Cursor<'a>) -> Parsed<'a, ()> {
     definition.span = start.span_to(rest);
-    start.context.functions.borrow_mut().push(*definition);
+    let mut functions = start.context.functions.borrow_mut();
+    if let Some(first) = functions.get(&definition.name.text) {
+        let Name { text, span } = &definition.name;
+        let error = SyntaxError::new(format!("the function `{text}` is defined twice"), *span, "again here");
+        return Err(error.with_label(first.name.span, "first here").with_help("rename or remove one of them").into());
+    }
+    functions.insert(definition.name.text.clone(), *definition);
     Ok((rest, ()))
 }
 
@@ -50,7 +56,7 @@ fn definition(at: Cursor) -> Parsed<Box<FunctionDef>> {
     let enter = |surroundings: &mut Surroundings| (surroundings.in_function, surroundings.in_loop) = (true, false);
     let (rest, (defaults, body)) = rest.descend(enter, (many0(arguments_block), statements))?;
     context.variables.replace(outer_variables);
-    definition.nested = context.functions.replace(siblings);
+    definition.nested = context.functions.replace(siblings).into_values().collect();
     (definition.defaults, definition.body) = (defaults.concat(), body);
     Ok((rest, definition))
 }
@@ -96,10 +102,11 @@ fn declared_argument(at: Cursor) -> Parsed<Option<(Name, Expr)>> {
             SyntaxError::new("name-value arguments in an `arguments` block are not supported", argument.span, "");
         return Err(error.with_help("pass a struct of options, or read the pairs from `varargin`").into());
     }
-    let class = (spaced(name), path);
+    let size = spaced(enclosed(Brackets::Index, arguments));
+    let class = spaced(separated_list1(char('.'), name));
     let validators = spaced(preceded(peek(char('{')), operand));
     let default = opt(preceded(spaced(equals), expression));
-    let (rest, default) = preceded((path, opt(class), opt(validators)), default).parse(rest)?;
+    let (rest, default) = preceded((opt(size), opt(class), opt(validators)), default).parse(rest)?;
     let (rest, ()) = spaced(expect(at_terminator, explain::unexpected)).parse(rest)?;
     Ok((rest, default.map(|value| (argument, value))))
 }

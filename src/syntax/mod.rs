@@ -39,7 +39,9 @@ pub fn parse(text: &str, is_variable: &dyn Fn(&str) -> bool) -> Result<ast::Prog
         let context = Context::new(&folded, is_variable, functions_have_ends);
         let start = Cursor::new(&context);
         match block::program(start) {
-            Ok((_, statements)) => Ok(ast::Program { statements, functions: context.functions.take() }),
+            Ok((_, statements)) => {
+                Ok(ast::Program { statements, functions: context.functions.take().into_values().collect() })
+            }
             Err(nom::Err::Failure(fault)) => Err(fault),
             Err(_) => Err(explain::unexpected(start).into()),
         }
@@ -47,7 +49,8 @@ pub fn parse(text: &str, is_variable: &dyn Fn(&str) -> bool) -> Result<ast::Prog
     // A function file may leave out the `end` of all its functions. The first such `end` shows that it does not.
     match attempt(false) {
         Err(Fault::FunctionsHaveEnds) => attempt(true),
-        outcome => outcome,
+        Err(fault) => attempt(true).map_err(|_| fault),
+        program => program,
     }
     .map_err(|fault| match fault {
         Fault::Syntax(error) => error,

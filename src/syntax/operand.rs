@@ -182,7 +182,7 @@ fn field(at: Cursor) -> Parsed<AccessKind> {
     preceded(joint, alt((word.map(|name| AccessKind::Field(name.into())), dynamic))).parse(at)
 }
 
-fn arguments(at: Cursor) -> Parsed<Vec<Expr>> {
+pub fn arguments(at: Cursor) -> Parsed<Vec<Expr>> {
     let (mut at, mut list) = (gap(at)?.0, Vec::new());
     let mut more = !at.text.starts_with([')', '}']);
     while more {

@@ -114,7 +114,12 @@ fn block_comment(at: Cursor) -> Parsed<Cursor> {
 /// `...` joins the next line that is not a comment to this one.
 pub fn continuation(at: Cursor) -> Parsed<Cursor> {
     let comment_line = (opt(blanks), comment, opt(char('\n')));
-    recognize((tag("..."), rest_of_line, opt(char('\n')), many0_count(comment_line))).parse(at)
+    let (rest, skipped) =
+        recognize((tag("..."), rest_of_line, opt(char('\n')), many0_count(comment_line))).parse(at)?;
+    if rest.text.is_empty() {
+        at.context.ends_in_continuation.set(true);
+    }
+    Ok((rest, skipped))
 }
 
 pub fn line_end(at: Cursor) -> Parsed<Cursor> {

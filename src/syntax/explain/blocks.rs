@@ -60,6 +60,9 @@ pub fn stray_closer(at: Cursor) -> SyntaxError {
 
 /// What is wrong, if anything, with the text at `next`, after the expression that follows a keyword at `start`.
 pub fn after_heading(start: Cursor, next: Cursor) -> Option<SyntaxError> {
+    if next.text.starts_with("=<") || next.text.starts_with("=>") {
+        return habits::foreign_operand(nom::Input::take_from(&next, 1));
+    }
     if next.text.starts_with('=') {
         return Some(
             here(next, "`=` assigns, and cannot be used in a condition", "").with_help("to compare, write `==`"),

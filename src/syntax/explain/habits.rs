@@ -63,7 +63,7 @@ pub fn foreign_operand(at: Cursor) -> Option<SyntaxError> {
         _ if pair('=', "<") || pair('=', ">") => ("the `=` comes second in a comparison", "write `<=` or `>=`"),
         Some(':') if in_brackets => ("a range needs both its ends", "write `1:n`, `2:end` or `end:-1:1`"),
         Some(')' | ',') if earlier.ends_with(':') => ("a range needs both its ends", "write `2:end` to reach the last"),
-        Some('~') | Some(',' | ']') if earlier.ends_with('~') && at.in_rows() => {
+        Some(',' | ']') if earlier.ends_with('~') && at.in_rows() => {
             ("`~` alone can only stand for an unwanted output", "write it as in `[~, k] = max(x)`")
         }
         _ => return None,

@@ -38,8 +38,7 @@ fn is_at_line_end(at: Cursor) -> bool {
 
 /// Whether the text stops after a `...`, so that the statement goes on in a line yet to come.
 fn awaits_next_line(at: Cursor) -> bool {
-    let code = |line: &&str| !line.trim_start().starts_with(['%', '#']);
-    at.text.is_empty() && at.before().lines().rfind(code).is_some_and(|line| line.contains("..."))
+    at.text.is_empty() && at.context.ends_in_continuation.get()
 }
 
 fn skip_gap(at: Cursor) -> Cursor {
@@ -49,7 +48,7 @@ fn skip_gap(at: Cursor) -> Cursor {
 pub fn expected(at: Cursor, what: &str) -> SyntaxError {
     let at = skip_gap(at);
     let found = if is_at_line_end(at) { "the line ends".into() } else { format!("found `{}`", token(at)) };
-    let in_brackets = at.text.is_empty() && at.surroundings().bracket.is_some();
+    let in_brackets = at.text.is_empty() && at.surroundings().bracket.is_some() && !at.in_rows();
     here(at, format!("expected {what}, but {found}"), "").incomplete_if(in_brackets || awaits_next_line(at))
 }
 
@@ -91,7 +90,8 @@ pub fn missing_operand(at: Cursor) -> SyntaxError {
     }
     let word = next_word(at);
     if let Some(bracket) = at.surroundings().bracket
-        && (at.text.is_empty() || is_keyword(word) && at.indentation().is_some())
+        && (at.text.is_empty() && (!bracket.holds_rows || awaits_next_line(at))
+            || is_keyword(word) && at.indentation().is_some())
     {
         return unclosed(bracket, at);
     }
@@ -99,7 +99,10 @@ pub fn missing_operand(at: Cursor) -> SyntaxError {
     match at.next_char() {
         _ if word == "end" => error.with_help("`end` stands for the last index only inside an index, as in `x(end)`"),
         _ if is_keyword(word) => error.with_help(format!("`{word}` is a keyword, so it cannot name a variable")),
-        _ if is_at_line_end(at) => error.with_help("to continue on the next line, end this one with `...`"),
+        Some('=') if at.in_rows() => unexpected(at),
+        _ if is_at_line_end(at) && !at.before().trim_end().ends_with(is_word_char) && !awaits_next_line(at) => {
+            error.with_help("to continue on the next line, end this one with `...`")
+        }
         Some(')' | ']' | '}') if at.surroundings().bracket.is_none() => unexpected(at),
         _ if at.indentation().is_some() && infix_symbol(at).is_ok() => {
             error.with_help("to continue the line before, end it with `...`")
@@ -131,10 +134,18 @@ pub fn unexpected(at: Cursor) -> SyntaxError {
         (_, Some(bracket)) if at.indentation().is_some() => unclosed(bracket, at),
         ("=", _) => here(at, "`=` assigns, and cannot be used inside an expression", "")
             .with_help("to compare two values, write `==`; give each assignment a statement of its own"),
+        (",", Some(bracket)) if is_group(bracket, at) => here(at, "parentheses hold one value, not a list", "")
+            .with_help("a vector or a matrix takes square brackets, as in `[1, 2; 3, 4]`"),
         _ => habits::foreign_operator(at)
             .or_else(|| missing_operator(at))
             .unwrap_or_else(|| here(at, format!("unexpected `{found}`"), "")),
     }
+}
+
+/// Whether the bracket is a parenthesis that belongs to no call or index.
+fn is_group(bracket: Bracket, at: Cursor) -> bool {
+    bracket.opener == '('
+        && !at.before()[..bracket.offset].trim_end().ends_with(|c| is_word_char(c) || ")}".contains(c))
 }
 
 fn unclosed(bracket: Bracket, at: Cursor) -> SyntaxError {
@@ -167,6 +178,15 @@ fn missing_operator(at: Cursor) -> Option<SyntaxError> {
         return Some(here(at, format!("`{right}` must begin a statement"), "").with_help("put `;` or `,` before it"));
     }
     let error = here(at, format!("an operator is missing before `{right}`"), "");
+    if is_adjacent && earlier.strip_suffix('"').is_some_and(|text| text.ends_with('\\')) {
+        return Some(
+            error.with_help("a backslash does not protect a quote; write the quote twice: \"say \"\"hi\"\"\""),
+        );
+    }
+    let is_number = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
+    if is_number(left) && is_number(right) && at.surroundings().bracket.is_none_or(|bracket| is_group(bracket, at)) {
+        return Some(error.with_help(format!("a list of numbers takes square brackets: `[{left} {right}]`")));
+    }
     if is_adjacent && left.is_empty() && earlier.ends_with(['\'', '"']) {
         let help = "a quote inside text is written twice, as in 'it''s'; a product needs its `*`, as in a'*b";
         return Some(error.with_help(help));
