@@ -16,7 +16,7 @@ mod value;
 
 pub use error::{Caller, Error, ErrorKind, Location, Result};
 pub use faer;
-pub use figure::Figure;
+pub use figure::{FONT_LICENSE, Figure};
 pub use host::{Capture, Disk, Entry, Files, Host, Interrupt, Progress, Stream, Terminal};
 pub use interpreter::{Builtin, Ending, Interpreter, Variable, builtins};
 pub use linalg::c64;

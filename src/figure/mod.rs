@@ -1,48 +1,76 @@
 //! A figure as plain data, and its drawing. Knows nothing of the language.
+//!
+//! `model` is what plotting calls record. On request, `draw` lays it out as a `scene` of paths, text runs and
+//! images, which `output` writes as SVG, pixels or characters.
 
-/// A figure that a script has drawn.
-#[derive(Debug, Clone, Default)]
-pub struct Figure {}
+mod contour;
+mod draw;
+mod geometry;
+mod limits;
+pub(crate) mod model;
+mod output;
+mod scene;
+mod text;
+mod ticks;
+
+pub(crate) use contour::{contour_levels, contour_lines};
+pub use model::{Figure, Figures};
+use scene::{CELL, Medium};
+
+/// The licence of the DejaVu fonts, which are embedded to draw text.
+pub const FONT_LICENSE: &str = include_str!("../../FONT-LICENSE");
+
+/// Pixels for each unit of a figure's size: sharp on a slide and on paper.
+const DENSITY: f64 = 2.0;
 
 impl Figure {
     /// The number that the script knows it by.
     pub fn number(&self) -> usize {
-        todo!()
+        self.number
     }
 
     /// A number that changes whenever the figure does, and that no other figure of the interpreter ever has.
     pub fn revision(&self) -> u64 {
-        todo!()
+        self.revision
     }
 
     /// The figure as an SVG document.
     pub fn to_svg(&self) -> String {
-        todo!()
+        output::svg(&self.picture(DENSITY))
     }
 
     /// The figure as a PNG file.
     pub fn to_png(&self) -> Vec<u8> {
-        todo!()
+        self.to_png_at(DENSITY)
     }
 
     /// The figure drawn small, as a width, a height and RGBA bytes, row by row.
-    pub fn to_pixels(&self, _max_width: usize) -> (usize, usize, Vec<u8>) {
-        todo!()
+    pub fn to_pixels(&self, max_width: usize) -> (usize, usize, Vec<u8>) {
+        let density = |width: f64| (max_width.max(1) as f64 / width).min(DENSITY);
+        let mut scene = self.picture(density(self.canvas()[0]));
+        // Labels may have widened the page.
+        if density(scene.page.width()) < scene.density() {
+            scene = self.picture(density(scene.page.width() + 2.0));
+        }
+        let pixmap = output::pixels(&scene, max_width);
+        (pixmap.width() as usize, pixmap.height() as usize, pixmap.take())
     }
 
     /// The figure in Unicode characters, within `columns` and `rows`; with ANSI colours if `colour` is set.
-    pub fn to_text(&self, _columns: usize, _rows: usize, _colour: bool) -> String {
-        todo!()
+    pub fn to_text(&self, columns: usize, rows: usize, colour: bool) -> String {
+        let size = [columns.min(400) as f64 * CELL[0], rows.min(200) as f64 * CELL[1]];
+        output::characters(&draw::figure(self, size, Medium::Cells), colour)
     }
-}
 
-/// Every figure of an interpreter.
-#[derive(Debug, Default)]
-pub struct Figures {}
+    /// A PNG file with `density` pixels for each unit of the figure's size, or as many as are sensible.
+    pub(crate) fn to_png_at(&self, density: f64) -> Vec<u8> {
+        output::png(&output::pixels(&self.picture(density), usize::MAX))
+    }
 
-impl Figures {
-    /// The open figures that have something on them, by number.
-    pub fn drawn(&self) -> Vec<&Figure> {
-        Vec::new()
+    fn picture(&self, density: f64) -> scene::Scene {
+        const MOST_PIXELS: f64 = 16e6;
+        let size = self.canvas();
+        let density = density.min((MOST_PIXELS / (size[0] * size[1])).sqrt());
+        draw::figure(self, size, Medium::Picture { density })
     }
 }

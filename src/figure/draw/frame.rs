@@ -1,0 +1,239 @@
+//! The frame of plain axes with its ticks, grid and labels; titles; the colour bar.
+
+use super::Panel;
+use crate::figure::limits::Scale;
+use crate::figure::model::{Align, Colour, Dash, Dim, Font, Label, Markup, Paint, Ruler, Side};
+use crate::figure::scene::{CELL, Item, Pen, Point, Raster, Rect, Scene};
+use crate::figure::text::Block;
+use crate::figure::ticks::Ticks;
+
+/// A ruler with what it inherits from its axes.
+pub struct Gauge<'a> {
+    pub ruler: &'a Ruler,
+    pub scale: Scale,
+    pub font: Font,
+    pub pen: Pen,
+}
+
+impl Panel<'_> {
+    pub fn gauge(&self, dim: Dim) -> Gauge<'_> {
+        let (axes, ruler) = (self.axes, &self.axes.rulers[dim]);
+        let mut font = ruler.font.within(axes.font, if dim == Dim::Colour { 0.9 } else { 1.0 });
+        font.italic |= axes.font.italic;
+        font.markup = if ruler.tick_labels.is_some() && axes.font.markup == Markup::None { Markup::None } else { font.markup };
+        let colour = font.colour.or(Colour::INK).unwrap_or(Colour::INK.faded(0.0));
+        Gauge { ruler, scale: self.scales[dim], font, pen: Pen::solid(colour, 0.5 + axes.line_width.unwrap_or(0.5).min(20.0)) }
+    }
+
+    pub fn grid_pen(&self) -> Pen {
+        let (colour, dash) = (self.axes.grid_colour.or(Colour::INK).unwrap_or(Colour::WHITE), self.axes.grid_dash);
+        let opacity = if dash == Dash::None { 0.0 } else { self.axes.grid_opacity.unwrap_or(0.15) };
+        Pen { colour: colour.faded(opacity), width: 1.0, dash }
+    }
+
+    /// The rulers of a flat frame, each with its side.
+    fn sides(&self) -> Vec<(Dim, Side)> {
+        let side = |dim, near: Side| (dim, if self.axes.rulers[dim].far_side { near.opposite() } else { near });
+        match self.axes.right_active {
+            Some(_) => vec![side(Dim::X, Side::Bottom), (Dim::Y, Side::Left), (Dim::Right, Side::Right)],
+            None => vec![side(Dim::X, Side::Bottom), side(Dim::Y, Side::Left)],
+        }
+    }
+}
+
+impl Gauge<'_> {
+    /// Ticks whose labels keep apart, on a ruler that runs `span` across the page.
+    pub fn ticks(&self, scene: &Scene, span: Point) -> Ticks {
+        let em = scene.em(&self.font);
+        let apart = if scene.is_cells() { [3.0 * CELL[0], CELL[1] - 1.0] } else { [1.3 * em, 0.85 * em] };
+        self.scale.ticks(self.ruler, |ticks| !self.crowded(scene, ticks, span, self.ruler.tick_angle.unwrap_or(0.0), apart))
+    }
+
+    fn crowded(&self, scene: &Scene, ticks: &Ticks, span: Point, angle: f64, apart: Point) -> bool {
+        let (sin, cos) = angle.to_radians().sin_cos();
+        // Measured in the directions of the text.
+        let span = [span[0] * cos - span[1] * sin, span[0] * sin + span[1] * cos];
+        let labelled = ticks.values.iter().zip(&ticks.labels).filter(|(_, label)| !label.is_empty());
+        let boxes: Vec<_> = labelled.map(|(&value, label)| (self.scale.fraction(value), scene.set(label, &self.font).size())).collect();
+        boxes.windows(2).any(|pair| {
+            (0..2).all(|k| ((pair[1].0 - pair[0].0) * span[k]).abs() < (pair[0].1[k] + pair[1].1[k]) / 2.0 + apart[k])
+        })
+    }
+
+    /// The ruler's label, in its own font.
+    pub fn label(&self) -> Label {
+        Label { font: self.ruler.label.font.within(self.font, 1.1), ..self.ruler.label.clone() }
+    }
+
+    fn ticks_along(&self, scene: &Scene, rect: Rect, side: Side) -> Ticks {
+        self.ticks(scene, if side.axis() == 0 { [0.0, rect.height()] } else { [rect.width(), 0.0] })
+    }
+
+    /// Tick marks on a side; `length` is positive outwards.
+    fn marks(&self, scene: &mut Scene, ticks: &Ticks, rect: Rect, side: Side, length: f64) {
+        let minor = (self.ruler.minor_ticks || self.scale.log) && !scene.is_cells();
+        let minor = ticks.minor.iter().filter(|_| minor).map(|value| (value, length / 2.0));
+        for (&value, length) in ticks.values.iter().map(|value| (value, length)).chain(minor) {
+            scene.guide([0.0, length].map(|out| rect.beside(side, self.scale.fraction(value), out)), self.pen);
+        }
+    }
+
+    /// The tick labels, their common factor and the ruler's label, from `start` outside a side.
+    fn labels(&self, scene: &mut Scene, ticks: &Ticks, rect: Rect, side: Side, start: f64, cell: Rect) {
+        let (em, axis, first) = (scene.em(&self.font), side.axis(), scene.taken.len());
+        let gap = if scene.is_cells() { [1.5 * CELL[0], CELL[1] / 2.0][axis] } else { start + 2.0 + 0.25 * em };
+        let fits = |&angle: &f64| axis == 0 || !self.crowded(scene, ticks, [rect.width(), 0.0], angle, [0.3 * em, 0.0]);
+        let angle = self.ruler.tick_angle.or_else(|| [0.0, 45.0].into_iter().find(fits)).unwrap_or(90.0);
+        let angle = if scene.is_cells() { 0.0 } else { angle };
+        let mut previous = None;
+        for (&value, label) in ticks.values.iter().zip(&ticks.labels).filter(|(_, label)| !label.is_empty()) {
+            let (block, anchor) = (scene.set(label, &self.font), rect.beside(side, self.scale.fraction(value), gap));
+            let [width, height] = block.size();
+            let block = block.turned(angle);
+            let mut place = Rect::anchored(anchor, block.size(), facing(side));
+            if axis == 1 && angle != 0.0 {
+                // A slanted label ends at its tick.
+                let shift = side.outward() * angle.signum() * angle.to_radians().cos() * width / 2.0;
+                place = Rect { min: [place.min[0] - shift, place.min[1]], max: [place.max[0] - shift, place.max[1]] };
+            }
+            let room = Rect::anchored(anchor, [if angle == 0.0 { width + 2.0 } else { height }, 0.85 * height], [Align::Middle; 2]);
+            if !previous.is_some_and(|previous| room.overlaps(&previous)) {
+                scene.write(block, place);
+                previous = Some(room);
+            }
+        }
+        let outer = scene.taken[first..].iter().copied().fold(rect, Rect::union);
+        let depth = side.outward() * (outer.edge(side) - rect.edge(side));
+        let label = self.label();
+        if scene.is_cells() && axis == 0 {
+            // Characters cannot be turned, so the label goes on top.
+            let text = format!("{} {}", if label.is_shown() { &label.text } else { "" }, ticks.factor);
+            let align = if side == Side::Left { Align::Start } else { Align::End };
+            let anchor = [outer.edge(side) + if side == Side::Left { 0.0 } else { CELL[0] / 2.0 }, rect.min[1] - CELL[1] / 2.0];
+            return beyond(scene, scene.set(text.trim(), &label.font), anchor, [align, Align::End], Side::Top, 0.0);
+        }
+        let mut band = rect;
+        if side.outward() < 0.0 { band.min[axis] -= depth } else { band.max[axis] += depth }
+        if axis == 1 {
+            let anchor = band.beside(side, 1.0, scene.gap(0.1 * em));
+            let align = [Align::End, facing(side)[1]];
+            beyond(scene, scene.set(&ticks.factor, &self.font), anchor, align, side, 0.0);
+        } else {
+            let align = if side == Side::Left || rect.width() < 3.0 * em { Align::Start } else { Align::End };
+            let anchor = rect.beside(Side::Top, align.share(), 0.2 * em);
+            beyond(scene, scene.set(&ticks.factor, &self.font), anchor, [align, Align::End], Side::Top, 0.0);
+        }
+        caption(scene, &label, band, side, cell);
+    }
+}
+
+/// The parts of a label that touch the side which it lies outside of.
+fn facing(side: Side) -> [Align; 2] {
+    let mut align = [Align::Middle; 2];
+    align[side.axis()] = if side.outward() < 0.0 { Align::End } else { Align::Start };
+    align
+}
+
+/// Writes a block at an anchor, or as much further out through `side` as it takes to keep `gap` from other labels.
+fn beyond(scene: &mut Scene, block: Block, mut anchor: Point, align: [Align; 2], side: Side, gap: f64) {
+    let size = block.size();
+    if size[0] * size[1] > 1e-6 {
+        let reach = [0, 1].map(|k| if k == side.axis() { gap - 0.01 } else { scene.gap(2.0) });
+        while let Some(other) = scene.taken.iter().find(|other| other.overlaps(&Rect::anchored(anchor, size, align).grown(reach))) {
+            anchor[side.axis()] = other.edge(side) + side.outward() * gap;
+        }
+        scene.write(block, Rect::anchored(anchor, size, align));
+    }
+}
+
+/// A label in the middle of a side of `rect`, clear of other labels and no longer than `cell` allows.
+pub fn caption(scene: &mut Scene, label: &Label, rect: Rect, side: Side, cell: Rect) {
+    if !label.is_shown() {
+        return;
+    }
+    let (along, upright) = (1 - side.axis(), if side.axis() == 0 { 90.0 } else { 0.0 });
+    let (middle, angle) = (rect.centre()[along], label.rotation.unwrap_or(upright));
+    let room = if angle == upright { cell.size()[along] } else { f64::INFINITY };
+    let block = scene.set_within(&label.text, &label.font, room).turned(if scene.is_cells() { 0.0 } else { angle });
+    let (gap, half) = (scene.gap(0.2 * scene.em(&label.font) + 2.0), block.size()[along] / 2.0);
+    let on_frame = scene.is_cells() && (rect.edge(side) / CELL[1]).fract() != 0.0;
+    let mut anchor = rect.beside(side, 0.5, if on_frame { CELL[1] / 2.0 } else { gap });
+    anchor[along] = match label.across.filter(|_| side == Side::Top) {
+        Some(Align::Start) => rect.min[0] + half,
+        Some(Align::End) => rect.max[0] - half,
+        _ => middle.min(cell.max[along] - half).max(cell.min[along] + half),
+    };
+    let first = scene.taken.len();
+    beyond(scene, block, anchor, facing(side), side, gap);
+    // Its length is not for the frame to give way to, unless it could not be fitted.
+    let fitted = 2.0 * half <= room + 1.0 || scene.is_cells();
+    if let Some(taken) = scene.taken.get_mut(first).filter(|_| fitted) {
+        (taken.min[along], taken.max[along]) = (taken.min[along].max(rect.min[along]), taken.max[along].min(rect.max[along]));
+    }
+}
+
+pub fn backdrop(scene: &mut Scene, panel: &Panel, rect: Rect) {
+    scene.items.extend(panel.axes.background.or(Colour::WHITE).map(|colour| Item::Backdrop(rect, colour)));
+    for (dim, side) in panel.sides().into_iter().take(if scene.is_cells() { 0 } else { 2 }) {
+        let (gauge, pen) = (panel.gauge(dim), panel.grid_pen());
+        let ticks = gauge.ticks_along(scene, rect, side);
+        let minor = gauge.ruler.minor_grid || gauge.ruler.grid && gauge.scale.log;
+        let fine = Pen { width: 0.75, dash: Dash::Dotted, ..pen };
+        for (shown, values, pen) in [(minor, &ticks.minor, fine), (gauge.ruler.grid, &ticks.values, pen)] {
+            for &value in values.iter().filter(|_| shown) {
+                scene.guide([side, side.opposite()].map(|end| rect.beside(end, gauge.scale.fraction(value), 0.0)), pen);
+            }
+        }
+    }
+}
+
+pub fn rulers(scene: &mut Scene, panel: &Panel, rect: Rect, cell: Rect) {
+    let (axes, sides) = (panel.axes, panel.sides());
+    let length = (0.012 * rect.width().max(rect.height())).clamp(3.5, 6.0);
+    for &(dim, side) in &sides {
+        let gauge = panel.gauge(dim);
+        if gauge.ruler.hidden || gauge.font.colour == Paint::None {
+            continue;
+        }
+        let ticks = gauge.ticks_along(scene, rect, side);
+        let mirrored = axes.boxed && !sides.iter().any(|&(_, other)| other == side.opposite());
+        for edge in [side].into_iter().chain(mirrored.then_some(side.opposite())) {
+            scene.guide([0.0, 1.0].map(|end| rect.beside(edge, end, 0.0)), gauge.pen);
+            match scene.is_cells() {
+                true if edge == side => gauge.marks(scene, &ticks, rect, edge, 1.0),
+                true => {}
+                false => gauge.marks(scene, &ticks, rect, edge, if axes.ticks_out { length } else { -length }),
+            }
+        }
+        gauge.labels(scene, &ticks, rect, side, if axes.ticks_out { length } else { 0.0 }, cell);
+    }
+}
+
+pub fn colorbar(scene: &mut Scene, panel: &Panel, rect: Rect, cell: Rect) {
+    let Some(bar) = panel.axes.colorbar.as_ref().filter(|_| !panel.axes.rulers[Dim::Colour].hidden) else { return };
+    let (gauge, side, axis) = (panel.gauge(Dim::Colour), bar.side, bar.side.axis());
+    let outer = scene.taken.iter().copied().fold(rect, Rect::union);
+    let [gap, thickness] = match scene.is_cells() {
+        true => [[2.0, 3.0], [0.9, 2.0]][axis].map(|cells| cells * CELL[axis]),
+        false => [10.0, (0.05 * rect.size()[1 - axis]).clamp(10.0, 20.0)],
+    };
+    let start = gap + side.outward() * (outer.edge(side) - rect.edge(side));
+    let strip = scene.snapped(Rect::around([rect.beside(side, 0.0, start), rect.beside(side, 1.0, start + thickness)]));
+    let mut raster = Raster::over(strip, scene.density());
+    let (width, height) = (raster.width, raster.height);
+    for (k, pixel) in raster.pixels.iter_mut().enumerate() {
+        let along = if axis == 0 { 1.0 - ((k / width) as f64 + 0.5) / height as f64 } else { ((k % width) as f64 + 0.5) / width as f64 };
+        *pixel = panel.colormap.at(if gauge.scale.reversed { 1.0 - along } else { along }).bytes();
+    }
+    scene.items.push(Item::Image(raster));
+    scene.outline(strip, gauge.pen);
+    let ticks = gauge.ticks_along(scene, strip, side);
+    gauge.marks(scene, &ticks, strip, side, if scene.is_cells() { 1.0 } else { -3.5 });
+    gauge.labels(scene, &ticks, strip, side, 0.0, cell);
+    scene.taken.push(strip);
+    let title = Label { font: bar.title.font.within(gauge.font, 1.0), ..bar.title.clone() };
+    if title.is_shown() {
+        let anchor = strip.beside(Side::Top, 0.5, if scene.is_cells() { CELL[1] / 2.0 } else { 4.0 });
+        beyond(scene, scene.set(&title.text, &title.font), anchor, facing(Side::Top), Side::Top, 0.0);
+    }
+}

@@ -1,0 +1,179 @@
+//! Draws the plots of a panel.
+
+use super::surface::{Depths, is_solid};
+use super::view::{Space, View, clip_line, clip_polygon, flat, has_place, is_inside};
+use super::{Panel, crowd, image, legend};
+use crate::figure::geometry::{Geometry, Vertex};
+use crate::figure::model::{Colour, Kind, Marker, Mesh, Plot};
+use crate::figure::scene::{Item, Mark, POINT, Pen, Point, Rect, Scene, Shape, distance, moved};
+
+pub fn draw(scene: &mut Scene, panel: &Panel, view: &View) {
+    let solid = view.space == Space::Solid;
+    // In three dimensions all surfaces are drawn first, and hide what lies behind them.
+    let surfaces: Vec<&Plot> = panel.shapes.iter().map(|(plot, _)| *plot).filter(|plot| solid && is_solid(plot)).collect();
+    let depths = (!surfaces.is_empty()).then(|| Depths::draw(scene, panel, view, &surfaces));
+    let mut painter = Painter { scene, panel, view, depths };
+    if solid {
+        painter.faces(panel.shapes.iter());
+    }
+    for entry @ (plot, geometry) in &panel.shapes {
+        match plot.kind {
+            _ if is_solid(plot) && solid => {}
+            Kind::Image => image::draw(painter.scene, panel, view, plot),
+            Kind::Surface if is_solid(plot) => drop(Depths::draw(painter.scene, panel, view, &[plot])),
+            Kind::Surface => painter.wires(plot),
+            Kind::Contour => painter.contours(plot),
+            Kind::Rule(dim) => painter.rule(plot, dim),
+            _ => {
+                painter.faces([entry].into_iter().filter(|_| !solid));
+                painter.line(plot, geometry.line(plot).iter().copied(), panel.pen(plot, 0));
+                painter.spokes(plot, geometry);
+                painter.marks(plot, geometry);
+            }
+        }
+    }
+}
+
+pub struct Painter<'a> {
+    pub scene: &'a mut Scene,
+    pub panel: &'a Panel<'a>,
+    pub view: &'a View,
+    pub depths: Option<Depths>,
+}
+
+impl Painter<'_> {
+    fn shows(&self, cube: Vertex) -> bool {
+        is_inside(cube) && self.depths.as_ref().is_none_or(|depths| depths.shows(self.view.project(cube)))
+    }
+
+    /// The visible parts of a line through the cube.
+    pub fn visible(&self, line: impl IntoIterator<Item = Vertex>) -> Vec<Vec<Point>> {
+        let stretches = clip_line(line).into_iter().map(|stretch| stretch.into_iter().map(|cube| self.view.project(cube)));
+        match &self.depths {
+            Some(depths) => stretches.flat_map(|stretch| depths.unhidden(&stretch.collect::<Vec<_>>())).collect(),
+            None => stretches.map(|stretch| stretch.map(flat).collect()).collect(),
+        }
+    }
+
+    fn line(&mut self, plot: &Plot, line: impl Iterator<Item = Vertex>, pen: Option<Pen>) {
+        let Some(pen) = pen else { return };
+        let place = if plot.kind == Kind::Histogram { View::grounded } else { View::in_cube };
+        let paths = self.visible(line.map(|vertex| place(self.view, vertex, plot.y_dim())));
+        let key = legend::key(self.scene, self.panel, plot, &paths);
+        crowd::lines(self.scene, self.view.rect, paths, pen);
+        self.scene.items.extend(key.into_iter().map(Item::Mark));
+    }
+
+    /// A line through points with indices into the colour data.
+    fn coloured_line(&mut self, plot: &Plot, points: &[(usize, Vertex)]) {
+        if !plot.stroke.follows_data() {
+            return self.line(plot, points.iter().map(|point| point.1), self.panel.pen(plot, 0));
+        }
+        let (panel, mut start) = (self.panel, 0);
+        for run in points.chunk_by(|a, b| panel.pen(plot, a.0) == panel.pen(plot, b.0)) {
+            let reaching_next = points[start..].iter().take(run.len() + 1);
+            self.line(plot, reaching_next.map(|point| point.1), panel.pen(plot, run[0].0));
+            start += run.len();
+        }
+    }
+
+    /// The faces of plots, from far to near.
+    fn faces<'p>(&mut self, shapes: impl Iterator<Item = &'p (&'p Plot, Geometry)>) {
+        let mut faces = Vec::new();
+        for (plot, geometry) in shapes {
+            for (k, corners) in &geometry.faces {
+                let cube: Vec<Vertex> = corners.iter().map(|&corner| self.view.grounded(corner, plot.y_dim())).collect();
+                let middle = [0, 1, 2].map(|axis| cube.iter().map(|corner| corner[axis].clamp(0.0, 1.0)).sum::<f64>() / cube.len() as f64);
+                faces.push((self.view.project(middle)[2], middle, *plot, geometry.faces.len(), *k, corners, cube));
+            }
+        }
+        if self.view.space == Space::Solid {
+            faces.sort_by(|a, b| a.0.total_cmp(&b.0));
+        }
+        let mut batch = Vec::new();
+        for (_, middle, plot, count, k, corners, cube) in faces {
+            let whole = cube.iter().all(|&corner| has_place(corner));
+            let per_corner = plot.kind == Kind::Patch && plot.c.data().len() / if plot.has_true_colours() { 3 } else { 1 } > count;
+            let index = |corner: usize| if per_corner { k * corners.len() + corner } else { k };
+            let outline: Vec<Point> = clip_polygon(cube).into_iter().map(|corner| self.view.on_page(corner)).collect();
+            let plain_edge = whole && !(per_corner && plot.stroke.follows_data());
+            if whole && outline.len() > 1 && self.shows(middle) {
+                // Edges would blacken bars that are hardly wider than they are.
+                let size = Rect::around(outline.iter().copied()).size();
+                let thin = matches!(plot.kind, Kind::Bar | Kind::Histogram) && size[usize::from(plot.bars.horizontal)] < 3.0;
+                let (fill, pen) = (self.panel.fill(plot, index(0)), self.panel.pen(plot, index(0)).filter(|_| plain_edge));
+                let pen = if thin { fill.map(|colour| Pen::solid(colour, 0.5)).or(pen) } else { pen };
+                batch.push(Shape { paths: vec![crowd::thinned(outline)], closed: true, fill, pen });
+            }
+            if !plain_edge {
+                crowd::shapes(self.scene, std::mem::take(&mut batch));
+                let around = (0..=corners.len()).map(|corner| corner % corners.len());
+                self.coloured_line(plot, &around.map(|corner| (index(corner), corners[corner])).collect::<Vec<_>>());
+            }
+        }
+        crowd::shapes(self.scene, batch);
+    }
+
+    fn spokes(&mut self, plot: &Plot, geometry: &Geometry) {
+        // The line style of error bars is that of the line through them.
+        let style = Plot { stroke: plot.stroke, width: plot.width, ..Plot::new(plot.kind) };
+        let Some(pen) = self.panel.pen(if plot.kind == Kind::ErrorBar { &style } else { plot }, 0) else { return };
+        let mut paths = Vec::new();
+        for spoke in &geometry.spokes {
+            let cube = spoke.map(|end| self.view.grounded(end, plot.y_dim()));
+            paths.extend(self.visible(cube));
+            let [root, tip] = cube.map(|end| self.view.on_page(end));
+            let length = distance(root, tip);
+            if !(self.shows(cube[1]) && length > 0.0 && plot.tip > 0.0) {
+                continue;
+            }
+            let along = [0, 1].map(|k| (tip[k] - root[k]) / length);
+            let beside = |point: Point, by: f64| moved(point, [-along[1], along[0]], by);
+            let head = (0.33 * length).min(60.0 * plot.tip.min(0.3) + 2.0 * pen.width);
+            match plot.kind {
+                Kind::ErrorBar if !self.scene.is_cells() => paths.push([-0.5, 0.5].map(|half| beside(tip, half * plot.tip.min(50.0) * POINT)).into()),
+                Kind::Quiver => {
+                    let neck = moved(tip, along, -head);
+                    paths.push(vec![beside(neck, 0.38 * head), tip, beside(neck, -0.38 * head)]);
+                }
+                _ => {}
+            }
+        }
+        if plot.kind == Kind::Stem && self.view.space == Space::Flat {
+            let level = self.view.in_cube([0.0, plot.bars.base, 0.0], plot.y_dim())[1];
+            let base = self.visible([[0.0, level, 0.5], [1.0, level, 0.5]]);
+            self.scene.lines(base, Pen::solid(Colour::INK, 0.75));
+        }
+        crowd::lines(self.scene, self.view.rect, paths, pen);
+    }
+
+    fn marks(&mut self, plot: &Plot, geometry: &Geometry) {
+        if plot.markers.shape == Marker::None {
+            return;
+        }
+        let chosen: Vec<usize> = match plot.markers.indices.data() {
+            [] => (0..geometry.points.len()).collect(),
+            indices => indices.iter().map(|&k| (k as usize).wrapping_sub(1)).collect(),
+        };
+        let placed = chosen.into_iter().filter_map(|k| Some((k, self.view.in_cube(*geometry.points.get(k)?, plot.y_dim()))));
+        let mut shown: Vec<_> = placed.filter(|&(_, cube)| self.shows(cube)).map(|(k, cube)| (k, self.view.project(cube))).collect();
+        if self.view.space == Space::Solid {
+            shown.sort_by(|a, b| a.1[2].total_cmp(&b.1[2]));
+        }
+        let (panel, count) = (self.panel, shown.len());
+        let marks = shown.into_iter().filter_map(|(k, at)| -> Option<Mark> { panel.mark(plot, k, flat(at)) });
+        crowd::marks(self.scene, self.view.rect, marks, count);
+    }
+
+    /// A surface without faces.
+    fn wires(&mut self, plot: &Plot) {
+        let (rows, cols) = (plot.z.rows(), plot.z.cols());
+        let node = |row: usize, col: usize| (row + col * rows, plot.node(row, col));
+        for row in (0..rows).filter(|_| plot.mesh != Mesh::Columns) {
+            self.coloured_line(plot, &(0..cols).map(|col| node(row, col)).collect::<Vec<_>>());
+        }
+        for col in (0..cols).filter(|_| plot.mesh != Mesh::Rows) {
+            self.coloured_line(plot, &(0..rows).map(|row| node(row, col)).collect::<Vec<_>>());
+        }
+    }
+}

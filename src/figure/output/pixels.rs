@@ -1,0 +1,152 @@
+//! A scene as pixels, and pixels as PNG.
+
+use crate::figure::model::{Colour, Dash};
+use crate::figure::scene::{Item, Pen, Raster, Run, Scene, Shape, blend};
+use crate::figure::text::font::{Glyph, SLANT};
+use tiny_skia::{FillRule, LineCap, LineJoin, Paint, PathBuilder, Pixmap, Stroke, StrokeDash, Transform};
+
+pub fn pixels(scene: &Scene, max_width: usize) -> Pixmap {
+    let density = scene.density();
+    let [width, height] = scene.page.size().map(|length| (length * density).round() as usize);
+    let origin = scene.page.min.map(|length| (length * density).round());
+    let transform = Transform::from_row(density as f32, 0.0, 0.0, density as f32, -origin[0] as f32, -origin[1] as f32);
+    let mut canvas = Canvas::new(width.min(max_width), height, transform);
+    let [red, green, blue, _] = scene.background.bytes();
+    canvas.pixmap.fill(tiny_skia::Color::from_rgba8(red, green, blue, 255));
+    for item in &scene.items {
+        match item {
+            Item::Shape(shape) => canvas.shape(shape, LineCap::Round),
+            Item::Mark(mark) => canvas.shape(&mark.shape(), LineCap::Round),
+            Item::Guide(ends, pen) => {
+                canvas.shape(&Shape { paths: vec![ends.into()], closed: false, fill: None, pen: Some(*pen) }, LineCap::Square)
+            }
+            Item::Backdrop(rect, colour) => {
+                canvas.shape(&Shape { paths: vec![rect.corners()], closed: true, fill: Some(*colour), pen: None }, LineCap::Butt)
+            }
+            Item::Text(run) => canvas.text(run),
+            Item::Image(raster) => canvas.image(raster, origin.map(|pixels| pixels as i64)),
+        }
+    }
+    canvas.pixmap
+}
+
+/// How much of each pixel a shape covers, in a square of `side` pixels whose corner is the page's origin.
+pub fn coverage(shape: &Shape, side: usize, density: f64) -> Vec<u8> {
+    let mut canvas = Canvas::new(side, side, Transform::from_scale(density as f32, density as f32));
+    canvas.shape(shape, LineCap::Round);
+    canvas.pixmap.pixels().iter().map(|pixel| pixel.alpha()).collect()
+}
+
+/// An opaque picture as a PNG file.
+pub fn png(pixmap: &Pixmap) -> Vec<u8> {
+    let mut rgb = Vec::with_capacity(pixmap.data().len());
+    pixmap.data().chunks_exact(4).for_each(|pixel| rgb.extend_from_slice(&pixel[..3]));
+    encode(pixmap.width(), pixmap.height(), png::ColorType::Rgb, &rgb)
+}
+
+pub fn encode(width: u32, height: u32, layout: png::ColorType, bytes: &[u8]) -> Vec<u8> {
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, width, height);
+    encoder.set_color(layout);
+    encoder.set_filter(png::Filter::Up);
+    encoder.set_deflate_compression(png::DeflateCompression::Level(3));
+    let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(bytes));
+    written.expect("the bytes fill the size, and memory takes them");
+    file
+}
+
+struct Canvas {
+    pixmap: Pixmap,
+    transform: Transform,
+}
+
+fn paint(colour: Colour) -> Paint<'static> {
+    let ([red, green, blue, opacity], mut paint) = (colour.bytes(), Paint::default());
+    paint.set_color_rgba8(red, green, blue, opacity);
+    paint
+}
+
+impl Canvas {
+    fn new(width: usize, height: usize, transform: Transform) -> Self {
+        let [width, height] = [width, height].map(|pixels| pixels.clamp(1, 16_000) as u32);
+        Self { pixmap: Pixmap::new(width, height).expect("the size is within bounds"), transform }
+    }
+
+    fn shape(&mut self, shape: &Shape, cap: LineCap) {
+        let mut builder = PathBuilder::new();
+        for path in &shape.paths {
+            for (k, &[x, y]) in path.iter().enumerate() {
+                if k == 0 { builder.move_to(x as f32, y as f32) } else { builder.line_to(x as f32, y as f32) }
+            }
+            if shape.closed {
+                builder.close();
+            }
+        }
+        let Some(path) = builder.finish() else { return };
+        if let Some(fill) = shape.fill {
+            self.pixmap.fill_path(&path, &paint(fill), FillRule::EvenOdd, self.transform, None);
+        }
+        if let Some(pen @ Pen { colour, width, dash }) = shape.pen {
+            let stroke = Stroke {
+                width: width as f32,
+                line_cap: if dash == Dash::Solid { cap } else { LineCap::Butt },
+                line_join: LineJoin::Round,
+                dash: StrokeDash::new(pen.pattern().into_iter().map(|length| length as f32).collect(), 0.0),
+                ..Stroke::default()
+            };
+            self.pixmap.stroke_path(&path, &paint(colour), &stroke, self.transform, None);
+        }
+    }
+
+    fn text(&mut self, run: &Run) {
+        let start = self.transform.pre_translate(run.at[0] as f32, run.at[1] as f32).pre_rotate(-run.angle as f32);
+        let slant = if run.italic { SLANT } else { 0.0 };
+        // Slanting about the middle of a small letter keeps it in its place.
+        let mut x = -0.3 * slant * run.size;
+        for glyph in run.text.chars().map(|character| Glyph::of(character, run.bold)) {
+            let (mut outline, unit) = (Outline(PathBuilder::new()), glyph.unit() * run.size);
+            glyph.outline(&mut outline);
+            let place = Transform::from_row(unit as f32, 0.0, (slant * unit) as f32, -unit as f32, x as f32, 0.0);
+            if let Some(path) = outline.0.finish() {
+                self.pixmap.fill_path(&path, &paint(run.colour), FillRule::Winding, start.pre_concat(place), None);
+            }
+            x += glyph.advance() * run.size;
+        }
+    }
+
+    /// The canvas is opaque, so its premultiplied pixels are plain ones.
+    fn image(&mut self, raster: &Raster, origin: [i64; 2]) {
+        let (width, [left, top]) = (self.pixmap.width() as usize, [0, 1].map(|k| raster.corner[k] - origin[k]));
+        let target: &mut [[u8; 4]] = bytemuck::cast_slice_mut(self.pixmap.data_mut());
+        let (before, after) = (|offset: i64| (-offset).max(0) as usize, |offset: i64| offset.max(0) as usize);
+        let rows = target.chunks_mut(width).skip(after(top)).zip(raster.pixels.chunks(raster.width).skip(before(top)));
+        for (target, source) in rows {
+            let pairs = target.iter_mut().skip(after(left)).zip(source.iter().skip(before(left)));
+            pairs.for_each(|(pixel, &colour)| blend(pixel, colour));
+        }
+    }
+}
+
+struct Outline(PathBuilder);
+
+impl ttf_parser::OutlineBuilder for Outline {
+    fn move_to(&mut self, x: f32, y: f32) {
+        self.0.move_to(x, y);
+    }
+
+    fn line_to(&mut self, x: f32, y: f32) {
+        self.0.line_to(x, y);
+    }
+
+    fn quad_to(&mut self, x1: f32, y1: f32, x: f32, y: f32) {
+        self.0.quad_to(x1, y1, x, y);
+    }
+
+    fn curve_to(&mut self, x1: f32, y1: f32, x2: f32, y2: f32, x: f32, y: f32) {
+        self.0.cubic_to(x1, y1, x2, y2, x, y);
+    }
+
+    fn close(&mut self) {
+        self.0.close();
+    }
+}
