@@ -34,12 +34,15 @@ fn trace(plot: &Plot, level: f64, closed: bool) -> Vec<Vec<[f64; 2]>> {
     let (rows, cols, z) = (plot.z.rows(), plot.z.cols(), plot.z.data());
     let corners = |row: usize, col: usize| [0, rows, rows + 1, 1].map(|offset| row + col * rows + offset);
     let is_cell = |row: usize, col: usize| {
-        row < rows.saturating_sub(1) && col < cols.saturating_sub(1) && corners(row, col).iter().all(|&k| z[k].is_finite())
+        row < rows.saturating_sub(1)
+            && col < cols.saturating_sub(1)
+            && corners(row, col).iter().all(|&k| z[k].is_finite())
     };
     // Every link keeps the higher ground on the same hand, so that links join end to start.
     let mut links: BTreeMap<Stop, Vec<Stop>> = BTreeMap::new();
     let mut link = |from: Stop, to: Stop| links.entry(from).or_default().push(to);
-    for (row, col) in (0..cols.saturating_sub(1)).flat_map(|col| (0..rows.saturating_sub(1)).map(move |row| (row, col))) {
+    for (row, col) in (0..cols.saturating_sub(1)).flat_map(|col| (0..rows.saturating_sub(1)).map(move |row| (row, col)))
+    {
         let nodes = corners(row, col);
         let high = nodes.map(|k| z[k] >= level);
         if high == [false; 4] || high == [true; 4] && !closed || !is_cell(row, col) {

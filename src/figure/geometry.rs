@@ -50,7 +50,8 @@ impl Stack {
 }
 
 fn of_plot(plot: &Plot, stack: &mut Stack) -> Geometry {
-    if matches!(plot.kind, Kind::Image | Kind::Surface | Kind::Contour | Kind::Rule(_) | Kind::Text) {
+    if matches!(plot.kind, Kind::Image | Kind::Surface | Kind::Contour | Kind::Rule(_) | Kind::Text | Kind::Annotation)
+    {
         return Geometry::default();
     }
     if plot.bars.series.0 == 0 {

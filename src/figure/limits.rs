@@ -81,7 +81,8 @@ impl Figure {
     pub(super) fn scales_for(&self, axes: &Axes, shapes: &[(&Plot, Geometry)]) -> PerDim<Scale> {
         let mut reach = reach(axes, shapes);
         for other in self.axes.iter().filter(|other| other.id != axes.id) {
-            let linked = |&dim: &Dim| axes.rulers[dim].link.is_some() && axes.rulers[dim].link == other.rulers[dim].link;
+            let linked =
+                |&dim: &Dim| axes.rulers[dim].link.is_some() && axes.rulers[dim].link == other.rulers[dim].link;
             if Dim::ALL.iter().any(linked) {
                 let theirs = self::reach(other, &geometry::of_axes(other));
                 Dim::ALL.into_iter().filter(linked).for_each(|dim| reach[dim].all.join(theirs[dim].all));

@@ -149,7 +149,8 @@ impl Mark {
     }
 
     pub fn shape(&self) -> Shape {
-        let ray = |turn: f64, length: f64| moved(self.at, [(TAU * turn).sin(), -(TAU * turn).cos()], length * self.radius);
+        let ray =
+            |turn: f64, length: f64| moved(self.at, [(TAU * turn).sin(), -(TAU * turn).cos()], length * self.radius);
         // Corners at equal angles, whose distances from the middle take turns.
         let polygon = |corners: usize, first: f64, lengths: &[f64]| {
             vec![(0..corners).map(|k| ray(first + k as f64 / corners as f64, lengths[k % lengths.len()])).collect()]
@@ -172,7 +173,7 @@ impl Mark {
             Marker::Pentagram => polygon(10, 0.0, &[1.3, 0.52]),
             Marker::Hexagram => polygon(12, 0.0, &[1.25, 0.7]),
         };
-        let closed = paths.iter().all(|path| path.len() > 2);
+        let closed = self.marker.has_face();
         Shape { paths, closed, fill: self.fill.filter(|_| closed), pen: self.pen }
     }
 }
@@ -235,7 +236,9 @@ pub fn blend(pixel: &mut [u8; 4], colour: [u8; 4]) {
         255 => *pixel = colour,
         over => {
             let (over, under) = (over * 255, u32::from(pixel[3]) * (255 - over));
-            let mix = |k: usize| (u32::from(colour[k]) * over + u32::from(pixel[k]) * under + (over + under) / 2) / (over + under);
+            let mix = |k: usize| {
+                (u32::from(colour[k]) * over + u32::from(pixel[k]) * under + (over + under) / 2) / (over + under)
+            };
             *pixel = [mix(0), mix(1), mix(2), (over + under + 127) / 255].map(|part| part as u8);
         }
     }

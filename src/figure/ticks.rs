@@ -96,7 +96,9 @@ impl Scale {
         if self.log && self.decades().count() >= 2 {
             let every = |stride: i32| self.decades().filter(move |power| power % stride == 0);
             let strides = [1, 2, 3, 5, 10, 20, 50, 100, 200].into_iter().filter(|&stride| every(stride).count() <= 11);
-            return strides.map(|stride| every(stride).map(|power| Step { digit: 1, power }.times(1)).collect()).collect();
+            return strides
+                .map(|stride| every(stride).map(|power| Step { digit: 1, power }.times(1)).collect())
+                .collect();
         }
         if self.log && self.high / self.low > 5.0 {
             return vec![self.in_decades(&[1, 2, 5]), self.in_decades(&[1, 3])];
@@ -147,7 +149,8 @@ impl Scale {
         let smallest = if self.log && offset.is_none() { span.min(self.low) } else { span };
         let decimals = (digits - (smallest / unit).log10().floor()).clamp(0.0, 30.0) as usize;
         let label = |value: f64| {
-            let number = format.decimals.map_or_else(|| trimmed(value / unit, decimals), |n| format!("{:.n$}", value / unit));
+            let number =
+                format.decimals.map_or_else(|| trimmed(value / unit, decimals), |n| format!("{:.n$}", value / unit));
             format!("{}{number}{}", format.prefix, format.suffix)
         };
         let mut factor = if exponent == 0.0 { String::new() } else { format!("\\times10^{{{exponent}}}") };

@@ -70,7 +70,13 @@ pub fn lines(scene: &mut Scene, frame: Rect, paths: Vec<Vec<Point>>, pen: Pen) {
         let dot = |at| Item::Mark(Mark { marker: Marker::Point, at, radius: 1.0, fill: Some(pen.colour), pen: None });
         return scene.items.extend(spots.map(dot));
     }
-    let nib = Mark { marker: Marker::Point, at: [0.0; 2], radius: pen.width.min(8.0) / 2.0, fill: Some(pen.colour), pen: None };
+    let nib = Mark {
+        marker: Marker::Point,
+        at: [0.0; 2],
+        radius: pen.width.min(8.0) / 2.0,
+        fill: Some(pen.colour),
+        pen: None,
+    };
     let sprites = [[0, 0], [1, 0], [0, 1], [1, 1]].map(|phase| Sprite::new(&nib, phase, raster.density));
     let mut covered = vec![0u8; raster.pixels.len()];
     for [x, y] in (0..traced.len()).filter(|&k| traced[k]).map(spot) {
@@ -85,7 +91,9 @@ pub fn marks(scene: &mut Scene, frame: Rect, marks: impl Iterator<Item = Mark>, 
     if scene.is_cells() {
         // Characters would run together, and dots are finer.
         let crowded = count as f64 > frame.width() / 6.0;
-        return scene.items.extend(marks.map(|mark| Item::Mark(Mark { marker: if crowded { Marker::Point } else { mark.marker }, ..mark })));
+        return scene.items.extend(
+            marks.map(|mark| Item::Mark(Mark { marker: if crowded { Marker::Point } else { mark.marker }, ..mark })),
+        );
     }
     if count <= 2500 {
         return scene.items.extend(marks.map(Item::Mark));
@@ -104,7 +112,9 @@ pub fn marks(scene: &mut Scene, frame: Rect, marks: impl Iterator<Item = Mark>, 
         }
         let sprite = sprites.entry((size, phase)).or_insert_with(|| Sprite::new(&mark, phase, raster.density));
         let mut pixels = std::mem::take(&mut raster.pixels);
-        sprite.stamp(&raster, [x / 2, y / 2], |k, cover| (0..2).for_each(|part| blend(&mut pixels[k], covering(colours[part], cover[part]))));
+        sprite.stamp(&raster, [x / 2, y / 2], |k, cover| {
+            (0..2).for_each(|part| blend(&mut pixels[k], covering(colours[part], cover[part])))
+        });
         raster.pixels = pixels;
     }
     scene.items.push(Item::Image(raster));
@@ -116,7 +126,9 @@ pub fn shapes(scene: &mut Scene, mut shapes: Vec<Shape>) {
         shapes.dedup_by(|next, last| {
             let [a, b] = [&*next, &*last].map(|shape| Rect::around(shape.paths.iter().flatten().copied()));
             let both = a.union(b);
-            let merges = both.width().min(both.height()) < 4.0 * GRAIN && a.grown([GRAIN; 2]).overlaps(&b) && next.fill == last.fill;
+            let merges = both.width().min(both.height()) < 4.0 * GRAIN
+                && a.grown([GRAIN; 2]).overlaps(&b)
+                && next.fill == last.fill;
             if merges {
                 last.paths = vec![both.corners()];
             }
@@ -140,9 +152,13 @@ impl Sprite {
         let reach = ((1.3 * mark.radius + mark.pen.map_or(0.0, |pen| pen.width)) * density) as usize + 2;
         let (side, at) = (2 * reach + 1, phase.map(|half| (reach as f64 + 0.25 + 0.5 * half as f64) / density));
         let pen = mark.pen.map(|pen| Pen::solid(Colour::BLACK, pen.width));
-        let parts = [Mark { at, fill: mark.fill.map(|_| Colour::BLACK), pen: None, ..*mark }, Mark { at, fill: None, pen, ..*mark }];
+        let parts = [
+            Mark { at, fill: mark.fill.map(|_| Colour::BLACK), pen: None, ..*mark },
+            Mark { at, fill: None, pen, ..*mark },
+        ];
         let [face, edge] = parts.map(|part| coverage(&part.shape(), side, density));
-        let pixels = (0..side * side).map(|k| ([k % side, k / side].map(|n| n as isize - reach as isize), [face[k], edge[k]]));
+        let pixels =
+            (0..side * side).map(|k| ([k % side, k / side].map(|n| n as isize - reach as isize), [face[k], edge[k]]));
         Self(pixels.filter(|(_, cover)| *cover != [0; 2]).collect())
     }
 

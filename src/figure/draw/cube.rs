@@ -38,7 +38,8 @@ fn ruler_edge(view: &View, axis: usize) -> Vertex {
 }
 
 pub fn backdrop(scene: &mut Scene, panel: &Panel, view: &View) {
-    let (far, page) = (far_corner(view), |corners: &[Vertex]| corners.iter().map(|&c| view.on_page(c)).collect::<Vec<_>>());
+    let (far, page) =
+        (far_corner(view), |corners: &[Vertex]| corners.iter().map(|&c| view.on_page(c)).collect::<Vec<_>>());
     let others = |axis: usize| [(axis + 1) % 3, (axis + 2) % 3];
     for axis in (0..3).filter(|_| !scene.is_cells()).collect::<Vec<_>>() {
         let [a, b] = others(axis);
@@ -47,10 +48,12 @@ pub fn backdrop(scene: &mut Scene, panel: &Panel, view: &View) {
     }
     for (axis, dim) in DIMS.into_iter().enumerate() {
         let (gauge, [a, b]) = (panel.gauge(dim), others(axis));
-        let across = |fraction: f64| page(&[flipped(far, a), far, flipped(far, b)].map(|corner| with(corner, axis, fraction)));
+        let across =
+            |fraction: f64| page(&[flipped(far, a), far, flipped(far, b)].map(|corner| with(corner, axis, fraction)));
         if gauge.ruler.grid && !scene.is_cells() {
             let ticks = gauge.ticks(scene, flat(view.edges[axis]));
-            let inner = ticks.values.iter().map(|&value| gauge.scale.fraction(value)).filter(|f| (0.001..0.999).contains(f));
+            let inner =
+                ticks.values.iter().map(|&value| gauge.scale.fraction(value)).filter(|f| (0.001..0.999).contains(f));
             scene.lines(inner.map(across).collect(), panel.grid_pen());
         }
         let edges = [far, flipped(far, a), flipped(far, b)].map(|corner| page(&[corner, flipped(corner, axis)]));
@@ -92,7 +95,11 @@ pub fn rulers(scene: &mut Scene, panel: &Panel, view: &View) {
         let label = gauge.label();
         let (top, upright) = (if span[1] < 0.0 { 1.0 } else { 0.0 }, span[0].abs() < 0.05 * length);
         let factor = scene.set(&ticks.factor, &gauge.font);
-        captions.push(if upright { (factor, at(top), [0.0, -1.0], 0.6 * em) } else { (factor, at(1.0 - top), outward, depth) });
+        captions.push(if upright {
+            (factor, at(top), [0.0, -1.0], 0.6 * em)
+        } else {
+            (factor, at(1.0 - top), outward, depth)
+        });
         if label.is_shown() {
             let angle = if scene.is_cells() { 0.0 } else { label.rotation.unwrap_or(if upright { 90.0 } else { 0.0 }) };
             captions.push((scene.set(&label.text, &label.font).turned(angle), at(0.5), outward, depth + 0.25 * em));

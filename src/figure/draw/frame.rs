@@ -20,9 +20,15 @@ impl Panel<'_> {
         let (axes, ruler) = (self.axes, &self.axes.rulers[dim]);
         let mut font = ruler.font.within(axes.font, if dim == Dim::Colour { 0.9 } else { 1.0 });
         font.italic |= axes.font.italic;
-        font.markup = if ruler.tick_labels.is_some() && axes.font.markup == Markup::None { Markup::None } else { font.markup };
+        font.markup =
+            if ruler.tick_labels.is_some() && axes.font.markup == Markup::None { Markup::None } else { font.markup };
         let colour = font.colour.or(Colour::INK).unwrap_or(Colour::INK.faded(0.0));
-        Gauge { ruler, scale: self.scales[dim], font, pen: Pen::solid(colour, 0.5 + axes.line_width.unwrap_or(0.5).min(20.0)) }
+        Gauge {
+            ruler,
+            scale: self.scales[dim],
+            font,
+            pen: Pen::solid(colour, 0.5 + axes.line_width.unwrap_or(0.5).min(20.0)),
+        }
     }
 
     pub fn grid_pen(&self) -> Pen {
@@ -46,7 +52,8 @@ impl Gauge<'_> {
     pub fn ticks(&self, scene: &Scene, span: Point) -> Ticks {
         let em = scene.em(&self.font);
         let apart = if scene.is_cells() { [3.0 * CELL[0], CELL[1] - 1.0] } else { [1.3 * em, 0.85 * em] };
-        self.scale.ticks(self.ruler, |ticks| !self.crowded(scene, ticks, span, self.ruler.tick_angle.unwrap_or(0.0), apart))
+        self.scale
+            .ticks(self.ruler, |ticks| !self.crowded(scene, ticks, span, self.ruler.tick_angle.unwrap_or(0.0), apart))
     }
 
     fn crowded(&self, scene: &Scene, ticks: &Ticks, span: Point, angle: f64, apart: Point) -> bool {
@@ -54,7 +61,8 @@ impl Gauge<'_> {
         // Measured in the directions of the text.
         let span = [span[0] * cos - span[1] * sin, span[0] * sin + span[1] * cos];
         let labelled = ticks.values.iter().zip(&ticks.labels).filter(|(_, label)| !label.is_empty());
-        let boxes: Vec<_> = labelled.map(|(&value, label)| (self.scale.fraction(value), scene.set(label, &self.font).size())).collect();
+        let boxes: Vec<_> =
+            labelled.map(|(&value, label)| (self.scale.fraction(value), scene.set(label, &self.font).size())).collect();
         boxes.windows(2).any(|pair| {
             (0..2).all(|k| ((pair[1].0 - pair[0].0) * span[k]).abs() < (pair[0].1[k] + pair[1].1[k]) / 2.0 + apart[k])
         })
@@ -96,7 +104,11 @@ impl Gauge<'_> {
                 let shift = side.outward() * angle.signum() * angle.to_radians().cos() * width / 2.0;
                 place = Rect { min: [place.min[0] - shift, place.min[1]], max: [place.max[0] - shift, place.max[1]] };
             }
-            let room = Rect::anchored(anchor, [if angle == 0.0 { width + 2.0 } else { height }, 0.85 * height], [Align::Middle; 2]);
+            let room = Rect::anchored(
+                anchor,
+                [if angle == 0.0 { width + 2.0 } else { height }, 0.85 * height],
+                [Align::Middle; 2],
+            );
             if !previous.is_some_and(|previous| room.overlaps(&previous)) {
                 scene.write(block, place);
                 previous = Some(room);
@@ -109,11 +121,16 @@ impl Gauge<'_> {
             // Characters cannot be turned, so the label goes on top.
             let text = format!("{} {}", if label.is_shown() { &label.text } else { "" }, ticks.factor);
             let align = if side == Side::Left { Align::Start } else { Align::End };
-            let anchor = [outer.edge(side) + if side == Side::Left { 0.0 } else { CELL[0] / 2.0 }, rect.min[1] - CELL[1] / 2.0];
+            let anchor =
+                [outer.edge(side) + if side == Side::Left { 0.0 } else { CELL[0] / 2.0 }, rect.min[1] - CELL[1] / 2.0];
             return beyond(scene, scene.set(text.trim(), &label.font), anchor, [align, Align::End], Side::Top, 0.0);
         }
         let mut band = rect;
-        if side.outward() < 0.0 { band.min[axis] -= depth } else { band.max[axis] += depth }
+        if side.outward() < 0.0 {
+            band.min[axis] -= depth
+        } else {
+            band.max[axis] += depth
+        }
         if axis == 1 {
             let anchor = band.beside(side, 1.0, scene.gap(0.1 * em));
             let align = [Align::End, facing(side)[1]];
@@ -139,7 +156,9 @@ fn beyond(scene: &mut Scene, block: Block, mut anchor: Point, align: [Align; 2],
     let size = block.size();
     if size[0] * size[1] > 1e-6 {
         let reach = [0, 1].map(|k| if k == side.axis() { gap - 0.01 } else { scene.gap(2.0) });
-        while let Some(other) = scene.taken.iter().find(|other| other.overlaps(&Rect::anchored(anchor, size, align).grown(reach))) {
+        while let Some(other) =
+            scene.taken.iter().find(|other| other.overlaps(&Rect::anchored(anchor, size, align).grown(reach)))
+        {
             anchor[side.axis()] = other.edge(side) + side.outward() * gap;
         }
         scene.write(block, Rect::anchored(anchor, size, align));
@@ -168,7 +187,8 @@ pub fn caption(scene: &mut Scene, label: &Label, rect: Rect, side: Side, cell: R
     // Its length is not for the frame to give way to, unless it could not be fitted.
     let fitted = 2.0 * half <= room + 1.0 || scene.is_cells();
     if let Some(taken) = scene.taken.get_mut(first).filter(|_| fitted) {
-        (taken.min[along], taken.max[along]) = (taken.min[along].max(rect.min[along]), taken.max[along].min(rect.max[along]));
+        (taken.min[along], taken.max[along]) =
+            (taken.min[along].max(rect.min[along]), taken.max[along].min(rect.max[along]));
     }
 }
 
@@ -222,7 +242,11 @@ pub fn colorbar(scene: &mut Scene, panel: &Panel, rect: Rect, cell: Rect) {
     let mut raster = Raster::over(strip, scene.density());
     let (width, height) = (raster.width, raster.height);
     for (k, pixel) in raster.pixels.iter_mut().enumerate() {
-        let along = if axis == 0 { 1.0 - ((k / width) as f64 + 0.5) / height as f64 } else { ((k % width) as f64 + 0.5) / width as f64 };
+        let along = if axis == 0 {
+            1.0 - ((k / width) as f64 + 0.5) / height as f64
+        } else {
+            ((k % width) as f64 + 0.5) / width as f64
+        };
         *pixel = panel.colormap.at(if gauge.scale.reversed { 1.0 - along } else { along }).bytes();
     }
     scene.items.push(Item::Image(raster));

@@ -1,7 +1,7 @@
 //! Where each frame goes. Labels are measured by drawing them on a blank scene, and the frames give way to them.
 
-use super::view::View;
 use super::Panel;
+use super::view::View;
 use crate::figure::model::{Place, Span};
 use crate::figure::scene::{CELL, Rect, Scene};
 
@@ -24,7 +24,8 @@ pub fn arrange(scene: &Scene, panels: &[Panel], room: Rect) -> Vec<(View, Rect)>
     // Ticks depend on a frame's size and the size on the ticks; a few rounds settle it.
     for round in 0..4 {
         let [across, down] = [0, 1].map(|axis| {
-            let needs: Vec<_> = spans.iter().zip(&margins).filter_map(|(s, m)| Some((s.as_ref()?[axis], m[axis]))).collect();
+            let needs: Vec<_> =
+                spans.iter().zip(&margins).filter_map(|(s, m)| Some((s.as_ref()?[axis], m[axis]))).collect();
             share_out(&needs, [room.min[axis], room.max[axis]], gutter[axis])
         });
         let mut shares = across.into_iter().zip(down);
@@ -38,7 +39,8 @@ pub fn arrange(scene: &Scene, panels: &[Panel], room: Rect) -> Vec<(View, Rect)>
             if spans.is_some() && round < 3 {
                 let (rect, outer) = (view.rect, panel.surroundings(&mut scene.blank(), &view, cell));
                 let slack = |k: usize| if scene.is_cells() { CELL[k] / 2.0 } else { 0.0 };
-                let needed = [0, 1].map(|k| [rect.min[k] - outer.min[k], outer.max[k] - rect.max[k]].map(|m| m.max(slack(k))));
+                let needed =
+                    [0, 1].map(|k| [rect.min[k] - outer.min[k], outer.max[k] - rect.max[k]].map(|m| m.max(slack(k))));
                 let kept = if round < 2 { needed } else { *margins };
                 *margins = [0, 1].map(|k| [0, 1].map(|end| needed[k][end].max(kept[k][end])));
             }
@@ -65,7 +67,8 @@ fn share_out(needs: &[(Span, [f64; 2])], [from, to]: [f64; 2], gutter: f64) -> V
     let length = to - from + gutter;
     let stretches = |&(span, _): &(Span, [f64; 2])| {
         // On one grid the frames are equally large, and the cells differ by their labels.
-        let one_grid = span.parts <= 64 && needs.iter().all(|(other, _)| other.parts == span.parts || other.share() == 1.0);
+        let one_grid =
+            span.parts <= 64 && needs.iter().all(|(other, _)| other.parts == span.parts || other.share() == 1.0);
         let fraction = |k: usize| k as f64 / span.parts as f64;
         let labels = |parts: usize| match one_grid {
             true => (0..parts).map(|k| margin(0, fraction(k)) + margin(1, fraction(k + 1))).sum(),

@@ -24,7 +24,8 @@ impl<'a> Table<'a> {
         let legend = panel.axes.legend.as_ref().filter(|legend| !legend.hidden)?;
         let entries = panel.axes.legend_entries();
         let font = legend.font.within(panel.axes.font, 0.9);
-        let asked = legend.columns.map_or(if legend.horizontal { entries.len() } else { 1 }, |columns| columns as usize);
+        let asked =
+            legend.columns.map_or(if legend.horizontal { entries.len() } else { 1 }, |columns| columns as usize);
         let mut table = None;
         for ratio in [1.0, 0.85, 0.7, 0.6].into_iter().filter(|_| !entries.is_empty()) {
             let font = Font { size: Some(font.points() * ratio), ..font };
@@ -48,10 +49,12 @@ impl<'a> Table<'a> {
             true => (3.0 * CELL[0], [CELL[0], 0.0], 0.0),
             false => ((2.2 * em).min(36.0), [0.45 * em, 0.25 * em], 0.25 * em),
         };
-        let title = legend.title.is_shown().then(|| {
-            scene.set(&legend.title.text, &legend.title.font.within(Font { bold: Some(true), ..font }, 1.0))
-        });
-        let heading = title.as_ref().map_or([0.0; 2], |title| [title.size()[0] + 2.0 * padding[0], title.size()[1] + leading]);
+        let title = legend
+            .title
+            .is_shown()
+            .then(|| scene.set(&legend.title.text, &legend.title.font.within(Font { bold: Some(true), ..font }, 1.0)));
+        let heading =
+            title.as_ref().map_or([0.0; 2], |title| [title.size()[0] + 2.0 * padding[0], title.size()[1] + leading]);
         let rows = entries.len().div_ceil(columns);
         let cell = |k: usize| if legend.horizontal { [k % columns, k / columns] } else { [k / rows, k % rows] };
         let blocks: Vec<Block> = entries.iter().map(|(_, text)| scene.set(text, &font).justified(Start)).collect();
@@ -60,9 +63,13 @@ impl<'a> Table<'a> {
             let needed = [sample + 2.0 * padding[0] + block.size()[0], block.size()[1] + leading];
             (0..2).for_each(|axis| extents[axis][cell(k)[axis]] = needed[axis].max(extents[axis][cell(k)[axis]]));
         }
-        let offset = |axis: usize, count: usize| [padding[0], padding[1] + heading[1]][axis] + extents[axis][..count].iter().sum::<f64>();
+        let offset = |axis: usize, count: usize| {
+            [padding[0], padding[1] + heading[1]][axis] + extents[axis][..count].iter().sum::<f64>()
+        };
         let placed = entries.iter().zip(blocks).enumerate();
-        let entries = placed.map(|(k, (entry, block))| (entry.0, block, [0, 1].map(|axis| offset(axis, cell(k)[axis])), extents[1][cell(k)[1]]));
+        let entries = placed.map(|(k, (entry, block))| {
+            (entry.0, block, [0, 1].map(|axis| offset(axis, cell(k)[axis])), extents[1][cell(k)[1]])
+        });
         let size = [offset(0, columns).max(heading[0]), offset(1, rows) + padding[1]];
         Self { legend, title, entries: entries.collect(), sample, padding, size }
     }
@@ -71,20 +78,26 @@ impl<'a> Table<'a> {
         let grain = if scene.is_cells() { CELL } else { [1.0; 2] };
         let rect = Rect::anchored([0, 1].map(|k| (rect.min[k] / grain[k]).round() * grain[k]), self.size, [Start; 2]);
         if !self.legend.unboxed || scene.is_cells() {
-            scene.items.extend(self.legend.background.or(Colour::WHITE.faded(0.92)).map(|colour| Item::Backdrop(rect, colour)));
+            scene.items.extend(
+                self.legend.background.or(Colour::WHITE.faded(0.92)).map(|colour| Item::Backdrop(rect, colour)),
+            );
         }
-        if let Some(colour) = self.legend.border.or(Colour::hex(0x999999)).filter(|_| !self.legend.unboxed && !scene.is_cells()) {
+        if let Some(colour) =
+            self.legend.border.or(Colour::hex(0x999999)).filter(|_| !self.legend.unboxed && !scene.is_cells())
+        {
             scene.outline(rect, Pen::solid(colour, 1.0));
         }
         if let Some(title) = self.title {
-            let place = Rect::anchored([rect.centre()[0], rect.min[1] + self.padding[1]], title.size(), [Middle, Start]);
+            let place =
+                Rect::anchored([rect.centre()[0], rect.min[1] + self.padding[1]], title.size(), [Middle, Start]);
             scene.write(title, place);
         }
         for (plot, block, [x, y], height) in self.entries {
             let start = [rect.min[0] + x, rect.min[1] + y + height / 2.0];
             let tall = if scene.is_cells() { CELL[1] - 1.0 } else { (0.6 * height).min(0.4 * self.sample) };
             sample(scene, panel, plot, Rect::anchored(start, [self.sample, tall], [Start, Middle]));
-            let place = Rect::anchored([start[0] + self.sample + self.padding[0], start[1]], block.size(), [Start, Middle]);
+            let place =
+                Rect::anchored([start[0] + self.sample + self.padding[0], start[1]], block.size(), [Start, Middle]);
             scene.write(block, place);
         }
         scene.taken.push(rect);
@@ -94,26 +107,35 @@ impl<'a> Table<'a> {
 fn sample(scene: &mut Scene, panel: &Panel, plot: &Plot, rect: Rect) {
     let mapped = matches!(plot.kind, Kind::Surface | Kind::Contour);
     let or_mapped = |paint: Paint| paint.or(panel.colormap.at(0.5));
-    let pen = if mapped { or_mapped(plot.stroke).and_then(|colour| panel.pen_in(plot, colour)) } else { panel.pen(plot, 0) };
+    let pen =
+        if mapped { or_mapped(plot.stroke).and_then(|colour| panel.pen_in(plot, colour)) } else { panel.pen(plot, 0) };
     if plot.is_area() {
-        let fill = if mapped { or_mapped(if plot.contours.filled { Paint::Flat } else { plot.face }) } else { panel.fill(plot, 0) };
+        let fill = if mapped {
+            or_mapped(if plot.contours.filled { Paint::Flat } else { plot.face })
+        } else {
+            panel.fill(plot, 0)
+        };
         return scene.polygon(rect.corners(), fill, pen);
     }
     let line = vec![vec![rect.at([0.0, 0.5]), rect.at([0.99, 0.5])]];
     let keys = key(scene, panel, plot, &line).into_iter().take(1).map(|key| Mark { at: rect.centre(), ..key });
     pen.filter(|_| plot.kind != Kind::Scatter).into_iter().for_each(|pen| scene.lines(line.clone(), pen));
-    let mark = panel.mark(plot, 0, rect.centre()).map(|mark| Mark { radius: mark.radius.min(0.7 * rect.height()), ..mark });
+    let mark =
+        panel.mark(plot, 0, rect.centre()).map(|mark| Mark { radius: mark.radius.min(0.7 * rect.height()), ..mark });
     scene.items.extend(mark.into_iter().chain(keys).map(Item::Mark));
 }
 
 /// A terminal may have no colours, so there a few symbols on each listed line tell it from the others.
 pub fn key(scene: &Scene, panel: &Panel, plot: &Plot, paths: &[Vec<Point>]) -> Vec<Mark> {
-    const SYMBOLS: [Marker; 6] = [Marker::Circle, Marker::Square, Marker::Up, Marker::Diamond, Marker::Down, Marker::Cross];
+    const SYMBOLS: [Marker; 6] =
+        [Marker::Circle, Marker::Square, Marker::Up, Marker::Diamond, Marker::Down, Marker::Cross];
     if !scene.is_cells() || plot.markers.shape != Marker::None || !matches!(plot.kind, Kind::Line | Kind::Stairs) {
         return Vec::new();
     }
     let (entries, points) = (panel.axes.legend_entries(), paths.concat());
-    let Some(k) = entries.iter().position(|entry| entry.0.id == plot.id).filter(|_| entries.len() > 1 && !points.is_empty()) else {
+    let Some(k) =
+        entries.iter().position(|entry| entry.0.id == plot.id).filter(|_| entries.len() > 1 && !points.is_empty())
+    else {
         return Vec::new();
     };
     let fill = panel.pen(plot, 0).map(|pen| pen.colour);
@@ -122,7 +144,9 @@ pub fn key(scene: &Scene, panel: &Panel, plot: &Plot, paths: &[Vec<Point>]) -> V
 }
 
 pub fn outside(scene: &mut Scene, panel: &Panel, frame: Rect) {
-    let Some(Legend { location: Location::Outside(side, align), position: None, .. }) = panel.axes.legend else { return };
+    let Some(Legend { location: Location::Outside(side, align), position: None, .. }) = panel.axes.legend else {
+        return;
+    };
     let Some(table) = Table::fitted(scene, panel, frame) else { return };
     let outer = scene.taken.iter().copied().fold(frame, Rect::union);
     let (mut anchor, mut aligns) = (frame.at([align.share(); 2]), [align; 2]);
@@ -142,8 +166,19 @@ pub fn inside(scene: &mut Scene, panel: &Panel, frame: Rect, plotted: Range<usiz
         (_, Location::Outside(..)) => return,
         (_, Location::Inside(across, down)) => at([across, down]),
         (_, Location::Best) => {
-            let places = [[End, Start], [Start, Start], [End, End], [Start, End], [Middle, Start], [Middle, End], [End, Middle], [Start, Middle]];
-            let cost = |rect: &Rect| scene.items[plotted.clone()].iter().map(|item| hidden(item, rect.grown([3.0; 2]))).sum::<usize>();
+            let places = [
+                [End, Start],
+                [Start, Start],
+                [End, End],
+                [Start, End],
+                [Middle, Start],
+                [Middle, End],
+                [End, Middle],
+                [Start, Middle],
+            ];
+            let cost = |rect: &Rect| {
+                scene.items[plotted.clone()].iter().map(|item| hidden(item, rect.grown([3.0; 2]))).sum::<usize>()
+            };
             places.map(at).into_iter().min_by_key(cost).unwrap_or(room)
         }
     };
@@ -167,7 +202,9 @@ fn hidden(item: &Item, rect: Rect) -> usize {
             samples.filter(holds).count() + 20 * usize::from(is_bar)
         }
         Item::Image(raster) => {
-            let pixel = |[x, y]: Point| raster.pixels.get(y as usize * raster.width + x as usize).filter(|_| x >= 0.0 && y >= 0.0);
+            let pixel = |[x, y]: Point| {
+                raster.pixels.get(y as usize * raster.width + x as usize).filter(|_| x >= 0.0 && y >= 0.0)
+            };
             probes().filter_map(|probe| pixel(raster.locate(probe))).filter(|pixel| pixel[3] > 0).count()
         }
         Item::Text(run) => 20 * usize::from(holds(&[run.at[0] + run.width / 2.0, run.at[1]])),

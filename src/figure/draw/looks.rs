@@ -24,7 +24,9 @@ impl Panel<'_> {
         match (*data.get(if data.len() == 1 { 0 } else { k })?, plot.mapping) {
             (value, _) if value.is_nan() => None,
             (value, Mapping::Scaled) => Some(self.shade(value)),
-            (value, Mapping::Direct) => Some(self.colormap.at((value - 1.0 + 1e-9) / self.colormap.colours().len() as f64)),
+            (value, Mapping::Direct) => {
+                Some(self.colormap.at((value - 1.0 + 1e-9) / self.colormap.colours().len() as f64))
+            }
         }
     }
 
@@ -60,7 +62,9 @@ impl Panel<'_> {
         let radius = (size * POINT / 2.0).min(150.0);
         let mark = match markers.shape {
             Marker::None => return None,
-            Marker::Point => Mark { marker: Marker::Point, at, radius: (radius / 2.6).max(0.6), fill: edge.or(face), pen: None },
+            Marker::Point => {
+                Mark { marker: Marker::Point, at, radius: (radius / 2.6).max(0.6), fill: edge.or(face), pen: None }
+            }
             marker => Mark { marker, at, radius, fill: face, pen },
         };
         (size > 0.0).then_some(mark)

@@ -53,11 +53,13 @@ pub fn figure(figure: &Figure, size: Point, medium: Medium) -> Scene {
 fn shared_labels(scene: &mut Scene, figure: &Figure) -> Rect {
     let mut room = scene.page.grown([-scene.gap(8.0); 2]);
     let outer = Font { size: figure.axes.first().and_then(|axes| axes.font.size), ..Font::default() };
-    let labels = [(&figure.title, Side::Top, 1.3), (&figure.x_label, Side::Bottom, 1.2), (&figure.y_label, Side::Left, 1.2)];
+    let labels =
+        [(&figure.title, Side::Top, 1.3), (&figure.x_label, Side::Bottom, 1.2), (&figure.y_label, Side::Left, 1.2)];
     for (label, side, ratio) in labels.into_iter().filter(|(label, ..)| label.is_shown()) {
         let side = if scene.is_cells() && side == Side::Left { Side::Top } else { side };
         let (axis, font) = (side.axis(), label.font.within(outer, ratio));
-        let block = scene.set_within(&label.text, &font, room.size()[1 - axis]).turned(if axis == 0 { 90.0 } else { 0.0 });
+        let block =
+            scene.set_within(&label.text, &font, room.size()[1 - axis]).turned(if axis == 0 { 90.0 } else { 0.0 });
         let (size, depth) = (block.size(), block.size()[axis] + scene.gap(4.0));
         scene.write(block, Rect::anchored(room.beside(side, 0.5, -size[axis] / 2.0), size, [Align::Middle; 2]));
         let depth = depth.min(room.size()[axis] / 2.0);
@@ -111,7 +113,8 @@ impl<'a> Panel<'a> {
         frame::colorbar(scene, self, rect, cell);
         legend::outside(scene, self, rect);
         for (label, bold, ratio) in [(&self.axes.subtitle, false, 1.0), (&self.axes.title, true, 1.1)] {
-            let label = Label { font: label.font.within(Font { bold: Some(bold), ..self.axes.font }, ratio), ..label.clone() };
+            let label =
+                Label { font: label.font.within(Font { bold: Some(bold), ..self.axes.font }, ratio), ..label.clone() };
             frame::caption(scene, &label, rect, Side::Top, cell);
         }
         scene.taken.iter().copied().fold(rect, Rect::union)

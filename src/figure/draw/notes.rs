@@ -1,7 +1,7 @@
 //! Draws free texts, and lines across the axes with their labels.
 
 use super::Panel;
-use super::plots::Painter;
+use super::plots::{Painter, arrow_head};
 use super::view::View;
 use crate::figure::model::{Align, Colour, Dim, Font, Kind, Paint, Plot, Units};
 use crate::figure::scene::{Item, Pen, Rect, Scene};
@@ -20,12 +20,17 @@ impl Painter<'_> {
                 continue;
             }
             let font = plot.label.font.within(Font { colour: plot.stroke, ..self.panel.axes.font }, 1.0);
-            let angle = if self.scene.is_cells() { 0.0 } else { plot.label.rotation.unwrap_or(if axis == 0 { 90.0 } else { 0.0 }) };
+            let angle = if self.scene.is_cells() {
+                0.0
+            } else {
+                plot.label.rotation.unwrap_or(if axis == 0 { 90.0 } else { 0.0 })
+            };
             let block = self.scene.set(&plot.label.text, &font).turned(angle);
             // Along the line the alignment names an end, and across it a side.
             let wanted = [plot.label.across.unwrap_or(Align::End), plot.label.down.unwrap_or(Align::Start)];
             let (room, size) = (self.view.rect.grown([-7.0; 2]), block.size());
-            let mut middle = [0, 1].map(|k| room.min[k] + size[k] / 2.0 + wanted[k].share() * (room.size()[k] - size[k]));
+            let mut middle =
+                [0, 1].map(|k| room.min[k] + size[k] / 2.0 + wanted[k].share() * (room.size()[k] - size[k]));
             let shift = (wanted[axis].share() - 0.5) * (size[axis] + 6.0);
             let fits = (ends[0][axis] + 2.0 * shift - room.centre()[axis]).abs() < room.size()[axis] / 2.0 + 7.0;
             middle[axis] = ends[0][axis] + if fits { shift } else { -shift };
@@ -36,13 +41,27 @@ impl Painter<'_> {
 
 /// Writes the free texts of a panel.
 pub fn texts(scene: &mut Scene, panel: &Panel, view: &View) {
-    for (plot, _) in panel.shapes.iter().filter(|(plot, _)| plot.kind == Kind::Text && plot.label.is_shown()) {
+    for (plot, _) in panel.shapes.iter().filter(|(plot, _)| matches!(plot.kind, Kind::Text | Kind::Annotation)) {
         let (label, [x, y, z]) = (&plot.label, plot.point(0));
         let anchor = match plot.units {
+            _ if plot.kind == Kind::Annotation => scene.page.at([x, 1.0 - y]),
             Units::Data => view.on_page(view.in_cube([x, y, z], plot.y_dim())),
-            Units::Normalized => view.rect.at([x, 1.0 - y]),
+            units => {
+                let [across, up] = units.pixels(view.rect.size());
+                [view.rect.min[0] + x * across, view.rect.max[1] - y * up]
+            }
         };
-        if !scene.page.grown([scene.gap(40.0); 2]).overlaps(&Rect { min: anchor, max: anchor }) {
+        if plot.kind == Kind::Annotation && plot.len() > 1 {
+            let ends = [0, 1]
+                .map(|k| plot.point(k))
+                .map(|[x, y, _]| scene.page.at([x.clamp(0.0, 1.0), 1.0 - y.clamp(0.0, 1.0)]));
+            let heads = [(ends, 1.0), ([ends[1], ends[0]], 2.0)].into_iter().filter(|&(_, count)| plot.tip >= count);
+            let paths = heads.map(|([root, tip], _)| arrow_head(root, tip, 10.0)).chain([ends.into()]).collect();
+            if let Some(pen) = label.font.colour.or(Colour::BLACK).and_then(|colour| panel.pen_in(plot, colour)) {
+                scene.lines(paths, pen);
+            }
+        }
+        if !label.is_shown() || !scene.page.grown([scene.gap(40.0); 2]).overlaps(&Rect { min: anchor, max: anchor }) {
             continue;
         }
         let align = [label.across.unwrap_or(Align::Start), label.down.unwrap_or(Align::Middle)];

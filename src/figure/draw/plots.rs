@@ -10,7 +10,8 @@ use crate::figure::scene::{Item, Mark, POINT, Pen, Point, Rect, Scene, Shape, di
 pub fn draw(scene: &mut Scene, panel: &Panel, view: &View) {
     let solid = view.space == Space::Solid;
     // In three dimensions all surfaces are drawn first, and hide what lies behind them.
-    let surfaces: Vec<&Plot> = panel.shapes.iter().map(|(plot, _)| *plot).filter(|plot| solid && is_solid(plot)).collect();
+    let surfaces: Vec<&Plot> =
+        panel.shapes.iter().map(|(plot, _)| *plot).filter(|plot| solid && is_solid(plot)).collect();
     let depths = (!surfaces.is_empty()).then(|| Depths::draw(scene, panel, view, &surfaces));
     let mut painter = Painter { scene, panel, view, depths };
     if solid {
@@ -48,7 +49,8 @@ impl Painter<'_> {
 
     /// The visible parts of a line through the cube.
     pub fn visible(&self, line: impl IntoIterator<Item = Vertex>) -> Vec<Vec<Point>> {
-        let stretches = clip_line(line).into_iter().map(|stretch| stretch.into_iter().map(|cube| self.view.project(cube)));
+        let stretches =
+            clip_line(line).into_iter().map(|stretch| stretch.into_iter().map(|cube| self.view.project(cube)));
         match &self.depths {
             Some(depths) => stretches.flat_map(|stretch| depths.unhidden(&stretch.collect::<Vec<_>>())).collect(),
             None => stretches.map(|stretch| stretch.map(flat).collect()).collect(),
@@ -82,8 +84,11 @@ impl Painter<'_> {
         let mut faces = Vec::new();
         for (plot, geometry) in shapes {
             for (k, corners) in &geometry.faces {
-                let cube: Vec<Vertex> = corners.iter().map(|&corner| self.view.grounded(corner, plot.y_dim())).collect();
-                let middle = [0, 1, 2].map(|axis| cube.iter().map(|corner| corner[axis].clamp(0.0, 1.0)).sum::<f64>() / cube.len() as f64);
+                let cube: Vec<Vertex> =
+                    corners.iter().map(|&corner| self.view.grounded(corner, plot.y_dim())).collect();
+                let middle = [0, 1, 2].map(|axis| {
+                    cube.iter().map(|corner| corner[axis].clamp(0.0, 1.0)).sum::<f64>() / cube.len() as f64
+                });
                 faces.push((self.view.project(middle)[2], middle, *plot, geometry.faces.len(), *k, corners, cube));
             }
         }
@@ -93,15 +98,18 @@ impl Painter<'_> {
         let mut batch = Vec::new();
         for (_, middle, plot, count, k, corners, cube) in faces {
             let whole = cube.iter().all(|&corner| has_place(corner));
-            let per_corner = plot.kind == Kind::Patch && plot.c.data().len() / if plot.has_true_colours() { 3 } else { 1 } > count;
+            let per_corner =
+                plot.kind == Kind::Patch && plot.c.data().len() / if plot.has_true_colours() { 3 } else { 1 } > count;
             let index = |corner: usize| if per_corner { k * corners.len() + corner } else { k };
             let outline: Vec<Point> = clip_polygon(cube).into_iter().map(|corner| self.view.on_page(corner)).collect();
             let plain_edge = whole && !(per_corner && plot.stroke.follows_data());
             if whole && outline.len() > 1 && self.shows(middle) {
                 // Edges would blacken bars that are hardly wider than they are.
                 let size = Rect::around(outline.iter().copied()).size();
-                let thin = matches!(plot.kind, Kind::Bar | Kind::Histogram) && size[usize::from(plot.bars.horizontal)] < 3.0;
-                let (fill, pen) = (self.panel.fill(plot, index(0)), self.panel.pen(plot, index(0)).filter(|_| plain_edge));
+                let thin =
+                    matches!(plot.kind, Kind::Bar | Kind::Histogram) && size[usize::from(plot.bars.horizontal)] < 3.0;
+                let (fill, pen) =
+                    (self.panel.fill(plot, index(0)), self.panel.pen(plot, index(0)).filter(|_| plain_edge));
                 let pen = if thin { fill.map(|colour| Pen::solid(colour, 0.5)).or(pen) } else { pen };
                 batch.push(Shape { paths: vec![crowd::thinned(outline)], closed: true, fill, pen });
             }
@@ -127,16 +135,11 @@ impl Painter<'_> {
             if !(self.shows(cube[1]) && length > 0.0 && plot.tip > 0.0) {
                 continue;
             }
-            let along = [0, 1].map(|k| (tip[k] - root[k]) / length);
-            let beside = |point: Point, by: f64| moved(point, [-along[1], along[0]], by);
-            let head = (0.33 * length).min(60.0 * plot.tip.min(0.3) + 2.0 * pen.width);
-            match plot.kind {
-                Kind::ErrorBar if !self.scene.is_cells() => paths.push([-0.5, 0.5].map(|half| beside(tip, half * plot.tip.min(50.0) * POINT)).into()),
-                Kind::Quiver => {
-                    let neck = moved(tip, along, -head);
-                    paths.push(vec![beside(neck, 0.38 * head), tip, beside(neck, -0.38 * head)]);
-                }
-                _ => {}
+            if plot.kind == Kind::Quiver {
+                paths.push(arrow_head(root, tip, (0.33 * length).min(50.0 * plot.tip.min(0.25) + 2.0 * pen.width)));
+            } else if plot.kind == Kind::ErrorBar && !self.scene.is_cells() {
+                let across = [(root[1] - tip[1]) / length, (tip[0] - root[0]) / length];
+                paths.push([-0.5, 0.5].map(|half| moved(tip, across, half * plot.tip.min(50.0) * POINT)).into());
             }
         }
         if plot.kind == Kind::Stem && self.view.space == Space::Flat {
@@ -155,8 +158,10 @@ impl Painter<'_> {
             [] => (0..geometry.points.len()).collect(),
             indices => indices.iter().map(|&k| (k as usize).wrapping_sub(1)).collect(),
         };
-        let placed = chosen.into_iter().filter_map(|k| Some((k, self.view.in_cube(*geometry.points.get(k)?, plot.y_dim()))));
-        let mut shown: Vec<_> = placed.filter(|&(_, cube)| self.shows(cube)).map(|(k, cube)| (k, self.view.project(cube))).collect();
+        let placed =
+            chosen.into_iter().filter_map(|k| Some((k, self.view.in_cube(*geometry.points.get(k)?, plot.y_dim()))));
+        let mut shown: Vec<_> =
+            placed.filter(|&(_, cube)| self.shows(cube)).map(|(k, cube)| (k, self.view.project(cube))).collect();
         if self.view.space == Space::Solid {
             shown.sort_by(|a, b| a.1[2].total_cmp(&b.1[2]));
         }
@@ -176,4 +181,10 @@ impl Painter<'_> {
             self.coloured_line(plot, &(0..rows).map(|row| node(row, col)).collect::<Vec<_>>());
         }
     }
+}
+
+pub fn arrow_head(root: Point, tip: Point, size: f64) -> Vec<Point> {
+    let along = [0, 1].map(|k| (tip[k] - root[k]) / distance(root, tip).max(1e-9));
+    let barb = |side: f64| moved(moved(tip, along, -size), [-along[1], along[0]], side * 0.38 * size);
+    vec![barb(1.0), tip, barb(-1.0)]
 }

@@ -79,13 +79,19 @@ impl Depths {
             return;
         }
         let colours = colours.map(|colour| colour.unwrap_or(Colour::WHITE));
-        let values = (!plot.has_true_colours()).then(|| cell.map(|c| plot.colour_data().data().get(c.index).copied().unwrap_or(0.0)));
+        let values = (!plot.has_true_colours())
+            .then(|| cell.map(|c| plot.colour_data().data().get(c.index).copied().unwrap_or(0.0)));
         let clipped = !cell.iter().all(|corner| is_inside(corner.cube));
-        let side = |k: usize| distance(flat(cell[k].at), flat(cell[k + 1].at)).max(distance(flat(cell[k + 2].at), flat(cell[(k + 3) % 4].at)));
+        let side = |k: usize| {
+            distance(flat(cell[k].at), flat(cell[k + 1].at))
+                .max(distance(flat(cell[k + 2].at), flat(cell[(k + 3) % 4].at)))
+        };
         let half_line = (0.15 + plot.width.min(20.0)) * self.samples.density / 2.0;
         // On a fine grid, edges in one colour would hide the faces, so they fade.
         let strength = match stroke {
-            Paint::Solid(_) if plot.mesh == Mesh::Both => ((side(0).max(side(1)) / half_line - 4.0) / 30.0).clamp(0.0, 1.0),
+            Paint::Solid(_) if plot.mesh == Mesh::Both => {
+                ((side(0).max(side(1)) / half_line - 4.0) / 30.0).clamp(0.0, 1.0)
+            }
             Paint::None => 0.0,
             _ => 1.0,
         } * plot.stroke_opacity;
@@ -96,18 +102,23 @@ impl Depths {
             if area == 0.0 {
                 continue;
             }
-            let heights = [(b, c, Mesh::Rows), (a, b, Mesh::Columns)]
-                .map(|(p, q, without)| if plot.mesh == without { f64::INFINITY } else { area.abs() / distance(flat(p), flat(q)) });
+            let heights = [(b, c, Mesh::Rows), (a, b, Mesh::Columns)].map(|(p, q, without)| {
+                if plot.mesh == without { f64::INFINITY } else { area.abs() / distance(flat(p), flat(q)) }
+            });
             let shaded = |paint: Paint, weights: Vertex| match (paint, values) {
                 (Paint::Solid(colour), _) => colour,
                 (Paint::Flat, _) => colours[0],
                 (Paint::Interpolated, Some(values)) => panel.shade(weighted(weights, triangle.map(|k| values[k]))),
-                (Paint::Interpolated, None) => Colour([0, 1, 2, 3].map(|part| weighted(weights, triangle.map(|k| colours[k].0[part])))),
+                (Paint::Interpolated, None) => {
+                    Colour([0, 1, 2, 3].map(|part| weighted(weights, triangle.map(|k| colours[k].0[part]))))
+                }
                 _ => Colour::WHITE,
             };
             let plain = shaded(face, [1.0, 0.0, 0.0]).faded(plot.face_opacity).bytes();
             let bounds = Rect::around([a, b, c].map(flat));
-            let range = |k: usize, count: usize| (bounds.min[k] - 0.5).ceil() as usize..((bounds.max[k] + 0.5) as usize).min(count);
+            let range = |k: usize, count: usize| {
+                (bounds.min[k] - 0.5).ceil() as usize..((bounds.max[k] + 0.5) as usize).min(count)
+            };
             for y in range(1, self.samples.height) {
                 for x in range(0, self.samples.width) {
                     // Off the middle by a trifle, so that no sample lies exactly on a shared side.
@@ -124,7 +135,14 @@ impl Depths {
                         continue;
                     }
                     let pixel = &mut self.samples.pixels[k];
-                    blend(pixel, if face == Paint::Interpolated { shaded(face, weights).faded(plot.face_opacity).bytes() } else { plain });
+                    blend(
+                        pixel,
+                        if face == Paint::Interpolated {
+                            shaded(face, weights).faded(plot.face_opacity).bytes()
+                        } else {
+                            plain
+                        },
+                    );
                     let on_edge = half_line + 0.5 - (weights[0] * heights[0]).min(third * heights[1]);
                     if strength > 0.0 && on_edge > 0.0 {
                         blend(pixel, shaded(stroke, weights).faded(strength * on_edge.min(1.0)).bytes());
@@ -146,7 +164,8 @@ impl Depths {
     /// Whether nothing opaque lies in front of a projected point. A line on a surface counts as in front of it.
     pub fn shows(&self, point: Vertex) -> bool {
         let [x, y] = self.samples.locate(flat(point)).map(|samples| samples as usize);
-        let nearest = self.nearness[y.min(self.samples.height - 1) * self.samples.width + x.min(self.samples.width - 1)];
+        let nearest =
+            self.nearness[y.min(self.samples.height - 1) * self.samples.width + x.min(self.samples.width - 1)];
         point[2] + 0.015 >= f64::from(nearest)
     }
 
@@ -180,6 +199,8 @@ fn mean(samples: [[u8; 4]; 4]) -> [u8; 4] {
         return samples[0];
     }
     let opacity: u32 = samples.iter().map(|sample| u32::from(sample[3])).sum();
-    let part = |k: usize| samples.iter().map(|sample| u32::from(sample[k]) * u32::from(sample[3])).sum::<u32>() / opacity.max(1);
+    let part = |k: usize| {
+        samples.iter().map(|sample| u32::from(sample[k]) * u32::from(sample[3])).sum::<u32>() / opacity.max(1)
+    };
     [part(0), part(1), part(2), opacity / 4].map(|part| part as u8)
 }

@@ -47,7 +47,8 @@ impl View {
         let lengths = lengths.map(|length| if length / longest > 0.02 { (length / longest).min(1.0) } else { 0.02 });
         let directions = match axes.solid_view() {
             Some([azimuth, elevation]) => {
-                let ((sin_a, cos_a), (sin_e, cos_e)) = (azimuth.to_radians().sin_cos(), elevation.to_radians().sin_cos());
+                let ((sin_a, cos_a), (sin_e, cos_e)) =
+                    (azimuth.to_radians().sin_cos(), elevation.to_radians().sin_cos());
                 [[cos_a, sin_e * sin_a, cos_e * sin_a], [sin_a, -sin_e * cos_a, -cos_e * cos_a], [0.0, -cos_e, sin_e]]
             }
             None => [[1.0, 0.0, 0.0], [0.0, -1.0, 0.0], [0.0; 3]],
@@ -55,7 +56,8 @@ impl View {
         let natural = [0, 1].map(|axis| (0..3).map(|k| directions[k][axis].abs() * lengths[k]).sum::<f64>());
         let zoom = (frame.width() / natural[0]).min(frame.height() / natural[1]);
         let size = if shape.is_some() { natural.map(|length| length * zoom) } else { frame.size() };
-        let rect = scene.snapped(Rect::anchored(frame.centre(), size.map(|length| length.max(2.0)), [Align::Middle; 2]));
+        let rect =
+            scene.snapped(Rect::anchored(frame.centre(), size.map(|length| length.max(2.0)), [Align::Middle; 2]));
         let stretch = [rect.width() / natural[0], rect.height() / natural[1], 1.0];
         let edges = [0, 1, 2].map(|k| [0, 1, 2].map(|axis| directions[k][axis] * lengths[k] * stretch[axis]));
         Self { rect, space, scales, edges }
@@ -108,7 +110,12 @@ const BOUNDS: [f64; 2] = [-1e-5, 1.0 + 1e-5];
 
 #[inline]
 pub fn is_inside(cube: Vertex) -> bool {
-    cube[0] >= BOUNDS[0] && cube[0] <= BOUNDS[1] && cube[1] >= BOUNDS[0] && cube[1] <= BOUNDS[1] && cube[2] >= BOUNDS[0] && cube[2] <= BOUNDS[1]
+    cube[0] >= BOUNDS[0]
+        && cube[0] <= BOUNDS[1]
+        && cube[1] >= BOUNDS[0]
+        && cube[1] <= BOUNDS[1]
+        && cube[2] >= BOUNDS[0]
+        && cube[2] <= BOUNDS[1]
 }
 
 #[inline]

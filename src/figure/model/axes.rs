@@ -1,6 +1,6 @@
 //! Axes, with their rulers, legend and colour bar.
 
-use super::{Align, Colormap, Colour, Dash, Font, Id, Label, Paint, Plot};
+use super::{Align, Colormap, Colour, Dash, Font, Id, Label, Paint, Plot, Units};
 use std::ops::{Index, IndexMut};
 
 /// What a ruler measures.
@@ -45,10 +45,11 @@ pub enum Fit {
     Padded,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub enum Side {
     Left,
     Top,
+    #[default]
     Right,
     Bottom,
 }
@@ -194,7 +195,7 @@ pub struct Legend {
     pub hidden: bool,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Colorbar {
     pub side: Side,
     pub title: Label,
@@ -204,6 +205,7 @@ pub struct Colorbar {
 pub struct Axes {
     pub id: Id,
     pub place: Place,
+    pub units: Option<Units>,
     /// In the order of their ids, which is the order of drawing.
     pub plots: Vec<Plot>,
     pub next_plot: NextPlot,
@@ -274,7 +276,8 @@ impl Axes {
     /// The plots in the legend, with their texts.
     pub fn legend_entries(&self) -> Vec<(&Plot, String)> {
         let Some(legend) = &self.legend else { return Vec::new() };
-        let listable = || self.plots.iter().filter(|plot| plot.can_be_listed() && !(legend.frozen && plot.id >= legend.newer));
+        let listable =
+            || self.plots.iter().filter(|plot| plot.can_be_listed() && !(legend.frozen && plot.id >= legend.newer));
         let named = listable().filter(|plot| !plot.name.is_empty());
         let plots: Vec<&Plot> = match &legend.chosen {
             Some(ids) => {

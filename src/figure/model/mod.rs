@@ -19,8 +19,9 @@ pub struct Figure {
     pub(crate) id: Id,
     pub(crate) number: usize,
     pub(crate) revision: u64,
-    /// Width and height, if the script chose them.
-    pub(crate) size: Option<[f64; 2]>,
+    /// Left, bottom, width and height on the screen in pixels, if the script chose them.
+    pub(crate) position: Option<[f64; 4]>,
+    pub(crate) units: Option<Units>,
     pub(crate) background: Paint,
     pub(crate) colormap: Colormap,
     pub(crate) axes: Vec<Axes>,
@@ -56,11 +57,13 @@ impl Figure {
         };
         let grown = self.axes.iter().map(needs).fold([560f64, 420.0], |a, b| [a[0].max(b[0]), a[1].max(b[1])]);
         let automatic = [grown[0].min(1400.0), grown[1].min(1200.0)];
-        self.size.map_or(automatic, |size| size.map(|length| length.clamp(120.0, 4000.0))).map(f64::round)
+        let chosen =
+            self.position.map(|[_, _, width, height]| [width, height].map(|length| length.clamp(120.0, 4000.0)));
+        chosen.unwrap_or(automatic).map(f64::round)
     }
 
-    pub(crate) fn axes_mut(&mut self, id: Id) -> Option<&mut Axes> {
-        self.axes.iter_mut().find(|axes| axes.id == id)
+    pub(crate) fn is_drawn(&self) -> bool {
+        self.axes.iter().any(Axes::is_drawn)
     }
 
     /// Keeps the axes that pass the test.
@@ -85,7 +88,7 @@ pub struct Figures {
 impl Figures {
     /// The open figures that have something on them, by number.
     pub fn drawn(&self) -> Vec<&Figure> {
-        self.all().filter(|figure| figure.axes.iter().any(Axes::is_drawn)).collect()
+        self.all().filter(|figure| figure.is_drawn()).collect()
     }
 
     pub fn all(&self) -> impl Iterator<Item = &Figure> {

@@ -1,6 +1,6 @@
 //! One plot: its data and its looks. Each kind reads the fields that concern it.
 
-use super::{Colour, Dash, Dim, Id, Label, Marker, Paint};
+use super::{Colour, Dash, Dim, Id, Label, Marker, Paint, Units};
 use crate::linalg::Array;
 
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -24,6 +24,8 @@ pub enum Kind {
     Surface,
     Contour,
     Text,
+    /// A text in fractions of the figure; with a second point, a line to there.
+    Annotation,
 }
 
 /// How the numbers in an image choose colours.
@@ -34,15 +36,6 @@ pub enum Mapping {
     Scaled,
     /// As rows of the colour map.
     Direct,
-}
-
-/// What the position of a text is measured in.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub enum Units {
-    #[default]
-    Data,
-    /// Fractions of the axes.
-    Normalized,
 }
 
 /// Which lines of a surface's grid are drawn.
@@ -85,7 +78,7 @@ pub struct Plot {
     pub mesh: Mesh,
     /// The longest arrow, in steps of the grid; 0 draws arrows at their own length.
     pub arrow_scale: f64,
-    /// The size of arrow heads, or of the caps of error bars.
+    /// The size of arrow heads, or of the caps of error bars; for an annotation, the count of its heads.
     pub tip: f64,
     pub label: Label,
     pub units: Units,
@@ -213,6 +206,6 @@ impl Plot {
 
     /// Whether a legend can show it.
     pub fn can_be_listed(&self) -> bool {
-        !self.unlisted && !matches!(self.kind, Kind::Image | Kind::Text)
+        !self.unlisted && !matches!(self.kind, Kind::Image | Kind::Text | Kind::Annotation)
     }
 }

@@ -45,7 +45,9 @@ impl Colour {
             "w" | "white" => 0xffffff,
             other => match other.strip_prefix('#')? {
                 long if long.len() == 6 => u32::from_str_radix(long, 16).ok()?,
-                short if short.len() == 3 => short.chars().try_fold(0, |all, c| Some(all << 8 | (c.to_digit(16)? * 17)))?,
+                short if short.len() == 3 => {
+                    short.chars().try_fold(0, |all, c| Some(all << 8 | (c.to_digit(16)? * 17)))?
+                }
                 _ => return None,
             },
         }))
@@ -167,6 +169,13 @@ pub enum Marker {
     Vertical,
 }
 
+impl Marker {
+    /// Whether it encloses something that can be filled.
+    pub fn has_face(self) -> bool {
+        !matches!(self, Self::Plus | Self::Cross | Self::Asterisk | Self::Horizontal | Self::Vertical)
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub enum Markup {
     #[default]
@@ -199,6 +208,34 @@ impl Font {
 
     pub fn points(&self) -> f64 {
         self.size.unwrap_or(10.0)
+    }
+}
+
+/// What a position is measured in.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub enum Units {
+    #[default]
+    Data,
+    /// Fractions of what holds the thing.
+    Normalized,
+    Pixels,
+    Points,
+    Inches,
+    Centimeters,
+    Characters,
+}
+
+impl Units {
+    /// The pixels in one unit, across and up, inside something of the size `whole`.
+    pub fn pixels(self, whole: [f64; 2]) -> [f64; 2] {
+        match self {
+            Self::Data | Self::Normalized => whole,
+            Self::Pixels => [1.0; 2],
+            Self::Points => [96.0 / 72.0; 2],
+            Self::Inches => [96.0; 2],
+            Self::Centimeters => [96.0 / 2.54; 2],
+            Self::Characters => [7.0, 15.0],
+        }
     }
 }
 

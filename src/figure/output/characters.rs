@@ -85,7 +85,8 @@ impl Grid {
             self.each_half(Rect::around(shape.paths.iter().flatten().copied()), |cell, half, [x, y]| {
                 if y != row {
                     let crossing = sides().filter(|(a, b)| (a[1] < y) != (b[1] < y));
-                    (row, crossings) = (y, crossing.map(|(a, b)| between(a, b, (y - a[1]) / (b[1] - a[1]))[0]).collect());
+                    (row, crossings) =
+                        (y, crossing.map(|(a, b)| between(a, b, (y - a[1]) / (b[1] - a[1]))[0]).collect());
                 }
                 if crossings.iter().filter(|&&crossing| crossing < x).count() % 2 == 1 {
                     // Areas that lie on others, as the bands of filled contours do, must be told apart.
@@ -156,11 +157,15 @@ impl Grid {
                 break;
             }
             if width == 0 {
-                self.cell([x - CELL[0], run.at[1]]).into_iter().for_each(|cell| cell.text.get_or_insert_default().push(character));
+                self.cell([x - CELL[0], run.at[1]])
+                    .into_iter()
+                    .for_each(|cell| cell.text.get_or_insert_default().push(character));
             }
             for k in 0..width {
                 let text = Some(if k == 0 { character.into() } else { String::new() });
-                self.cell([x, run.at[1]]).into_iter().for_each(|cell| *cell = Cell { text: text.clone(), ink: Some(run.colour), ..Cell::default() });
+                self.cell([x, run.at[1]])
+                    .into_iter()
+                    .for_each(|cell| *cell = Cell { text: text.clone(), ink: Some(run.colour), ..Cell::default() });
                 x += CELL[0];
             }
         }
@@ -197,7 +202,9 @@ impl Cell {
         let (character, colours) = match (upper, lower) {
             _ if self.text.is_some() => return (self.text.clone().unwrap_or_default(), [ink, upper.and(lower)]),
             _ if self.arms != 0 => (" ╴╶─╵┘└┴╷┐┌┬│┤├┼".chars().nth(self.arms).unwrap_or(' '), [None; 2]),
-            _ if self.dots != 0 => (char::from_u32(0x2800 + u32::from(self.dots)).unwrap_or(' '), [ink, upper.and(lower)]),
+            _ if self.dots != 0 => {
+                (char::from_u32(0x2800 + u32::from(self.dots)).unwrap_or(' '), [ink, upper.and(lower)])
+            }
             (Some(a), Some(b)) if !colour && self.shaded => {
                 (['·', '░', '▒', '▓', '█'][((a.mixed(b, 0.5).luminance() * 5.5 - 0.25) as usize).min(4)], [None; 2])
             }
@@ -216,7 +223,8 @@ fn line(cells: &[Cell], colour: bool) -> String {
         let (characters, colours) = cell.look(colour);
         let wanted = colours.map(|shown| shown.filter(|_| colour).map(palette));
         if wanted != current {
-            let code = |layer: u8, index: Option<u8>| index.map_or(String::new(), |index| format!(";{layer};5;{index}"));
+            let code =
+                |layer: u8, index: Option<u8>| index.map_or(String::new(), |index| format!(";{layer};5;{index}"));
             text += &format!("\x1b[0{}{}m", code(38, wanted[0]), code(48, wanted[1]));
             current = wanted;
         }

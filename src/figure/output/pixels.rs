@@ -17,12 +17,14 @@ pub fn pixels(scene: &Scene, max_width: usize) -> Pixmap {
         match item {
             Item::Shape(shape) => canvas.shape(shape, LineCap::Round),
             Item::Mark(mark) => canvas.shape(&mark.shape(), LineCap::Round),
-            Item::Guide(ends, pen) => {
-                canvas.shape(&Shape { paths: vec![ends.into()], closed: false, fill: None, pen: Some(*pen) }, LineCap::Square)
-            }
-            Item::Backdrop(rect, colour) => {
-                canvas.shape(&Shape { paths: vec![rect.corners()], closed: true, fill: Some(*colour), pen: None }, LineCap::Butt)
-            }
+            Item::Guide(ends, pen) => canvas.shape(
+                &Shape { paths: vec![ends.into()], closed: false, fill: None, pen: Some(*pen) },
+                LineCap::Square,
+            ),
+            Item::Backdrop(rect, colour) => canvas.shape(
+                &Shape { paths: vec![rect.corners()], closed: true, fill: Some(*colour), pen: None },
+                LineCap::Butt,
+            ),
             Item::Text(run) => canvas.text(run),
             Item::Image(raster) => canvas.image(raster, origin.map(|pixels| pixels as i64)),
         }

@@ -15,7 +15,9 @@ pub fn svg(scene: &Scene) -> String {
     for item in std::iter::once(&Item::Backdrop(scene.page, scene.background)).chain(&scene.items) {
         text += &match item {
             Item::Shape(shape) => path(shape),
-            Item::Guide(ends, pen) => path(&Shape { paths: vec![ends.into()], closed: false, fill: None, pen: Some(*pen) }),
+            Item::Guide(ends, pen) => {
+                path(&Shape { paths: vec![ends.into()], closed: false, fill: None, pen: Some(*pen) })
+            }
             Item::Backdrop(rect, colour) => format!("<rect {}{}/>", placement(*rect), paint("fill", *colour)),
             Item::Mark(mark) if mark.is_round() => {
                 let [x, y, radius] = [mark.at[0], mark.at[1], mark.radius].map(number);
@@ -83,7 +85,11 @@ fn label(run: &Run) -> String {
         text += &format!(" transform=\"rotate({} {x} {y})\"", number(-run.angle));
     }
     let spaced = run.text.starts_with(' ') || run.text.ends_with(' ') || run.text.contains("  ");
-    let flags = [(run.bold, " font-weight=\"bold\""), (run.italic, " font-style=\"italic\""), (spaced, " xml:space=\"preserve\"")];
+    let flags = [
+        (run.bold, " font-weight=\"bold\""),
+        (run.italic, " font-style=\"italic\""),
+        (spaced, " xml:space=\"preserve\""),
+    ];
     text.extend(flags.into_iter().filter_map(|(holds, attribute)| holds.then_some(attribute)));
     let escaped = run.text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
     format!("{text}>{}</text>", escaped.replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}"))
@@ -93,5 +99,8 @@ fn image(raster: &Raster) -> String {
     let bytes = raster.pixels.as_flattened();
     let file = super::pixels::encode(raster.width as u32, raster.height as u32, png::ColorType::Rgba, bytes);
     let data = base64::engine::general_purpose::STANDARD.encode(file);
-    format!("<image {} preserveAspectRatio=\"none\" xlink:href=\"data:image/png;base64,{data}\"/>", placement(raster.rect()))
+    format!(
+        "<image {} preserveAspectRatio=\"none\" xlink:href=\"data:image/png;base64,{data}\"/>",
+        placement(raster.rect())
+    )
 }

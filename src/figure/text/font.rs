@@ -7,7 +7,8 @@ use ttf_parser::{Face, GlyphId, OutlineBuilder};
 pub const SLANT: f64 = 0.2;
 
 static FACES: LazyLock<[Face<'static>; 2]> = LazyLock::new(|| {
-    [dejavu::sans::regular(), dejavu::sans::bold()].map(|data| Face::parse(data, 0).expect("the embedded font is sound"))
+    [dejavu::sans::regular(), dejavu::sans::bold()]
+        .map(|data| Face::parse(data, 0).expect("the embedded font is sound"))
 });
 
 pub struct Glyph {

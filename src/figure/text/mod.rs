@@ -9,7 +9,7 @@ mod typeset;
 pub use plain::columns;
 
 use super::model::{Align, Colour, Font, Markup};
-use super::scene::{CELL, POINT, Pen, Point, Rect, Run, Scene, Item};
+use super::scene::{CELL, Item, POINT, Pen, Point, Rect, Run, Scene};
 use typeset::Line;
 
 /// Text that has been set and turned, and awaits its place.
@@ -65,7 +65,11 @@ impl Scene {
         let text = if font.markup == Markup::None { text.into() } else { text.replace("\\newline", "\n") };
         for source in text.split('\n') {
             let nodes = parse::parse(source, font.markup);
-            let line = if self.is_cells() { typeset::in_cells(plain::plain(&nodes), style) } else { typeset::line(&nodes, style) };
+            let line = if self.is_cells() {
+                typeset::in_cells(plain::plain(&nodes), style)
+            } else {
+                typeset::line(&nodes, style)
+            };
             let baseline = size[1] + line.ascent + if lines.is_empty() || self.is_cells() { 0.0 } else { 0.2 * em };
             size = [size[0].max(line.width), baseline + line.descent];
             lines.push((baseline, line));

@@ -130,7 +130,8 @@ impl Line {
     fn include(&mut self, other: Line, [x, y]: Point) {
         let shift = |point: Point| [point[0] + x, point[1] + y];
         self.runs.extend(other.runs.into_iter().map(|run| Run { at: shift(run.at), ..run }));
-        self.strokes.extend(other.strokes.into_iter().map(|(path, width)| (path.into_iter().map(shift).collect(), width)));
+        self.strokes
+            .extend(other.strokes.into_iter().map(|(path, width)| (path.into_iter().map(shift).collect(), width)));
         self.width = self.width.max(x + other.width);
         (self.ascent, self.descent) = (self.ascent.max(other.ascent - y), self.descent.max(other.descent + y));
     }
@@ -142,7 +143,9 @@ impl Line {
 
     /// An accent whose lower edge has its middle at `[x, y]`.
     fn accent(&mut self, accent: Accent, [x, y]: Point, half: f64, em: f64) {
-        let dot = |at: f64| vec![(at - 0.25, 0.03), (at + 0.25, 0.03), (at + 0.25, 0.07), (at - 0.25, 0.07), (at - 0.25, 0.03)];
+        let dot = |at: f64| {
+            vec![(at - 0.25, 0.03), (at + 0.25, 0.03), (at + 0.25, 0.07), (at - 0.25, 0.07), (at - 0.25, 0.03)]
+        };
         let wave = |k: i32| (f64::from(k) / 6.0, 0.06 - 0.05 * (f64::from(k) * std::f64::consts::FRAC_PI_6).sin());
         // In half widths from the middle, and ems above the lower edge.
         let paths = match accent {

@@ -1,0 +1,149 @@
+//! Writing figures to files.
+
+use super::handle::Object;
+use super::properties::note;
+use super::windows::{current_figure, figure_argument};
+use crate::builtins::prelude::*;
+use crate::figure::Figure;
+use crate::figure::model::{Axes, Place};
+use std::path::PathBuf;
+
+pub const TOPIC: Topic = Topic { name: "saving figures", natives: NATIVES, source: "" };
+
+#[rustfmt::skip]
+const NATIVES: &[Builtin] = &[
+    builtin("saveas(f, file) | saveas(f, file, format)", "Writes a figure as PNG or SVG.", "plot(1:3); saveas(gcf, 'line.png')", save_as),
+    builtin("print(file, '-dpng', ...) | print(f, file, '-dsvg', ...) | print", "Writes a figure as PNG or SVG; '-r300' sets the dots per inch.",
+        "plot(1:3); print('line', '-dpng', '-r100')", print),
+    builtin("exportgraphics(h, file) | exportgraphics(h, file, 'Resolution', dpi, ...)", "Writes a figure, or one of its panels, as PNG or SVG.",
+        "plot(1:3); exportgraphics(gca, 'line.svg')", export_graphics),
+    builtin("savefig(file) | savefig(f, file, ...)", "Writes a figure as SVG, with a warning: qmi has no .fig files.",
+        "plot(1:3); savefig('line.svg')", save_fig),
+];
+
+#[derive(Clone, Copy, PartialEq)]
+enum Format {
+    Png,
+    Svg,
+}
+
+impl Format {
+    fn extension(self) -> &'static str {
+        if self == Self::Png { "png" } else { "svg" }
+    }
+
+    /// The format that comes nearest to one of Matlab's.
+    fn nearest(name: &str) -> Option<Self> {
+        let among = |names: &[&str]| names.iter().any(|start| name.starts_with(start));
+        match () {
+            _ if among(&["png", "jpg", "jpeg", "tif", "bmp", "gif", "bitmap", "ppm"]) => Some(Self::Png),
+            _ if among(&["svg", "pdf", "eps", "ps", "emf", "meta", "fig"]) => Some(Self::Svg),
+            _ => None,
+        }
+    }
+}
+
+struct Request {
+    object: Object,
+    file: String,
+    /// The format that was named apart from the file.
+    format: Option<String>,
+    /// For a file that has no extension.
+    usual: &'static str,
+    dots_per_inch: Option<f64>,
+}
+
+fn write(call: &mut Call, request: Request) -> Returns {
+    let given = PathBuf::from(&request.file);
+    let extension = given
+        .extension()
+        .map(|text| text.to_string_lossy().to_lowercase())
+        .filter(|text| Format::nearest(text).is_some());
+    let wanted = request.format.or(extension.clone()).unwrap_or(request.usual.into()).to_lowercase();
+    let format = Format::nearest(&wanted)
+        .ok_or_else(|| error!("there is no picture format '{wanted}'").with_help("use png or svg"))?;
+    if request.file.is_empty() {
+        bail!("the file needs a name");
+    }
+    let path = match extension {
+        Some(_) if wanted == format.extension() => given,
+        Some(_) => given.with_extension(format.extension()),
+        None => format!("{}.{}", request.file, format.extension()).into(),
+    };
+    let whole = call.inspect(request.object);
+    let panel = request.object.axes.filter(|_| whole.axes.len() > 1).map(|k| Figure {
+        axes: vec![Axes { place: Place::default(), ..whole.axes[k].clone() }],
+        colormap: whole.colormap.clone(),
+        ..Figure::default()
+    });
+    let figure = panel.as_ref().unwrap_or(whole);
+    let bytes = match (format, request.dots_per_inch) {
+        (Format::Svg, _) => figure.to_svg().into_bytes(),
+        (Format::Png, Some(dots @ 10.0..)) => figure.to_png_at(dots / 96.0),
+        (Format::Png, _) => figure.to_png(),
+    };
+    call.session().files()?.write(&path, &bytes).map_err(|cause| error!("cannot write {}: {cause}", path.display()))?;
+    if wanted != format.extension() {
+        let warning = error!("qmi does not write {wanted} files, so the figure is in {}", path.display());
+        call.runtime.warn_once(warning.with_help("ask for png or svg").with_identifier("qmi:figureFormat"));
+    }
+    none()
+}
+
+fn save_as(call: &mut Call) -> Returns {
+    let (object, format) = (figure_argument(call, 0)?, call.get_or(2, |format| format.string().map(Some), None)?);
+    write(call, Request { object, file: call.string(1)?, format, usual: "fig", dots_per_inch: None })
+}
+
+fn save_fig(call: &mut Call) -> Returns {
+    let named = !call.args[0].is_char();
+    let object = if named { figure_argument(call, 0)? } else { current_figure(call)? };
+    write(call, Request { object, file: call.string(named.into())?, format: None, usual: "fig", dots_per_inch: None })
+}
+
+fn print(call: &mut Call) -> Returns {
+    let mut request =
+        Request { object: Object::ROOT, file: String::new(), format: None, usual: "png", dots_per_inch: None };
+    for k in 0..call.args.len() {
+        let Some(word) = call.args[k].as_text() else {
+            request.object = figure_argument(call, k)
+                .map_err(|error| error.with_help("print writes a figure; disp shows a value"))?;
+            continue;
+        };
+        let number = word.get(2..).and_then(|digits| digits.parse::<f64>().ok());
+        match (word.get(..2), number) {
+            (Some("-d"), _) => request.format = Some(word[2..].into()),
+            (Some("-r"), Some(dots)) => request.dots_per_inch = Some(dots),
+            (Some("-f"), Some(handle)) => {
+                let found = Object::find(call.figures(), handle).filter(|found| found.is_figure());
+                request.object = found.ok_or_else(|| error!("this is not an open figure").blame(k))?;
+            }
+            _ if word.starts_with('-') => note(call, &format!("the option '{word}' of print has no effect"))?,
+            _ => request.file = word,
+        }
+    }
+    if request.file.is_empty() {
+        return note(call, "print without the name of a file has no effect").and(none());
+    }
+    if request.object == Object::ROOT {
+        let current = call.figures().current().map(|figure| Object::of_figure(figure.number()));
+        request.object =
+            current.ok_or_else(|| error!("there is no figure to print").with_help("disp and fprintf show text"))?;
+    }
+    write(call, request)
+}
+
+fn export_graphics(call: &mut Call) -> Returns {
+    figure_argument(call, 0)?;
+    let mut request =
+        Request { object: call.objects(0)?[0], file: call.string(1)?, format: None, usual: "png", dots_per_inch: None };
+    let names =
+        ["Resolution", "ContentType", "BackgroundColor", "Colorspace", "Append", "Padding", "Width", "Height", "Units"];
+    for (name, k) in call.options(2, &names.map(|name| (name, name)))? {
+        match name {
+            "Resolution" => request.dots_per_inch = Some(call.real(k)?),
+            _ => note(call, &format!("the option '{name}' of exportgraphics has no effect"))?,
+        }
+    }
+    write(call, request)
+}

@@ -1,0 +1,142 @@
+//! Legends and colour bars.
+
+use super::arguments::Arguments;
+use super::handle::{Object, Part};
+use super::properties::{self, Convert, SIDES};
+use super::windows::remove;
+use crate::builtins::call::pick;
+use crate::builtins::prelude::*;
+use crate::figure::model::{Dim, Id, Legend, Plot, Ruler};
+
+pub const TOPIC: Topic = Topic { name: "legends", natives: NATIVES, source: "" };
+
+#[rustfmt::skip]
+const NATIVES: &[Builtin] = &[
+    builtin("h = legend | h = legend(text, ...) | h = legend(plots, texts, 'Location', place, ...) | legend off | legend boxoff",
+        "Names the plots; without texts, by their DisplayName.", "plot(rand(5, 2)); legend('\\psi_0', '\\psi_1', 'Location', 'northwest')", legend),
+    builtin("h = colorbar | h = colorbar(place, ...) | colorbar off", "Shows the scale of the colours beside the axes.",
+        "imagesc(magic(5)); h = colorbar; h.Label.String = 'density';", colorbar),
+];
+
+fn legend(call: &mut Call) -> Returns {
+    let mut arguments = Arguments::after(call, |object| object.is_axes() || object.part == Part::Legend)?;
+    let mut subset = None;
+    if call.args.get(arguments.next).is_some_and(|arg| matches!(arg.class(), Some(Class::Graphic | Class::Double))) {
+        subset =
+            Some(call.objects(arguments.next)?.into_iter().filter(|object| object.plot.is_some()).collect::<Vec<_>>());
+        arguments.next += 1;
+    }
+    let owner = arguments.targets.first().or(subset.iter().flatten().next()).copied();
+    let object = owner.map_or_else(|| super::panels::current_axes(call), Ok)?.with_part(Part::Legend);
+    let commands = [
+        ("off", None),
+        ("show", Some(("Visible", "on"))),
+        ("on", Some(("Visible", "on"))),
+        ("hide", Some(("Visible", "off"))),
+    ];
+    let commands = [&commands[..], &[("boxon", Some(("Box", "on"))), ("boxoff", Some(("Box", "off")))]].concat();
+    let command = if arguments.left(call) % 2 == 1 { arguments.word(call, &commands) } else { None };
+    if command == Some(None) {
+        remove(call, object);
+        return call.give([]);
+    }
+    let texts = texts(call, &mut arguments, object)?;
+    let corner = call.args.get(arguments.next).filter(|_| arguments.left(call) == 1).and_then(Value::as_real);
+    arguments.next += usize::from(corner.is_some());
+    arguments.check_properties(call)?;
+    let (newer, is_new) = (call.figures().new_id(), !object.exists(call.inspect(object)));
+    let axes = object.axes(call.edit(object));
+    let own = |plots: Vec<Object>| {
+        plots.into_iter().filter(|plot| plot.with_part(Part::Legend) == object).filter_map(|plot| plot.plot).collect()
+    };
+    let listed: Option<Vec<usize>> = subset.map(own).or_else(|| {
+        let listable = (0..axes.plots.len()).filter(|&k| axes.plots[k].can_be_listed());
+        (!texts.is_empty()).then(|| listable.collect())
+    });
+    let surplus = listed.as_ref().is_some_and(|listed| texts.len() > listed.len());
+    let chosen = listed.map(|listed| name_plots(&mut axes.plots, listed, texts));
+    let legend = axes.legend.get_or_insert_with(|| Legend { newer, ..Legend::default() });
+    if chosen.is_some() {
+        (legend.chosen, legend.newer) = (chosen, newer);
+    }
+    if is_new {
+        properties::apply_defaults(call, object)?;
+    }
+    // Old scripts number the corners.
+    let corner = corner.map(|k| ("Location", *["best", "ne", "nw", "sw", "se"].get(k as usize).unwrap_or(&"best")));
+    for (name, value) in command.flatten().into_iter().chain(corner) {
+        properties::set(call, object, name, &value.into())?;
+    }
+    if surplus {
+        properties::note(call, "the legend has more texts than there are plots, and leaves out the rest")?;
+    }
+    properties::apply(call, &[object], arguments.next)?;
+    call.give([object])
+}
+
+/// The texts, which end where the properties begin.
+fn texts(call: &mut Call, arguments: &mut Arguments, legend: Object) -> Result<Vec<String>> {
+    let mut texts = Vec::new();
+    while let Some(argument) = call
+        .args
+        .get(arguments.next)
+        .filter(|arg| arg.is_char() || matches!(arg, Value::Cell(_)) || arg.is_empty())
+        .cloned()
+    {
+        let word = argument.as_text();
+        let before_value = call
+            .args
+            .get(arguments.next + 1)
+            .is_some_and(|next| next.class() == Some(Class::Double) && !next.is_empty());
+        let may_be_name = arguments.left(call) % 2 == 0 && word.as_ref().is_some_and(|word| word.len() > 2);
+        if may_be_name
+            && (before_value && arguments.left(call) > 2
+                || word.is_some_and(|word| properties::is_name(call, legend, &word)))
+        {
+            break;
+        }
+        let more = call.get(arguments.next, Vec::<String>::parse)?;
+        texts.extend(if more.is_empty() && argument.is_char() { vec![String::new()] } else { more });
+        arguments.next += 1;
+        if matches!(argument, Value::Cell(_)) && arguments.left(call) % 2 == 0 {
+            break;
+        }
+    }
+    Ok(texts)
+}
+
+/// Gives the plots their texts, and the ids of those that are listed: an empty text leaves a plot out.
+fn name_plots(plots: &mut [Plot], listed: Vec<usize>, texts: Vec<String>) -> Vec<Id> {
+    if texts.is_empty() {
+        return listed.into_iter().map(|k| plots[k].id).collect();
+    }
+    let mut ids = Vec::new();
+    for (k, text) in listed.into_iter().zip(texts).filter(|(_, text)| !text.is_empty()) {
+        plots[k].name = text;
+        ids.push(plots[k].id);
+    }
+    ids
+}
+
+fn colorbar(call: &mut Call) -> Returns {
+    let mut arguments = Arguments::after(call, |object| object.is_axes() || object.part == Part::COLORBAR)?;
+    let object = arguments.axes(call)?[0].with_part(Part::COLORBAR);
+    if arguments.word(call, &[("off", ()), ("delete", ()), ("hide", ())]).is_some() {
+        remove(call, object);
+        return none();
+    }
+    arguments.word(call, &[("on", ())]);
+    let side = if arguments.left(call) % 2 == 1 { arguments.text(call, |word| pick(word, SIDES)) } else { None };
+    arguments.check_properties(call)?;
+    let figure = call.edit(object);
+    let is_new = !object.exists(figure);
+    let bar = object.colorbar(figure);
+    bar.side = side.unwrap_or(bar.side);
+    if is_new {
+        let ruler = &mut object.axes(figure).rulers[Dim::Colour];
+        *ruler = Ruler { limits: ruler.limits, log: ruler.log, ..Ruler::default() };
+        properties::apply_defaults(call, object)?;
+    }
+    properties::apply(call, &[object], arguments.next)?;
+    call.give([object])
+}

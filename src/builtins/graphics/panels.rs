@@ -1,0 +1,311 @@
+//! Making, choosing and clearing axes.
+
+use super::arguments::Arguments;
+use super::handle::{Object, Part};
+use super::properties::{self, Convert};
+use super::windows::{self, current_figure};
+use crate::builtins::prelude::*;
+use crate::figure::model::{Axes, Dim, NextPlot, Paint, Place, Ruler, Span, Tiling};
+
+pub const TOPIC: Topic = Topic { name: "axes", natives: NATIVES, source: "" };
+
+#[rustfmt::skip]
+const NATIVES: &[Builtin] = &[
+    builtin("ax = gca | ax = gca(f)", "The current axes; they are made if there are none.", "plot(1:3); set(gca, 'FontSize', 14)", gca),
+    builtin("ax = axes | ax = axes(name, value, ...) | axes(ax)", "Makes new axes, or makes given ones current.",
+        "plot(1:9); axes('Position', [0.2 0.6 0.25 0.25]); plot(1:3)", axes),
+    builtin("ax = polaraxes | ax = polaraxes(name, value, ...)", "Makes polar axes.", "polaraxes; polarplot(0:0.1:6, 0:0.1:6)", axes),
+    builtin("cla | cla reset | cla(ax, ...)", "Removes the plots from axes.", "plot(1:3); cla", cla),
+    builtin("hold | hold on | hold off | hold(ax, state)", "Lets further plots join those in the axes, or replace them.",
+        "plot(1:3); hold on; plot(3:-1:1)", hold),
+    builtin("tf = ishold | tf = ishold(ax)", "Whether further plots join those in the axes.", "hold on; ishold", |call| {
+        let axes = Arguments::new(call)?.axes(call)?[0];
+        one(axes.axes(call.inspect(axes)).next_plot == NextPlot::Add)
+    }),
+    builtin("ax = subplot(rows, cols, k, ...) | subplot(ax) | subplot('Position', position)",
+        "Makes panel k of a grid current; k counts along the rows, and may list several cells.",
+        "subplot(1, 2, 1); plot(1:3); subplot(1, 2, 2); bar(1:3)", subplot),
+    builtin("t = tiledlayout | t = tiledlayout(rows, cols, ...) | t = tiledlayout('flow', ...)", "Starts a grid of panels for nexttile to fill.",
+        "tiledlayout(2, 1); nexttile; plot(1:3); nexttile; bar(1:3)", tiled_layout),
+    builtin("ax = nexttile | ax = nexttile(k) | ax = nexttile([rows cols]) | ax = nexttile(t, k, [rows cols])",
+        "Makes the next free panel of the grid current, or panel k.", "nexttile; plot(1:3); nexttile; bar(1:3)", next_tile),
+    builtin("yyaxis left | yyaxis right | yyaxis(ax, side)", "Gives axes a y ruler on each side, and chooses one.",
+        "yyaxis left; plot(1:3); yyaxis right; plot([30 10 20])", two_rulers),
+    builtin("linkaxes(ax) | linkaxes(ax, 'x')", "Gives several axes of a figure the same limits.",
+        "a = subplot(2, 1, 1); plot(1:3); b = subplot(2, 1, 2); plot(1:9); linkaxes([a b], 'x')", link_axes),
+];
+
+fn add_axes(call: &mut Call, figure: Object, place: Place) -> Result<Object> {
+    let id = call.figures().new_id();
+    let edited = call.edit(figure);
+    edited.axes.push(Axes { id, place, ..Axes::default() });
+    edited.current = Some(id);
+    let axes = Object::of_axes(figure.figure, edited.axes.len() - 1);
+    properties::apply_defaults(call, axes).and(Ok(axes))
+}
+
+fn axes_of(call: &mut Call, figure: Object) -> Result<Object> {
+    let seen = call.inspect(figure);
+    match seen.axes.iter().position(|axes| Some(axes.id) == seen.current) {
+        Some(k) => Ok(Object::of_axes(figure.figure, k)),
+        None => add_axes(call, figure, Place::default()),
+    }
+}
+
+pub fn current_axes(call: &mut Call) -> Result<Object> {
+    let figure = current_figure(call)?;
+    axes_of(call, figure)
+}
+
+fn make_current(call: &mut Call, axes: Object) -> Object {
+    call.figures().select(axes.figure);
+    let figure = call.inspect(axes);
+    figure.current = Some(axes.axes(figure).id);
+    axes
+}
+
+fn gca(call: &mut Call) -> Returns {
+    let figure = if call.given(0) { windows::figure_argument(call, 0)? } else { current_figure(call)? };
+    let axes = axes_of(call, figure)?;
+    one(call.handles([axes]))
+}
+
+/// The figure that leads the arguments or is named as the parent, or else the current one.
+fn parent_figure(call: &mut Call, arguments: &Arguments) -> Result<Object> {
+    match (arguments.targets.first(), arguments.property(call, "Parent")) {
+        (Some(target), _) => Ok(Object::of_figure(target.figure)),
+        (_, Some(k)) => windows::figure_argument(call, k),
+        _ => current_figure(call),
+    }
+}
+
+fn holds_axes(object: Object) -> bool {
+    object.is_figure() || object.part == Part::Layout
+}
+
+fn axes(call: &mut Call) -> Returns {
+    let arguments = Arguments::after(call, |object| object.is_axes() || holds_axes(object))?;
+    arguments.check_properties(call)?;
+    let axes = match arguments.targets.first() {
+        Some(&axes) if axes.is_axes() => make_current(call, axes),
+        _ => {
+            let figure = parent_figure(call, &arguments)?;
+            add_axes(call, figure, Place::default())?
+        }
+    };
+    if call.name == "polaraxes" {
+        super::plots::make_polar(axes.axes(call.edit(axes)));
+    }
+    properties::apply(call, &[axes], arguments.next)?;
+    call.give([axes])
+}
+
+/// Returns axes to their first state, in their place.
+pub fn reset(call: &mut Call, object: Object) -> Result<()> {
+    let axes = object.axes(call.edit(object));
+    let old = std::mem::take(axes);
+    (axes.id, axes.place, axes.units) = (old.id, old.place, old.units);
+    Dim::ALL.into_iter().for_each(|dim| axes.rulers[dim].link = old.rulers[dim].link);
+    properties::apply_defaults(call, object)
+}
+
+fn cla(call: &mut Call) -> Returns {
+    let arguments = Arguments::new(call)?;
+    let wholly = arguments.left(call) > 0 && call.choice(arguments.next, &[("reset", true)])?;
+    for object in arguments.axes(call)? {
+        if wholly {
+            reset(call, object)?;
+        }
+        let axes = object.axes(call.edit(object));
+        let on_right = axes.y_dim() == Dim::Right;
+        axes.plots.retain(|plot| plot.on_right != on_right);
+        axes.colours_used = 0;
+    }
+    none()
+}
+
+fn hold(call: &mut Call) -> Returns {
+    let arguments = Arguments::new(call)?;
+    let words = [("on", true), ("off", false), ("all", true)];
+    let wanted = if arguments.left(call) > 0 { Some(call.choice(arguments.next, &words)?) } else { None };
+    call.no_more(arguments.next + 1)?;
+    for object in arguments.axes(call)? {
+        let axes = object.axes(call.inspect(object));
+        axes.next_plot =
+            if wanted.unwrap_or(axes.next_plot != NextPlot::Add) { NextPlot::Add } else { NextPlot::Replace };
+    }
+    none()
+}
+
+/// The smallest block of a grid that holds the given cells, which count from 0 along the rows.
+fn block([rows, cols]: [usize; 2], cells: &[usize]) -> Place {
+    let span = |parts: usize, place: &dyn Fn(usize) -> usize| {
+        let places = || cells.iter().map(|&cell| place(cell));
+        Span { start: places().min().unwrap_or(0), end: places().max().unwrap_or(0) + 1, parts }
+    };
+    Place::Grid([span(cols, &|cell| cell % cols), span(rows, &|cell| cell / cols)])
+}
+
+/// The axes at a place. New ones replace those of a grid that they overlap.
+fn axes_at(call: &mut Call, figure: Object, place: Place) -> Result<Object> {
+    let same = |other: Place| other.position().into_iter().zip(place.position()).all(|(a, b)| (a - b).abs() < 1e-9);
+    if let Some(k) = call.inspect(figure).axes.iter().position(|axes| same(axes.place)) {
+        return Ok(make_current(call, Object::of_axes(figure.figure, k)));
+    }
+    call.edit(figure).retain_axes(|axes| matches!(axes.place, Place::Fixed(_)) || !axes.place.overlaps(place));
+    add_axes(call, figure, place)
+}
+
+fn grid_size(call: &Call, first: usize) -> Result<[usize; 2]> {
+    let count = |k: usize| match call.count(k)? {
+        count @ 1..=10_000 => Ok(count),
+        _ => Err(error!("a grid has from 1 to 10000 rows and columns").blame(k)),
+    };
+    Ok([count(first)?, count(first + 1)?])
+}
+
+fn outside_grid([rows, cols]: [usize; 2], k: usize) -> crate::Error {
+    error!("a {rows}×{cols} grid has panels 1 to {}", rows * cols)
+        .with_help("panels count along the rows, from 1")
+        .blame(k)
+}
+
+fn subplot(call: &mut Call) -> Returns {
+    let mut arguments = Arguments::new(call)?;
+    if !arguments.targets.is_empty() {
+        return axes(call);
+    }
+    let short = call.args[0].as_text().map_or(call.args[0].as_real(), |digits| digits.parse().ok());
+    let (size, cells, position) = match (arguments.property(call, "Position"), short) {
+        (Some(k), _) => {
+            let (place, figure) = (Place::Fixed(call.get(k, Convert::parse)?), current_figure(call)?);
+            let axes = axes_at(call, figure, place)?;
+            return properties::apply(call, &[axes], 0).and(call.give([axes]));
+        }
+        (_, Some(digits @ 111.0..=999.0)) if call.args.get(1).is_none_or(Value::is_char) => {
+            ([digits as usize / 100, digits as usize / 10 % 10], vec![digits % 10.0], 0)
+        }
+        _ => (grid_size(call, 0)?, call.reals(2)?.data().to_vec(), 2),
+    };
+    if cells.is_empty() || cells.iter().any(|&cell| !(1.0..=(size[0] * size[1]) as f64).contains(&cell)) {
+        return Err(outside_grid(size, position));
+    }
+    arguments.next = position + 1;
+    let option = arguments.word(call, &[("replace", true), ("align", false)]);
+    arguments.check_properties(call)?;
+    let figure = parent_figure(call, &arguments)?;
+    let axes =
+        axes_at(call, figure, block(size, &cells.iter().map(|cell| cell.round() as usize - 1).collect::<Vec<_>>()))?;
+    if option == Some(true) {
+        reset(call, axes)?;
+    }
+    properties::apply(call, &[axes], arguments.next)?;
+    call.give([axes])
+}
+
+fn tiled_layout(call: &mut Call) -> Returns {
+    let mut arguments = Arguments::after(call, holds_axes)?;
+    let tiling = if arguments.at_numbers(call) {
+        arguments.next += 2;
+        grid_size(call, arguments.next - 2).map(|[rows, cols]| Tiling::Fixed(rows, cols))?
+    } else {
+        arguments
+            .word(call, &[("flow", Tiling::Flow), ("horizontal", Tiling::Row), ("vertical", Tiling::Column)])
+            .unwrap_or_default()
+    };
+    arguments.check_properties(call)?;
+    let layout = parent_figure(call, &arguments)?.with_part(Part::Layout);
+    windows::clear(call, layout);
+    call.edit(layout).tiling = tiling;
+    properties::apply(call, &[layout], arguments.next)?;
+    call.give([layout])
+}
+
+fn next_tile(call: &mut Call) -> Returns {
+    let arguments = Arguments::after(call, holds_axes)?;
+    let (mut wanted, mut extent) = (None, [1, 1]);
+    for k in arguments.next..call.args.len() {
+        match *call.reals(k)?.data() {
+            [tile @ 1.0..=1e8] if !call.args[k].is_char() => wanted = Some(tile as usize - 1),
+            [rows @ 1.0..=1e4, cols @ 1.0..=1e4] if !call.args[k].is_char() => extent = [rows as usize, cols as usize],
+            _ => return Err(call.expected(k, "a tile's number or its [rows cols]")),
+        }
+    }
+    let object = parent_figure(call, &arguments)?;
+    let figure = call.edit(object);
+    let tiles = figure.axes.iter().filter(|axes| matches!(axes.place, Place::Grid(_))).count();
+    let count = wanted.map_or(tiles + 1, |tile| tiles.max(tile + 1));
+    let size @ [rows, cols] = match figure.tiling {
+        Tiling::Fixed(rows, cols) => [rows, cols],
+        Tiling::Row => [1, count],
+        Tiling::Column => [count, 1],
+        Tiling::Flow => [(count as f64).sqrt().ceil() as usize, (count as f64).sqrt().round() as usize],
+    };
+    if !matches!(figure.tiling, Tiling::Fixed(..)) {
+        let on_grid = figure.axes.iter_mut().filter(|axes| matches!(axes.place, Place::Grid(_)));
+        on_grid.enumerate().for_each(|(k, axes)| axes.place = block(size, &[k]));
+        extent = [1, 1];
+    }
+    let place_at = |tile: usize| {
+        let fits = tile % cols + extent[1] <= cols && tile / cols + extent[0] <= rows;
+        fits.then(|| block(size, &[tile, tile + (extent[0] - 1) * cols + extent[1] - 1]))
+    };
+    let occupant = |place: Place| {
+        figure.axes.iter().map(|axes| axes.place).find(|other| matches!(other, Place::Grid(_)) && other.overlaps(place))
+    };
+    let place = match wanted {
+        Some(tile) => place_at(tile).map(|place| occupant(place).filter(|_| extent == [1, 1]).unwrap_or(place)),
+        None => (0..rows * cols).filter_map(place_at).find(|&place| occupant(place).is_none()),
+    };
+    let full = || {
+        error!("the {rows}×{cols} layout has no room for this tile")
+            .with_help("give tiledlayout a larger grid, or 'flow'")
+    };
+    let axes = axes_at(call, object, place.ok_or_else(full)?)?;
+    call.give([axes])
+}
+
+/// Gives a y ruler the colour of its side.
+pub fn tint(axes: &mut Axes, dim: Dim) {
+    let colour = axes.order()[usize::from(dim == Dim::Right) % axes.order().len()];
+    axes.rulers[dim].font.colour = Paint::Solid(colour);
+}
+
+fn two_rulers(call: &mut Call) -> Returns {
+    let arguments = Arguments::new(call)?;
+    let right = call.choice(arguments.next, &[("left", false), ("right", true)])?;
+    for object in arguments.axes(call)? {
+        let axes = object.axes(call.edit(object));
+        if axes.right_active.replace(right).is_none() {
+            (axes.rulers[Dim::Right], axes.boxed) = (Ruler::default(), true);
+            tint(axes, Dim::Right);
+            if axes.plots.is_empty() {
+                tint(axes, Dim::Y);
+            }
+        }
+    }
+    none()
+}
+
+fn link_axes(call: &mut Call) -> Returns {
+    let choices = ["x", "y", "z", "xy", "xz", "yz", "xyz", "off"].map(|word| (word, word));
+    let (objects, which) = (call.objects(0)?, if call.given(1) { call.choice(1, &choices)? } else { "xyz" });
+    let link = call.figures().new_id();
+    for object in objects.into_iter().filter(|object| object.is_axes()) {
+        for (letter, dim) in [('x', Dim::X), ('y', Dim::Y), ('z', Dim::Z)] {
+            object.axes(call.edit(object)).rulers[dim].link = which.contains(letter).then_some(link);
+        }
+    }
+    // Limits that one of them has been given now hold for all.
+    for figure in call.objects(0)?.into_iter().filter(|object| object.is_axes()) {
+        let axes = &mut call.edit(figure).axes;
+        for dim in Dim::ALL {
+            let mut rulers: Vec<_> =
+                axes.iter_mut().map(|axes| &mut axes.rulers[dim]).filter(|ruler| ruler.link == Some(link)).collect();
+            let chosen =
+                rulers.iter().map(|ruler| ruler.limits).find(|limits| *limits != [None; 2]).unwrap_or_default();
+            rulers.iter_mut().for_each(|ruler| ruler.limits = chosen);
+        }
+    }
+    none()
+}

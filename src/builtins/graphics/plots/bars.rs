@@ -1,0 +1,173 @@
+//! Bars, areas and polygons.
+
+use super::{BOXED, Entry, SOLID, histogram, plots_of, show};
+use crate::builtins::graphics::arguments::{Arguments, Data};
+use crate::builtins::graphics::properties::{self, Convert};
+use crate::builtins::prelude::*;
+use crate::figure::model::{Axes, Colour, Dim, Kind, Paint, Plot};
+
+pub const TOPIC: Topic = Topic { name: "bars and areas", natives: NATIVES, source: include_str!("bars.qm") };
+
+#[rustfmt::skip]
+const NATIVES: &[Builtin] = &[
+    builtin("h = bar(y) | h = bar(x, y, width, 'stacked', ...)", "Draws bars, a group for each row of a matrix.", "bar(0:3, [4 3 2 1]/10)", bars),
+    builtin("h = barh(y) | h = barh(x, y, ...)", "As bar, with the bars lying down.", "barh([3 1 2])", bars),
+    builtin("h = area(y) | h = area(x, y, base, ...)", "Fills the area under a curve; the columns of a matrix are stacked.",
+        "x = -3:0.1:3; area(x, exp(-x.^2))", area),
+    builtin("hist(y) | hist(y, bins) | [counts, centres] = hist(y, centres) | hist(ax, y, bins)",
+        "Counts values in 10 or more equal bins, or around given centres; without results it draws them.", "hist(randn(1000, 1), 20)", histogram::hist),
+    builtin("h = histogram(x) | h = histogram(x, bins, ...) | h = histogram(x, edges, 'Normalization', 'pdf', ...)",
+        "Draws the counts that histcounts gives.", "histogram(randn(1000, 1), 'Normalization', 'pdf')", histogram::histogram),
+    builtin("h = fill(x, y, colour, ...)", "Draws filled polygons, one for each column.", "fill([0 1 2], [0 1 0], 'r', 'FaceAlpha', 0.3)",
+        |call| polygons(call, BOXED)),
+    builtin("h = fill3(x, y, z, colour, ...)", "As fill, in three dimensions.", "fill3([0 1 0], [0 0 1], [0 1 1], 'c')", |call| polygons(call, SOLID)),
+    builtin("h = patch(x, y, colour, ...) | h = patch(x, y, z, colour, ...) | h = patch('Faces', F, 'Vertices', V, ...) | h = patch(s)",
+        "Adds filled polygons, whether or not the axes are held.", "patch([0 1 1 0], [0 0 1 1], [0.8 0.9 1])", |call| polygons(call, Entry::Joins)),
+];
+
+fn bars(call: &mut Call) -> Returns {
+    let mut arguments = Arguments::new(call)?;
+    let mut data = arguments.all_data(call, 3)?;
+    let has_width = data.len() == 3 || matches!(&data[..], [y, width] if width.len() == 1 && y.len() > 1);
+    let width =
+        if has_width { data.pop().map(|width| call.get(width.position, f64::parse)).transpose()? } else { None };
+    let mut plots = match &data[..] {
+        // One x and several values make one group.
+        [x, y] if x.len() == 1 && y.is_vector() => y
+            .values
+            .data()
+            .iter()
+            .map(|&y| Plot { x: x.values.clone(), y: Array::scalar(y), ..Plot::new(Kind::Bar) })
+            .collect(),
+        data => plots_of(call, Kind::Bar, &data.iter().collect::<Vec<_>>())?,
+    };
+    let styles = [
+        ("grouped", (false, 0.8)),
+        ("stacked", (true, 0.8)),
+        ("stack", (true, 0.8)),
+        ("hist", (false, 1.0)),
+        ("histc", (false, 1.0)),
+    ];
+    let style = arguments.word(call, &styles);
+    let colour = arguments.text(call, Colour::named);
+    let (stacked, usual) = style.or_else(|| arguments.word(call, &styles)).unwrap_or((false, 0.8));
+    let (count, horizontal) = (plots.len(), call.name == "barh");
+    for (k, plot) in plots.iter_mut().enumerate() {
+        let bars = &mut plot.bars;
+        (bars.series, bars.stacked, bars.horizontal, bars.width) =
+            ((k, count), stacked, horizontal, width.unwrap_or(usual));
+        plot.face = colour.map_or(Paint::Auto, Paint::Solid);
+    }
+    let objects = super::place(call, &arguments, BOXED, plots)?;
+    if let Some(&first) = objects.first() {
+        tick_each_bar(first.axes(call.edit(first)), count);
+    }
+    properties::apply(call, &objects, arguments.next)?;
+    let handles = call.handles(objects);
+    if call.nargout == 0 { none() } else { one(handles.reshaped(Shape::matrix(1, count))?) }
+}
+
+/// A few bars at whole numbers, alone in their axes, get a tick each.
+fn tick_each_bar(axes: &mut Axes, count: usize) {
+    let plot = &axes.plots[0];
+    let places: Vec<f64> = (0..plot.len()).map(|k| plot.point(k)[0]).collect();
+    let is_regular = places.windows(3).all(|three| three[2] - three[1] == three[1] - three[0]) && places.is_sorted();
+    if axes.plots.len() == count && places.len() <= 15 && is_regular && places.iter().all(|x| x.fract() == 0.0) {
+        let dim = if plot.bars.horizontal { Dim::Y } else { Dim::X };
+        axes.rulers[dim].ticks.get_or_insert(places);
+    }
+}
+
+fn area(call: &mut Call) -> Returns {
+    let mut arguments = Arguments::new(call)?;
+    let mut data = arguments.all_data(call, 3)?;
+    let has_base = data.len() == 3 || matches!(&data[..], [y, base] if base.len() == 1 && y.len() > 1);
+    let base = if has_base { data.pop().map(|base| call.get(base.position, f64::parse)).transpose()? } else { None };
+    let mut plots = plots_of(call, Kind::Area, &data.iter().collect::<Vec<_>>())?;
+    let count = plots.len();
+    for (k, plot) in plots.iter_mut().enumerate() {
+        (plot.bars.series, plot.bars.stacked, plot.bars.base) = ((k, count), true, base.unwrap_or(0.0));
+    }
+    show(call, &arguments, BOXED, plots)
+}
+
+fn polygons(call: &mut Call, entry: Entry) -> Returns {
+    let (mut arguments, mut plots) = (Arguments::new(call)?, Vec::new());
+    let at_polygon = |call: &Call, arguments: &Arguments| {
+        arguments.at_numbers(call) && !matches!(call.args[arguments.next], Value::Struct(_))
+    };
+    while at_polygon(call, &arguments) {
+        let mut data = arguments.all_data(call, if call.name == "fill" { 3 } else { 4 })?;
+        let named = arguments.text(call, Colour::named);
+        let colours = if named.is_none() && data.len() > 2 { data.pop() } else { None };
+        if data.len() < 2 || data.len() > 3 {
+            bail!("{} needs x, y and a colour", call.name);
+        }
+        let sides = plots_of(call, Kind::Patch, &data.iter().collect::<Vec<_>>())?;
+        let joined = |part: fn(&Plot) -> &Array<f64>| {
+            let all: Vec<f64> = sides.iter().flat_map(|side| part(side).data()).copied().collect();
+            Array::new(Shape::matrix(all.len() / sides.len(), sides.len()), all)
+        };
+        let mut plot = Plot { x: joined(|p| &p.x), y: joined(|p| &p.y), z: joined(|p| &p.z), ..Plot::new(Kind::Patch) };
+        match colours {
+            Some(Data { values, position }) if values.shape().extents() == [1, 3] && sides.len() != 3 => {
+                match call.get(position, Colour::parse) {
+                    Ok(colour) => plot.face = Paint::Solid(colour),
+                    Err(_) if plot.len() == 3 => plot.c = values,
+                    Err(error) => return Err(error),
+                }
+            }
+            Some(colours) => plot.c = colours.values,
+            None => plot.face = Paint::Solid(named.unwrap_or(Colour::BLACK)),
+        }
+        plots.push(plot);
+    }
+    if !plots.is_empty() {
+        return show(call, &arguments, entry, plots);
+    }
+    let (shape, others): (Vec<_>, Vec<_>) = properties::pairs(call, arguments.next)?
+        .into_iter()
+        .partition(|(name, ..)| ["faces", "vertices", "facevertexcdata"].contains(&name.to_lowercase().as_str()));
+    let part = |wanted: &str| match shape.iter().find(|(name, ..)| name.eq_ignore_ascii_case(wanted)) {
+        Some((_, value, k)) => Array::<f64>::parse(value).map_err(|error| error.blame(*k)),
+        None => Ok(Array::default()),
+    };
+    let plot = from_faces(&part("faces")?, &part("vertices")?, &part("facevertexcdata")?)?;
+    let objects = super::place(call, &arguments, entry, vec![plot])?;
+    for (name, value, k) in others {
+        properties::set(call, objects[0], &name, &value).map_err(|error| error.blame(k))?;
+    }
+    call.give(objects)
+}
+
+/// Polygons from rows of indices into rows of coordinates. A NaN repeats the first corner.
+fn from_faces(faces: &Array<f64>, vertices: &Array<f64>, colours: &Array<f64>) -> Result<Plot> {
+    if faces.data().iter().any(|&k| !k.is_nan() && !(1.0..=vertices.rows() as f64).contains(&k)) {
+        bail!("the faces must hold numbers of vertices, from 1 to {}", vertices.rows());
+    }
+    let vertex = |face: usize, corner: usize| {
+        [faces[(face, corner)], faces[(face, 0)]].into_iter().find(|k| !k.is_nan()).map(|k| k as usize - 1)
+    };
+    let coordinate = |axis: usize| match axis < vertices.cols() {
+        true => Array::from_fn(faces.cols(), faces.rows(), |corner, face| {
+            vertex(face, corner).map_or(f64::NAN, |k| vertices[(k, axis)])
+        }),
+        false => Ok(Array::default()),
+    };
+    let colour = |k: usize| {
+        let (face, part) = (k % faces.rows(), k / faces.rows());
+        let row =
+            if colours.rows() == vertices.rows() && faces.cols() > 0 { vertex(face, 0).unwrap_or(0) } else { face };
+        colours[(row.min(colours.rows() - 1), part)]
+    };
+    let c =
+        Array::generate(Shape::new(&[1, faces.rows(), if colours.rows() > 0 { colours.cols() } else { 0 }]), colour)?;
+    Ok(Plot {
+        x: coordinate(0)?,
+        y: coordinate(1)?,
+        z: coordinate(2)?,
+        c,
+        face: Paint::Solid(Colour::BLACK),
+        ..Plot::new(Kind::Patch)
+    })
+}

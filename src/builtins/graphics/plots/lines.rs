@@ -1,0 +1,300 @@
+//! Lines, points, arrows and texts.
+
+use super::{BOXED, Entry, SOLID, SOLID_WITH_GRID, make_polar, plots_of, series, show};
+use crate::builtins::graphics::arguments::{Arguments, Data, Spec, is_truly_complex};
+use crate::builtins::graphics::properties::{Convert, colour_rows};
+use crate::builtins::prelude::*;
+use crate::figure::model::{Align, Colour, Dim, Kind, Label, Paint, Plot};
+
+pub const TOPIC: Topic = Topic { name: "line plots", natives: NATIVES, source: include_str!("lines.qm") };
+
+#[rustfmt::skip]
+const NATIVES: &[Builtin] = &[
+    builtin("h = plot(y) | h = plot(x, y, spec, ...) | h = plot(x, y, name, value, ...)",
+        "Draws lines, one for each column; a spec such as 'r--o' gives colour, dash and marker.",
+        "x = 0:0.1:6; plot(x, sin(x), x, cos(x), 'r--', 'LineWidth', 2)", |call| lines(call, 2, BOXED)),
+    builtin("h = semilogx(y) | h = semilogx(x, y, ...)", "As plot, with a logarithmic x ruler.", "x = logspace(-2, 2); semilogx(x, 1./(1 + x))",
+        |call| lines(call, 2, Entry::Replaces(|axes| (axes.boxed, axes.rulers[Dim::X].log) = (true, true)))),
+    builtin("h = semilogy(y) | h = semilogy(x, y, ...)", "As plot, with a logarithmic y ruler.", "semilogy(exp(-(0:20)))",
+        |call| lines(call, 2, Entry::Replaces(|axes| (axes.boxed, axes.rulers[Dim::Y].log) = (true, true)))),
+    builtin("h = loglog(y) | h = loglog(x, y, ...)", "As plot, with both rulers logarithmic.", "n = 1:100; loglog(n, n.^-2)",
+        |call| lines(call, 2, Entry::Replaces(|axes| (axes.boxed, axes.rulers[Dim::X].log, axes.rulers[Dim::Y].log) = (true, true, true)))),
+    builtin("h = plot3(x, y, z, ...)", "Draws lines in three dimensions.", "t = 0:0.1:20; plot3(cos(t), sin(t), t)", |call| lines(call, 3, SOLID)),
+    builtin("h = polarplot(r) | h = polarplot(theta, r, ...)", "Draws a radius against an angle in radians.",
+        "t = linspace(0, 2*pi); polarplot(t, cos(t).^2)", |call| lines(call, 2, Entry::Replaces(make_polar))),
+    builtin("h = line | h = line(x, y, ...) | h = line(x, y, z, ...)", "Adds a line, whether or not the axes are held.",
+        "line([0 1], [1 1], 'Color', 'k')", line),
+    builtin("h = stairs(y) | h = stairs(x, y, ...)", "Draws steps.", "stairs([1 3 2 4])", |call| simple(call, Kind::Stairs, 2, BOXED)),
+    builtin("h = stem(y) | h = stem(x, y, 'filled', ...)", "Draws each value as a marker on a stalk.", "stem(0:5, exp(-(0:5)), 'filled')",
+        |call| simple(call, Kind::Stem, 2, BOXED)),
+    builtin("h = stem3(x, y, z, ...)", "As stem, in three dimensions.", "t = 0:0.5:6; stem3(cos(t), sin(t), t)",
+        |call| simple(call, Kind::Stem, 3, SOLID_WITH_GRID)),
+    builtin("h = scatter(x, y) | h = scatter(x, y, area, colour, 'filled', ...)", "Draws points, each with its own size and colour.",
+        "x = rand(50, 1); scatter(x, x.^2, 40, x, 'filled')", |call| scatter(call, 2, Entry::Replaces(|_| {}))),
+    builtin("h = scatter3(x, y, z) | h = scatter3(x, y, z, area, colour, ...)", "As scatter, in three dimensions.",
+        "scatter3(rand(9, 1), rand(9, 1), rand(9, 1), 'filled')", |call| scatter(call, 3, SOLID_WITH_GRID)),
+    builtin("h = errorbar(y, err) | h = errorbar(x, y, err, ...) | h = errorbar(x, y, down, up, left, right, ...)", "Draws points with error bars.",
+        "errorbar(1:3, [2 3 5], [0.2 0.4 0.3], 'o')", error_bars),
+    builtin("h = quiver(u, v) | h = quiver(x, y, u, v, scale, ...)", "Draws arrows, scaled to the grid unless scale is 0.",
+        "[x, y] = meshgrid(-2:0.5:2); quiver(x, y, -y, x)", |call| arrows(call, 2, BOXED)),
+    builtin("h = quiver3(x, y, z, u, v, w, ...)", "As quiver, in three dimensions.", "quiver3(0, 0, 0, 1, 1, 1, 0)",
+        |call| arrows(call, 3, SOLID_WITH_GRID)),
+    builtin("h = xline(x) | h = xline(x, spec, label, ...)", "Adds upright lines across the axes.", "plot(1:3); xline(2, '--', 'threshold')",
+        |call| rules(call, Dim::X)),
+    builtin("h = yline(y) | h = yline(y, spec, label, ...)", "Adds level lines across the axes.", "plot(1:3); yline([1.5 2.5], ':')",
+        |call| rules(call, Dim::Y)),
+    builtin("h = text(x, y, text, ...) | h = text(x, y, z, text, ...)", "Writes at a point of the data.", "plot(1:3); text(2, 2.5, '\\psi_0')", text),
+    builtin("h = annotation('textbox', box, ...) | h = annotation('arrow', x, y, ...) | h = annotation(f, kind, ...)",
+        "Adds a text, a line or an arrow, placed in fractions of the figure.", "plot(1:3); annotation('textarrow', [0.3 0.5], [0.7 0.55], 'String', 'here')",
+        annotation),
+];
+
+/// Groups of coordinates, each with its spec.
+fn lines(call: &mut Call, dimensions: usize, entry: Entry) -> Returns {
+    let (mut arguments, mut plots) = (Arguments::new(call)?, Vec::new());
+    loop {
+        let position = arguments.next;
+        let alone = call.args.get(position + 1).is_none_or(Value::is_char) && call.arg(position)?.is_complex();
+        let data: Vec<Data> =
+            match alone.then(|| call.args[position].complexes()).transpose()?.filter(|z| is_truly_complex(z)) {
+                Some(z) => {
+                    arguments.next += 1;
+                    let parts: [fn(&c64) -> f64; 2] =
+                        if call.name == "polarplot" { [|z| z.arg(), |z| z.norm()] } else { [|z| z.re, |z| z.im] };
+                    parts.map(|part| Data { values: z.map(part), position }).into()
+                }
+                None => [arguments.data(call)?].into_iter().chain(arguments.all_data(call, dimensions - 1)?).collect(),
+            };
+        if dimensions == 3 && data.len() < 3 {
+            return Err(error!("{} needs x, y and z for each line", call.name).blame(position));
+        }
+        let spec = arguments.spec(call);
+        let blank = data.iter().all(|data| data.values.shape().extents() == [0, 0]);
+        for mut plot in plots_of(call, Kind::Line, &data.iter().collect::<Vec<_>>())?
+            .into_iter()
+            .filter(|_| !blank || call.nargout > 0)
+        {
+            if call.name == "polarplot" && data.len() == 1 {
+                let step = std::f64::consts::TAU / (plot.len().max(2) - 1) as f64;
+                plot.x = Array::row((0..plot.len()).map(|k| k as f64 * step).collect());
+            }
+            spec.apply(&mut plot, true);
+            plots.push(plot);
+        }
+        if !arguments.at_numbers(call) || matches!(call.args[arguments.next], Value::Struct(_)) {
+            return show(call, &arguments, entry, plots);
+        }
+    }
+}
+
+fn line(call: &mut Call) -> Returns {
+    let mut arguments = Arguments::new(call)?;
+    let plots = match &arguments.all_data(call, 3)?[..] {
+        [] => vec![Plot { x: Array::row(vec![0.0, 1.0]), y: Array::row(vec![0.0, 1.0]), ..Plot::new(Kind::Line) }],
+        data => plots_of(call, Kind::Line, &data.iter().collect::<Vec<_>>())?,
+    };
+    // A single line takes the first colour, wherever the order stands.
+    let stroke = if plots.len() == 1 { Paint::Solid(Colour::ORDER[0]) } else { Paint::Auto };
+    show(call, &arguments, Entry::Joins, plots.into_iter().map(|plot| Plot { stroke, ..plot }).collect())
+}
+
+/// A spec and the word `filled`, in either order.
+fn spec_and_filling(call: &Call, arguments: &mut Arguments) -> (Spec, bool) {
+    const FILLED: &[(&str, ())] = &[("filled", ()), ("fill", ())];
+    let before = arguments.word(call, FILLED);
+    (arguments.spec(call), before.or_else(|| arguments.word(call, FILLED)).is_some())
+}
+
+fn simple(call: &mut Call, kind: Kind, dimensions: usize, entry: Entry) -> Returns {
+    let mut arguments = Arguments::new(call)?;
+    let data = arguments.all_data(call, dimensions)?;
+    let mut plots = plots_of(call, kind, &data.iter().collect::<Vec<_>>())?;
+    let (spec, filled) = spec_and_filling(call, &mut arguments);
+    for plot in &mut plots {
+        spec.apply(plot, false);
+        plot.markers.face = if filled { Paint::Auto } else { Paint::None };
+    }
+    show(call, &arguments, entry, plots)
+}
+
+fn scatter(call: &mut Call, dimensions: usize, entry: Entry) -> Returns {
+    let mut arguments = Arguments::new(call)?;
+    let mut data: Vec<Data> = (0..dimensions).map(|_| arguments.data(call)).collect::<Result<_>>()?;
+    let mut extras = arguments.all_data(call, 2)?.into_iter();
+    let (areas, colours) =
+        (extras.next().filter(|areas| areas.len() > 0), extras.next().filter(|colours| colours.len() > 0));
+    let count = data.iter().map(Data::len).max().unwrap_or(0);
+    if [&areas, &colours].into_iter().flatten().any(|extra| extra.len() == count) {
+        data.iter_mut().for_each(|data| data.values = Array::row(data.values.data().to_vec()));
+    }
+    let mut plots = plots_of(call, Kind::Scatter, &data.iter().collect::<Vec<_>>())?;
+    let (first, filled) = spec_and_filling(call, &mut arguments);
+    let (second, filled_later) = spec_and_filling(call, &mut arguments);
+    let spec = Spec { colour: first.colour.or(second.colour), marker: first.marker.or(second.marker), dash: None };
+    for plot in &mut plots {
+        let count = plot.len();
+        if let Some(areas) = areas.as_ref().filter(|areas| ![1, count].contains(&areas.len())) {
+            return Err(call.expected(areas.position, &format!("one area, or one for each of the {count} points")));
+        }
+        let fits =
+            |c: &Array<f64>| [1, count].contains(&c.data().len()) || c.cols() == 3 && [1, count].contains(&c.rows());
+        if let Some(colours) = colours.as_ref().filter(|colours| !fits(&colours.values)) {
+            return Err(call.expected(
+                colours.position,
+                &format!("one colour, or a value or a colour for each of the {count} points"),
+            ));
+        }
+        spec.apply(plot, false);
+        plot.markers.areas = areas.as_ref().map_or(Array::scalar(36.0), |areas| areas.values.clone());
+        plot.c = colours.as_ref().map_or_else(|| colour_rows(spec.colour.as_slice()), |colours| colours.values.clone());
+        let solid = (filled || filled_later) && plot.markers.shape.has_face();
+        (plot.markers.edge, plot.markers.face) =
+            if solid { (Paint::None, Paint::Flat) } else { (Paint::Flat, Paint::None) };
+    }
+    show(call, &arguments, entry, plots)
+}
+
+fn error_bars(call: &mut Call) -> Returns {
+    let mut arguments = Arguments::new(call)?;
+    let data = arguments.all_data(call, 6)?;
+    let ways =
+        arguments.word(call, &[("vertical", [true, false]), ("horizontal", [false, true]), ("both", [true, true])]);
+    let [upright, level] = ways.unwrap_or([true, data.len() == 6]);
+    let (coordinates, lengths) = match data.len() {
+        2 => (1, [1; 4]),
+        3 => (2, [2; 4]),
+        4 => (2, [2, 3, 2, 3]),
+        6 => (2, [2, 3, 4, 5]),
+        _ => bail!("errorbar needs values and their errors"),
+    };
+    let mut plots = plots_of(call, Kind::ErrorBar, &data[..coordinates].iter().collect::<Vec<_>>())?;
+    for (side, lengths) in lengths.map(|k| &data[k]).into_iter().enumerate() {
+        if lengths.len() > 0 && [upright, level][side / 2] {
+            let lines = series(call, &data[..coordinates].iter().chain([lengths]).collect::<Vec<_>>())?;
+            plots.iter_mut().zip(lines).for_each(|(plot, mut line)| plot.deltas[side] = line.pop().unwrap_or_default());
+        }
+    }
+    let spec = arguments.spec(call);
+    plots.iter_mut().for_each(|plot| spec.apply(plot, true));
+    show(call, &arguments, BOXED, plots)
+}
+
+fn arrows(call: &mut Call, dimensions: usize, entry: Entry) -> Returns {
+    let (mut arguments, mut plot) = (Arguments::new(call)?, Plot::new(Kind::Quiver));
+    let mut data = arguments.all_data(call, 2 * dimensions + 1)?;
+    if data.len() % 2 == 1 && data.len() > 1 {
+        plot.arrow_scale = 0.9 * call.real(data.pop().map_or(0, |scale| scale.position))?;
+    }
+    if data.len() != 2 * dimensions && (data.len(), dimensions) != (2, 2) {
+        bail!("{} needs {dimensions} coordinates and {dimensions} components", call.name);
+    }
+    let components = data.split_off(data.len() - dimensions);
+    let (rows, count) = (components[0].values.rows().max(1), components[0].len());
+    // Vectors of x and y stand for the grid that they span.
+    let spread = |axis: usize| {
+        let place = |k: usize| if axis == 0 { k / rows } else { k % rows };
+        match data.get(axis) {
+            None => Ok(Array::row((0..count).map(|k| place(k) as f64 + 1.0).collect())),
+            Some(given) if given.len() == count => Ok(given.values.clone()),
+            Some(given) if axis < 2 && given.len() == [count / rows, rows][axis] => {
+                Ok(Array::row((0..count).map(|k| given.values.data()[place(k)]).collect()))
+            }
+            Some(given) => Err(call.expected(given.position, &format!("a coordinate for each of the {count} arrows"))),
+        }
+    };
+    (plot.x, plot.y, plot.z) = (spread(0)?, spread(1)?, if dimensions == 3 { spread(2)? } else { Array::default() });
+    for (slot, component) in plot.deltas.iter_mut().zip(components) {
+        if component.len() != count {
+            return Err(call.expected(component.position, &format!("a component for each of the {count} arrows")));
+        }
+        *slot = component.values;
+    }
+    plot.arrow_scale = arguments.word(call, &[("off", 0.0)]).unwrap_or(plot.arrow_scale);
+    spec_and_filling(call, &mut arguments).0.apply(&mut plot, false);
+    show(call, &arguments, entry, vec![plot])
+}
+
+fn rules(call: &mut Call, dim: Dim) -> Returns {
+    let mut arguments = Arguments::new(call)?;
+    let (values, spec) = (arguments.data(call)?.into_row().into_data(), arguments.spec(call));
+    let mut labels = Vec::new();
+    if arguments.left(call) % 2 == 1 {
+        labels = call.get(arguments.next, Vec::<String>::parse)?;
+        arguments.next += 1;
+    }
+    let rule = |(k, &value): (usize, &f64)| {
+        let text = if labels.len() == values.len() { labels[k].clone() } else { labels.join("\n") };
+        let mut plot =
+            Plot { y: Array::scalar(value), label: Label { text, ..Label::default() }, ..Plot::new(Kind::Rule(dim)) };
+        plot.stroke_opacity = 0.7;
+        spec.apply(&mut plot, false);
+        plot
+    };
+    show(call, &arguments, Entry::Joins, values.iter().enumerate().map(rule).collect())
+}
+
+fn text(call: &mut Call) -> Returns {
+    let mut arguments = Arguments::new(call)?;
+    if !arguments.at_numbers(call) {
+        return show(call, &arguments, Entry::Joins, vec![Plot::new(Kind::Text)]);
+    }
+    let has_z = call.args.get(arguments.next + 2).is_some_and(|z| z.class() == Some(Class::Double))
+        && arguments.left(call) % 2 == 0;
+    let mut data: Vec<Data> = (0..2 + usize::from(has_z)).map(|_| arguments.data(call)).collect::<Result<_>>()?;
+    data.iter_mut().for_each(|data| data.values = Array::row(data.values.data().to_vec()));
+    let (places, texts) = (
+        plots_of(call, Kind::Text, &data.iter().collect::<Vec<_>>())?.remove(0),
+        call.get(arguments.next, Vec::<String>::parse)?,
+    );
+    if places.len() > 1 && texts.len() > 1 && texts.len() != places.len() {
+        return Err(call.expected(arguments.next, &format!("one text, or one for each of the {} points", places.len())));
+    }
+    arguments.next += 1;
+    let plot = |k: usize| {
+        let ([x, y, z], text) = (
+            places.point(k).map(Array::scalar),
+            if texts.len() == places.len() { texts[k].clone() } else { texts.join("\n") },
+        );
+        Plot { x, y, z, label: Label { text, ..Label::default() }, ..Plot::new(Kind::Text) }
+    };
+    show(call, &arguments, Entry::Joins, (0..places.len()).map(plot).collect())
+}
+
+fn annotation(call: &mut Call) -> Returns {
+    let mut arguments = Arguments::after(call, |object| object.is_figure())?;
+    if let Some(figure) = arguments.targets.pop() {
+        call.figures().select(figure.figure);
+    }
+    let kinds = [
+        ("textbox", 0.0),
+        ("rectangle", 0.0),
+        ("ellipse", 0.0),
+        ("line", 0.0),
+        ("arrow", 1.0),
+        ("textarrow", 1.0),
+        ("doublearrow", 2.0),
+    ];
+    let mut plot = Plot { tip: call.choice(arguments.next, &kinds)?, ..Plot::new(Kind::Annotation) };
+    let is_outline = matches!(call.string(arguments.next)?.to_lowercase().as_str(), "rectangle" | "ellipse");
+    arguments.next += 1;
+    match &arguments.all_data(call, 2)?[..] {
+        _ if is_outline => {
+            crate::builtins::graphics::properties::note(call, "rectangles and ellipses of annotation are not drawn")?
+        }
+        [x, y] => {
+            let [x, y]: [[f64; 2]; 2] = [call.get(x.position, Convert::parse)?, call.get(y.position, Convert::parse)?];
+            // The text lies behind the tail.
+            plot.label.across = Some(if x[0] < x[1] { Align::End } else { Align::Start });
+            plot.label.down = Some(if y[0] < y[1] { Align::Start } else { Align::End });
+            (plot.x, plot.y) = (Array::row(x.into()), Array::row(y.into()));
+        }
+        data => {
+            let given = data.first().map(|data| data.position).or(arguments.property(call, "Position"));
+            let [left, bottom, _, height] = given.map_or(Ok([0.3, 0.3, 0.1, 0.1]), |k| call.get(k, Convert::parse))?;
+            (plot.x, plot.y, plot.label.down) =
+                (Array::scalar(left + 0.01), Array::scalar(bottom + height - 0.01), Some(Align::Start));
+            plot.label.border = Paint::Solid(Colour::INK);
+        }
+    }
+    show(call, &arguments, Entry::Joins, vec![plot])
+}
