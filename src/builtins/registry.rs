@@ -60,6 +60,8 @@ pub enum Code {
 
 pub struct Entry {
     pub name: &'static str,
+    /// Its place among all entries.
+    pub number: usize,
     pub topic: &'static str,
     pub summary: &'static str,
     pub example: &'static str,
@@ -78,7 +80,7 @@ static ENTRIES: LazyLock<IndexMap<&'static str, Entry>> = LazyLock::new(|| {
             ..Entry::new(topic, b.forms, b.summary, b.example, Code::Native(b.run))
         });
         for entry in natives.chain(functions_in(topic.source).map(|text| Entry::from_source(topic, text))) {
-            let twin = entries.insert(entry.name, entry);
+            let twin = entries.insert(entry.name, Entry { number: entries.len(), ..entry });
             debug_assert!(twin.is_none(), "{:?} is declared twice", twin.map(|entry| entry.name));
         }
     }
@@ -116,6 +118,7 @@ impl Entry {
         }
         Self {
             name,
+            number: 0,
             topic: topic.name,
             summary,
             example,
@@ -172,7 +175,7 @@ impl Entry {
 
     /// Offers the call forms, unless the error has better help.
     pub fn with_forms(&self, error: Error) -> Error {
-        if error.has_help() {
+        if error.has_help() || !self.is_public() {
             error
         } else {
             error.with_help(format!("call it as {}", self.forms().collect::<Vec<_>>().join("\n        or ")))

@@ -20,50 +20,64 @@ impl Evaluator {
         {
             return Ok(element);
         }
-        let values = self.access(base, path, 1, span)?;
-        self.only(values, span)
+        let mut values = Values::new();
+        self.access(base, path, span, &mut values, 1)?;
+        self.only(&mut values, span)
     }
 
-    pub(super) fn access(&mut self, base: &Expr, path: &[Access], nargout: usize, span: Span) -> Result<Values> {
+    /// Leaves the results in `values`, which must be empty.
+    pub(super) fn access(
+        &mut self,
+        base: &Expr,
+        path: &[Access],
+        span: Span,
+        values: &mut Values,
+        nargout: usize,
+    ) -> Result<()> {
         let wanted = |done: usize| if done == path.len() { nargout } else { 1 };
-        let (mut values, done) = match (&base.node, &path[0].kind) {
+        let (mut value, first) = match (&base.node, &path[0].kind) {
             (Node::Name(name), AccessKind::Paren(arguments)) if !self.frame.slots[name.slot].is_set() => {
-                (self.call_name(name, &arguments.list, wanted(1), span.to(path[0].span))?, 1)
+                self.call_name(name, &arguments.list, span.to(path[0].span), values, wanted(1))?;
+                if path.len() == 1 {
+                    return Ok(());
+                }
+                (self.only(values, span.to(path[0].span))?, 1)
             }
-            _ => (smallvec![self.eval(base)?], 0),
+            _ => (self.eval(base)?, 0),
         };
-        for (k, step) in path.iter().enumerate().skip(done) {
+        for (k, step) in path.iter().enumerate().skip(first) {
             let subject = if k == 0 { base.span } else { span.to(path[k - 1].span) };
-            let value = self.only(values, subject)?;
-            values = self
-                .step(&value, step, wanted(k + 1), subject)
+            self.step(&value, step, subject, values, wanted(k + 1))
                 .map_err(|error| self.explain_index(error, &value, subject, step))?;
+            if k + 1 < path.len() {
+                value = self.only(values, span.to(step.span))?;
+            }
         }
-        Ok(values)
+        Ok(())
     }
 
     /// `subject` is where `value` stands in the text.
-    fn step(&mut self, value: &Value, step: &Access, nargout: usize, subject: Span) -> Result<Values> {
+    #[inline]
+    fn step(&mut self, value: &Value, step: &Access, subject: Span, values: &mut Values, nargout: usize) -> Result<()> {
         match (&step.kind, value) {
             (AccessKind::Paren(arguments), Value::Function(_)) => {
-                self.call_with(&arguments.list, subject.to(step.span), |this, args| {
-                    this.call_value(value, args, nargout)
-                })
+                let call = |this: &mut Self, values: &mut Values| this.call_value(value, values, nargout);
+                self.call_with(&arguments.list, subject.to(step.span), values, call)?;
             }
             (AccessKind::Paren(arguments), _) => {
-                if let Some(element) = self.quick_positions(arguments).and_then(|positions| value.element_at(positions))
-                {
-                    return Ok(smallvec![element]);
+                match self.quick_positions(arguments).and_then(|at| value.element_at(at)) {
+                    Some(element) => values.push(element),
+                    None => values.push(value.index(&self.subscripts(arguments, value)?)?),
                 }
-                Ok(smallvec![value.index(&self.subscripts(arguments, value)?)?])
             }
-            (AccessKind::Brace(arguments), _) => value.contents(&self.subscripts(arguments, value)?),
-            (AccessKind::Field(name), _) => self.field(value, name),
+            (AccessKind::Brace(arguments), _) => *values = value.contents(&self.subscripts(arguments, value)?)?,
+            (AccessKind::Field(name), _) => *values = self.field(value, name)?,
             (AccessKind::DynamicField(name), _) => {
                 let name = self.field_name(name)?;
-                self.field(value, &name)
+                *values = self.field(value, &name)?;
             }
         }
+        Ok(())
     }
 
     pub(super) fn field_name(&mut self, expr: &Expr) -> Result<Rc<str>> {
@@ -92,6 +106,9 @@ impl Evaluator {
             }
             match &argument.node {
                 Node::Colon => subscripts.push(Subscript::All),
+                _ if let Some(position) = self.try_quick(argument).and_then(Subscript::position) => {
+                    subscripts.push(Subscript::One(position))
+                }
                 Node::Range(parts) => {
                     subscripts.push(Subscript::from_range(self.range(parts)?).map_err(|error| error.blame(k))?)
                 }

@@ -53,9 +53,9 @@ impl Evaluator {
 
     /// As in Matlab, `x = c{:}` takes the first.
     fn first_of(&mut self, expr: &Expr) -> Result<Value> {
-        let mut values = self.eval_many(expr, 1)?;
+        let mut values = self.eval_list(expr, 1)?;
         values.truncate(1);
-        self.only(values, expr.span)
+        self.only(&mut values, expr.span)
     }
 
     #[inline(never)]
@@ -82,7 +82,7 @@ impl Evaluator {
             });
         }
         let needed = plans.iter().map(|(_, count)| count).sum();
-        let values = self.eval_many(expr, needed)?;
+        let values = self.eval_list(expr, needed)?;
         if values.len() < needed {
             return Err(
                 self.place(error!("the left side needs {needed} values, but this gives {}", values.len()), expr.span)

@@ -1,20 +1,16 @@
 //! Calls: of built-ins, of the user's functions and scripts, and through handles.
 
 use super::Evaluator;
-use super::frame::{Environment, Frame, Shared, Slot};
+use super::frame::{Environment, Slot};
 use super::library::Callee;
-use super::tree::{Body, Expr, Function, Name, Origin, Unit};
+use super::tree::{Expr, Function, Name, Origin, Unit};
 use crate::builtins::{self, Call, Code, Entry};
 use crate::error::{Error, Result, bail, error};
-use crate::linalg::Array;
 use crate::syntax::Span;
-use crate::value::{Callable, Sketch, Value, Values};
-use smallvec::SmallVec;
+use crate::value::{Callable, Value, Values};
 use std::any::Any;
 use std::borrow::Cow;
 use std::rc::Rc;
-
-const DEEPEST_RECURSION: usize = 10_000;
 
 #[derive(Debug, Clone)]
 pub enum Handle {
@@ -43,11 +39,19 @@ impl Callable for Handle {
 }
 
 impl Evaluator {
-    pub(super) fn call_name(&mut self, name: &Name, arguments: &[Expr], nargout: usize, span: Span) -> Result<Values> {
+    /// Here and below, `values` carries the arguments in and the results out, so that neither is moved about.
+    pub(super) fn call_name(
+        &mut self,
+        name: &Name,
+        arguments: &[Expr],
+        span: Span,
+        values: &mut Values,
+        nargout: usize,
+    ) -> Result<()> {
         let callee = self.callee(name, None).map_err(|error| self.trace(error, name.as_written(), name.span))?;
-        self.call_with(arguments, span, |this, args| {
+        self.call_with(arguments, span, values, |this, values| {
             let environment = this.frame.environment.clone();
-            this.invoke(callee, args, nargout, environment)
+            this.invoke(callee, &environment, values, nargout)
                 .map_err(|error| this.trace_if_inside(error, name.as_written(), span))
         })
     }
@@ -58,25 +62,31 @@ impl Evaluator {
         &mut self,
         arguments: &[Expr],
         span: Span,
-        call: impl FnOnce(&mut Self, Values) -> Result<Values>,
-    ) -> Result<Values> {
-        let mut args = Values::new();
-        arguments.iter().try_for_each(|argument| self.eval_into(argument, &mut args))?;
-        let sketches: SmallVec<[Sketch; 3]> = args.iter().map(Value::describe).collect();
+        values: &mut Values,
+        call: impl FnOnce(&mut Self, &mut Values) -> Result<()>,
+    ) -> Result<()> {
+        arguments.iter().try_for_each(|argument| self.eval_into(argument, values))?;
+        let (first, written) = (self.sketches.len(), arguments.len() == values.len());
+        self.sketches.extend(values.iter().map(Value::describe));
         self.frame.site = span;
-        call(self, args).map_err(|error| {
-            let written = arguments.len() == sketches.len();
-            self.blame(error, span, |k| Some((arguments.get(k).filter(|_| written)?.span, sketches[k].clone())))
-        })
+        let outcome = call(self, values).map_err(|error| {
+            self.blame(error, span, |k| {
+                Some((arguments.get(k).filter(|_| written)?.span, self.sketches[first + k].clone()))
+            })
+        });
+        self.sketches.truncate(first);
+        outcome
     }
 
     /// A built-in by name, whatever the user has defined.
-    pub(super) fn call_builtin(&mut self, name: &str, args: Values, nargout: usize) -> Result<Values> {
+    pub(super) fn call_builtin(&mut self, name: &str, mut values: Values, nargout: usize) -> Result<Values> {
         let entry = builtins::find(name).ok_or_else(|| error!("there is no built-in '{name}'"))?;
-        self.invoke_builtin(entry, args, nargout).map_err(Error::without_culprits)
+        self.invoke_builtin(entry, &mut values, nargout).map_err(Error::without_culprits)?;
+        Ok(values)
     }
 
     /// A handle as it is, or a name or the text of an anonymous function as the user's code would read it.
+    #[inline]
     fn handle<'a>(&mut self, function: &'a Value) -> Result<Cow<'a, Handle>> {
         match function {
             Value::Function(callable) => {
@@ -95,14 +105,14 @@ impl Evaluator {
         }
     }
 
-    pub(super) fn call_value(&mut self, function: &Value, args: Values, nargout: usize) -> Result<Values> {
+    pub(super) fn call_value(&mut self, function: &Value, values: &mut Values, nargout: usize) -> Result<()> {
         let (handle, site) = (self.handle(function)?, self.frame.site);
         let outcome = match &*handle {
             Handle::Named { name, unit, environment } => {
-                self.callee(name, Some(unit)).and_then(|callee| self.invoke(callee, args, nargout, environment.clone()))
+                self.callee(name, Some(unit)).and_then(|callee| self.invoke(callee, environment, values, nargout))
             }
             Handle::Closure { function, slots, environment } => {
-                self.enter(function, slots.clone(), args, nargout, environment.clone())
+                self.enter(function, slots, environment, values, nargout)
             }
         };
         outcome.map_err(|error| self.trace_if_inside(error, &handle.text(), site))
@@ -118,139 +128,61 @@ impl Evaluator {
         })
     }
 
+    #[inline]
     pub(super) fn invoke(
         &mut self,
         callee: Callee,
-        args: Values,
+        environment: &Environment,
+        values: &mut Values,
         nargout: usize,
-        environment: Environment,
-    ) -> Result<Values> {
+    ) -> Result<()> {
         match callee {
-            Callee::Builtin(entry) => self.invoke_builtin(entry, args, nargout),
+            Callee::Builtin(entry) => self.invoke_builtin(entry, values, nargout),
             Callee::Function(index) => {
-                self.enter(&self.library.functions[index].clone(), Vec::new(), args, nargout, environment)
+                self.enter(&self.library.functions[index].clone(), &[], environment, values, nargout)
             }
-            Callee::Registered(index) => self.library.registered[index](args).map(|mut results| {
-                results.truncate(nargout.max(1));
-                results
-            }),
-            Callee::Script(index, _) if args.is_empty() && nargout == 0 => {
+            Callee::Registered(index) => {
+                *values = self.library.registered[index](std::mem::take(values))?;
+                values.truncate(nargout.max(1));
+                Ok(())
+            }
+            Callee::Script(index, _) if values.is_empty() && nargout == 0 => {
                 let script = self.library.scripts[index].clone();
-                self.run_script(&script.0, &script.1).map(|_| Values::new())
+                self.run_script(&script.0, &script.1).map(drop)
             }
-            Callee::Script(_, Some(entry)) => self.invoke_builtin(entry, args, nargout),
-            Callee::Script(index, None) => Err(error!(
-                "{} is a script, so it takes no arguments and gives no result",
-                self.library.scripts[index].0.source.name
-            )
-            .with_help("a function file begins with a line such as function y = f(x)")),
+            Callee::Script(_, Some(entry)) => self.invoke_builtin(entry, values, nargout),
+            Callee::Script(index, None) => {
+                let name = &self.library.scripts[index].0.source.name;
+                Err(error!("{name} is a script, so it takes no arguments and gives no result")
+                    .with_help("a function file begins with a line such as function y = f(x)"))
+            }
         }
     }
 
-    fn invoke_builtin(&mut self, entry: &'static Entry, args: Values, nargout: usize) -> Result<Values> {
-        entry.check_counts(args.len(), nargout)?;
-        let outcome = match entry.code {
-            Code::Native(run) => run(&mut Call { name: entry.name, args, nargout, runtime: self }),
-            Code::Qmi(text) => self.library.embedded(entry.name, text).and_then(|function| {
+    fn invoke_builtin(&mut self, entry: &'static Entry, values: &mut Values, nargout: usize) -> Result<()> {
+        entry.check_counts(values.len(), nargout)?;
+        match entry.code {
+            Code::Native(run) => {
+                let mut call = Call { name: entry.name, args: std::mem::take(values), nargout, runtime: self };
+                *values = run(&mut call)
+                    .map_err(|error| if error.blames_an_argument() { entry.with_forms(error) } else { error })?;
+            }
+            Code::Qmi(text) => {
+                let function = self.library.embedded(entry, text)?;
                 self.loop_depth += 1;
-                let outcome = self.enter(&function, Vec::new(), args, nargout, None);
+                let outcome = self.enter(&function, &[], &None, values, nargout);
                 self.loop_depth -= 1;
-                outcome
-            }),
-        };
-        let mut results = outcome.map_err(|error| match error.blames_an_argument() && entry.is_public() {
-            true => entry.with_forms(error),
-            false => error,
-        })?;
-        if results.len() < nargout {
-            return Err(entry.with_forms(error!(
-                "called in this way, {} gives {} of the {nargout} results wanted",
-                entry.name,
-                results.len()
-            )));
+                outcome?;
+            }
         }
-        results.truncate(nargout.max(1));
-        Ok(results)
-    }
-
-    /// Counts one more level of calls, unless the recursion or the stack is at its limit.
-    #[inline]
-    pub(super) fn descend(&mut self) -> Result<()> {
-        let marker = 0u8;
-        let here = (&raw const marker).addr();
-        if self.depth == 0 {
-            self.stack_base = here;
+        if values.len() < nargout {
+            let (name, given) = (entry.name, values.len());
+            return Err(
+                entry.with_forms(error!("called in this way, {name} gives {given} of the {nargout} results wanted"))
+            );
         }
-        if self.depth > DEEPEST_RECURSION || here.abs_diff(self.stack_base) > self.stack_budget {
-            return Err(error!("the recursion is too deep: {} calls are under way", self.depth - 1)
-                .with_help("a function that calls itself needs a case in which it stops"));
-        }
-        self.session.check_interrupt()?;
-        self.depth += 1;
+        values.truncate(nargout.max(1));
         Ok(())
-    }
-
-    fn enter(
-        &mut self,
-        function: &Rc<Function>,
-        slots: Vec<Slot>,
-        args: Values,
-        nargout: usize,
-        environment: Environment,
-    ) -> Result<Values> {
-        function.check_counts(args.len(), nargout)?;
-        self.descend()?;
-        let mut frame = Frame::new(function.scope.clone(), function.unit.clone());
-        (frame.slots, frame.function, frame.counts) = (slots, Some(function.clone()), (args.len(), nargout));
-        frame.fit_scope();
-        frame.environment = share(function, &mut frame.slots, environment);
-        let mut args = args.into_iter();
-        for (slot, value) in function.inputs.named.iter().zip(&mut args) {
-            if let Some(slot) = slot {
-                frame.slots[*slot].set(value);
-            }
-        }
-        if let Some(slot) = function.inputs.rest {
-            let rest = if args.len() == 0 { Array::default() } else { Array::row(args.collect::<Vec<_>>()) };
-            frame.slots[slot].set(rest.into());
-        }
-        self.callers.push(std::mem::replace(&mut self.frame, frame));
-        let outcome = self.run_body(function, nargout);
-        self.frame = self.callers.pop().expect("it was pushed above");
-        self.depth -= 1;
-        outcome
-    }
-
-    fn run_body(&mut self, function: &Function, nargout: usize) -> Result<Values> {
-        let body = match &function.body {
-            Body::Value(expr) => return self.eval_many(expr, nargout),
-            Body::Block(body) => body,
-        };
-        for (slot, default) in &function.defaults {
-            if !self.frame.slots[*slot].is_set() {
-                let value = self.eval(default)?;
-                self.frame.slots[*slot].set(value);
-            }
-        }
-        self.block(body)?;
-        let mut results = Values::new();
-        for (k, &slot) in function.outputs.named.iter().flatten().enumerate().take(nargout.max(1)) {
-            match self.frame.slots[slot].get() {
-                Some(value) => results.push(value),
-                None if k < nargout => {
-                    bail!("{} ended without setting its result '{}'", function.name, function.scope.name(slot))
-                }
-                None => return Ok(results),
-            }
-        }
-        if let Some(rest) = function.outputs.rest.and_then(|slot| self.frame.slots[slot].get()) {
-            let rest = rest.cells().map_err(|error| error.with_help("varargout must be a cell array"))?;
-            results.extend(rest.data().iter().take(nargout.max(1) - results.len()).cloned());
-        }
-        if results.len() < nargout {
-            bail!("{} set only {} of the {nargout} results wanted", function.name, results.len());
-        }
-        Ok(results)
     }
 
     /// Notes the call in an error that arose inside the user's code.
@@ -268,41 +200,4 @@ impl Evaluator {
     fn trace(&self, error: Error, function: &str, span: Span) -> Error {
         self.place(self.trace_if_inside(error, function, span), span)
     }
-}
-
-impl Function {
-    #[inline]
-    fn check_counts(&self, inputs: usize, outputs: usize) -> Result<()> {
-        let (most_inputs, most_outputs) = self.arity();
-        let (what, given, most) = match () {
-            _ if inputs > most_inputs as usize => ("takes", inputs, format!("{most_inputs} argument")),
-            _ if outputs > most_outputs as usize => ("gives", outputs, format!("{most_outputs} result")),
-            _ => return Ok(()),
-        };
-        let heading = self.unit.source.slice(self.span).lines().next().unwrap_or_default();
-        let plural = if most.starts_with("1 ") { "" } else { "s" };
-        Err(error!("{} {what} {most}{plural}, not {given}", self.name).with_help(format!("it is defined as {heading}")))
-    }
-}
-
-/// Ties a nested function's slots to the variables around it, and offers its own to those nested in it.
-#[inline]
-fn share(function: &Function, slots: &mut [Slot], outer: Environment) -> Environment {
-    if function.inherited.is_empty() && function.lent.is_empty() {
-        return outer;
-    }
-    let mut variables = outer.filter(|_| function.name.contains('/')).as_deref().cloned().unwrap_or_default();
-    for &slot in &function.inherited {
-        if let Some(shared) = variables.get(&function.scope.name(slot)) {
-            slots[slot] = Slot::Shared(shared.clone());
-        }
-    }
-    for &slot in &function.lent {
-        if let Slot::Unset = slots[slot] {
-            let shared = Shared::default();
-            slots[slot] = Slot::Shared(shared.clone());
-            variables.insert(function.scope.name(slot), shared);
-        }
-    }
-    Some(Rc::new(variables))
 }

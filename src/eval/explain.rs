@@ -78,10 +78,8 @@ impl Evaluator {
         let function = self.frame.function.clone();
         let is_input = |slot| function.as_ref().is_some_and(|function| function.inputs.named.contains(&Some(slot)));
         if let Some(function) = function.as_ref().filter(|_| self.frame.scope.find(text).is_some_and(is_input)) {
-            let heading = function.unit.source.slice(function.span).lines().next().unwrap_or_default();
-            return error!("not enough input arguments: {} was called without '{text}'", function.name)
-                .with_help(format!("it is defined as {heading}"))
-                .with_identifier("MATLAB:minrhs");
+            let error = error!("not enough input arguments: {} was called without '{text}'", function.name);
+            return function.with_heading(error).with_identifier("MATLAB:minrhs");
         }
         if let Some(refusal) = builtins::refusal(text) {
             return refusal;

@@ -5,13 +5,11 @@ use super::call::Handle;
 use super::frame::Slot;
 use super::tree::{Expr, Factor, Laziness, Link, Name, Node};
 use crate::builtins::Runtime;
-use crate::error::{Error, Result, error};
-use crate::linalg::Array;
+use crate::error::{Result, error};
 use crate::linalg::product::Form;
 use crate::syntax::Span;
 use crate::syntax::ast::{BinaryOp, Connective};
-use crate::value::{Range, Value, Values, concatenate, ops};
-use smallvec::{SmallVec, smallvec};
+use crate::value::{Range, Value, Values, ops};
 use std::rc::Rc;
 
 impl Evaluator {
@@ -31,6 +29,7 @@ impl Evaluator {
             Node::Constant(value) => Ok(value.clone()),
             Node::Name(name) => self.value_of(name),
             Node::Chain(first, links) => self.chain(first, links),
+            Node::Matrix(rows) => self.matrix(rows).map_err(|error| self.place(error, expr.span)),
             Node::Access(base, path) => self.access_one(base, path, expr.span),
             Node::Unary(op, operand) => {
                 let value = self.eval(operand)?;
@@ -54,12 +53,7 @@ impl Evaluator {
                     .with_help("the name before the parentheses is not a variable")
             }),
             Node::Range(parts) => self.range(parts)?.to_value(),
-            Node::Matrix(rows) => self.brackets(rows, |value| value),
-            Node::Cell(rows) if rows.is_empty() => Ok(Array::<Value>::default().into()),
-            Node::Cell(rows) => self.brackets(rows, |value| Array::scalar(value).into()).map(|cells| match cells {
-                Value::Cell(_) => cells,
-                _ => Array::<Value>::row(Vec::new()).into(),
-            }),
+            Node::Cell(rows) => self.cell(rows),
             Node::Handle(name) => {
                 let (unit, environment) = (self.frame.unit.clone(), self.frame.environment.clone());
                 Ok(Value::Function(Rc::new(Handle::Named { name: name.clone(), unit, environment })))
@@ -81,26 +75,34 @@ impl Evaluator {
         match self.frame.slots[name.slot].get() {
             Some(value) => Ok(value),
             None => {
-                let results = self.call_name(name, &[], 1, name.span)?;
-                self.only(results, name.span)
+                let mut results = Values::new();
+                self.call_name(name, &[], name.span, &mut results, 1)?;
+                self.only(&mut results, name.span)
             }
         }
     }
 
-    /// The values of a call with `nargout` results, of a list such as `c{:}`, or of any other expression.
-    pub(super) fn eval_many(&mut self, expr: &Expr, nargout: usize) -> Result<Values> {
+    /// Fills the empty `values` from a call with `nargout` results, a list such as `c{:}`, or any other expression.
+    pub(super) fn eval_many(&mut self, expr: &Expr, values: &mut Values, nargout: usize) -> Result<()> {
         match &expr.node {
-            Node::Name(name) if !self.frame.slots[name.slot].is_set() => self.call_name(name, &[], nargout, expr.span),
-            Node::Access(base, path) => self.access(base, path, nargout, expr.span),
-            _ => Ok(smallvec![self.eval(expr)?]),
+            Node::Name(name) if !self.frame.slots[name.slot].is_set() => {
+                self.call_name(name, &[], expr.span, values, nargout)
+            }
+            Node::Access(base, path) => self.access(base, path, expr.span, values, nargout),
+            _ => self.eval(expr).map(|value| values.push(value)),
         }
+    }
+
+    pub(super) fn eval_list(&mut self, expr: &Expr, nargout: usize) -> Result<Values> {
+        let mut values = Values::new();
+        self.eval_many(expr, &mut values, nargout).map(|()| values)
     }
 
     /// Appends the value of an argument or an element, or all the values of a list.
     #[inline]
     pub(super) fn eval_into(&mut self, expr: &Expr, values: &mut Values) -> Result<()> {
         if expr.may_be_list() {
-            values.extend(self.eval_many(expr, 1)?);
+            values.extend(self.eval_list(expr, 1)?);
         } else {
             values.push(self.eval(expr)?);
         }
@@ -108,7 +110,7 @@ impl Evaluator {
     }
 
     #[inline]
-    pub(super) fn only(&self, mut values: Values, span: Span) -> Result<Value> {
+    pub(super) fn only(&self, values: &mut Values, span: Span) -> Result<Value> {
         match values.pop() {
             Some(value) if values.is_empty() => Ok(value),
             Some(_) => Err(self.place(
@@ -120,6 +122,7 @@ impl Evaluator {
         }
     }
 
+    #[inline(never)]
     fn chain(&mut self, first: &Factor, links: &[Link]) -> Result<Value> {
         let mut left = self.eval(&first.expr)?;
         for (k, link) in links.iter().enumerate() {
@@ -189,28 +192,6 @@ impl Evaluator {
                 let span = parts[0].span.to(parts[parts.len() - 1].span);
                 self.blame(error, span, |k| Some((parts.get(k)?.span, values[k].describe())))
             }),
-        }
-    }
-
-    /// `[...]`, or `{...}` if `wrap` makes a cell of each element.
-    fn brackets(&mut self, rows: &[Vec<Expr>], wrap: fn(Value) -> Value) -> Result<Value> {
-        let row_span = |row: &[Expr]| row[0].span.to(row[row.len() - 1].span);
-        let mut joined = SmallVec::<[Value; 4]>::new();
-        for row in rows {
-            let mut parts = Values::new();
-            row.iter().try_for_each(|element| self.eval_into(element, &mut parts))?;
-            let parts: Values = parts.into_iter().map(wrap).collect();
-            let span_of = |k: usize| (parts.len() == row.len()).then(|| row[k].span);
-            joined.push(concatenate(&parts, 1).map_err(|error| self.blame_parts(error, &parts, span_of))?);
-        }
-        concatenate(&joined, 0).map_err(|error| self.blame_parts(error, &joined, |k| Some(row_span(&rows[k]))))
-    }
-
-    #[cold]
-    fn blame_parts(&self, error: Error, parts: &[Value], span_of: impl Fn(usize) -> Option<Span>) -> Error {
-        match span_of(0).zip(span_of(parts.len().saturating_sub(1))) {
-            Some((first, last)) => self.blame(error, first.to(last), |k| Some((span_of(k)?, parts.get(k)?.describe()))),
-            None => error,
         }
     }
 }

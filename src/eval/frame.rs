@@ -112,17 +112,9 @@ pub struct Frame {
 }
 
 impl Frame {
-    pub fn new(scope: Rc<Scope>, unit: Rc<Unit>) -> Self {
-        Self {
-            slots: Vec::new(),
-            scope,
-            unit,
-            function: None,
-            environment: None,
-            counts: (0, 0),
-            site: Span::default(),
-            end: None,
-        }
+    pub fn new(scope: Rc<Scope>, unit: Rc<Unit>) -> Box<Self> {
+        let (slots, function, environment, counts, site, end) = Default::default();
+        Box::new(Self { slots, scope, unit, function, environment, counts, site, end })
     }
 
     /// Makes room for the names that the scope has gained.

@@ -42,8 +42,8 @@ pub struct Library {
     pub registered: Vec<Registered>,
     /// Functions from scripts and the prompt, and registered ones: they are seen everywhere.
     defined: HashMap<String, Callee>,
-    /// The library's own functions that have been parsed.
-    embedded: HashMap<&'static str, usize>,
+    /// The library's own functions that have been parsed, by their entries' numbers.
+    embedded: Vec<Option<Rc<Function>>>,
     /// Each file that has been read, with its text at the time.
     files: HashMap<PathBuf, (Rc<Unit>, Callee)>,
     listings: HashMap<PathBuf, Vec<String>>,
@@ -100,13 +100,14 @@ impl Library {
     }
 
     /// A function of qmi's own library, parsed on its first use.
-    pub fn embedded(&mut self, name: &'static str, text: &str) -> Result<Rc<Function>> {
-        if !self.embedded.contains_key(name) {
-            let unit = Unit::new(Source::new(name, text), Origin::Library);
-            self.adopt(&unit, &parse(&unit, &|_| false)?);
-            self.embedded.insert(name, self.functions.len() - 1);
+    pub fn embedded(&mut self, entry: &Entry, text: &str) -> Result<Rc<Function>> {
+        self.embedded.resize(self.embedded.len().max(entry.number + 1), None);
+        if let Some(function) = &self.embedded[entry.number] {
+            return Ok(function.clone());
         }
-        Ok(self.functions[self.embedded[name]].clone())
+        let unit = Unit::new(Source::new(entry.name, text), Origin::Library);
+        self.adopt(&unit, &parse(&unit, &|_| false)?);
+        Ok(self.embedded[entry.number].insert(self.functions[self.functions.len() - 1].clone()).clone())
     }
 }
 
@@ -242,15 +243,5 @@ impl Evaluator {
             Callee::Script(..) => (0, 0),
             Callee::Registered(_) => (-1, -1),
         }
-    }
-}
-
-impl Function {
-    pub fn arity(&self) -> (isize, isize) {
-        let count = |list: &super::tree::Parameters| match list.rest {
-            Some(_) => -1 - list.named.len() as isize,
-            None => list.named.len() as isize,
-        };
-        (count(&self.inputs), if matches!(self.body, super::tree::Body::Value(_)) { -1 } else { count(&self.outputs) })
     }
 }

@@ -2,10 +2,12 @@
 
 mod access;
 mod assign;
+mod brackets;
 mod call;
 mod explain;
 mod expression;
 mod frame;
+mod function;
 mod imaginary;
 mod library;
 mod quick;
@@ -32,9 +34,14 @@ use std::rc::Rc;
 pub struct Evaluator {
     pub session: Session,
     pub library: Library,
-    frame: Frame,
+    frame: Box<Frame>,
     /// The frames below the running one, outermost first.
-    callers: Vec<Frame>,
+    #[expect(clippy::vec_box, reason = "a call swaps pointers rather than whole frames")]
+    callers: Vec<Box<Frame>>,
+    #[expect(clippy::vec_box, reason = "they become the running frame")]
+    spare_frames: Vec<Box<Frame>>,
+    /// The arguments of the calls under way, for the labels of an error.
+    sketches: Vec<crate::value::Sketch>,
     globals: HashMap<String, Shared>,
     /// How much of a huge value a statement prints.
     pub extent: Extent,
@@ -60,6 +67,8 @@ impl Evaluator {
             library: Library::default(),
             frame: Frame::new(Rc::default(), Unit::new(Source::new("", ""), Origin::Text)),
             callers: Vec::new(),
+            spare_frames: Vec::new(),
+            sketches: Vec::new(),
             globals: HashMap::new(),
             extent: Extent::Whole,
             depth: 0,
@@ -120,7 +129,9 @@ impl Evaluator {
     fn run_function_file(&mut self, unit: &Rc<Unit>, program: &Program, main: &str) -> Result<Flow> {
         self.library.publish(unit, program);
         let callee: Callee = unit.functions.borrow()[main];
-        if let Some(result) = self.invoke(callee, Default::default(), 0, None)?.pop() {
+        let mut results = crate::value::Values::new();
+        self.invoke(callee, &None, &mut results, 0)?;
+        if let Some(result) = results.pop() {
             self.show("ans", &result)?;
             self.frame.set_variable("ans", Some(result));
         }

@@ -64,6 +64,7 @@ impl Evaluator {
             Node::Access(base, path) if let (Node::Name(name), [step]) = (&base.node, &path[..]) => {
                 self.quick_access(name, step)
             }
+            Node::End => self.frame.end.map_or(DECLINED, |end| end as f64),
             Node::Unary(UnaryOp::Minus, operand) => -self.quick(operand),
             Node::Name(name) => match (&self.frame.slots[name.slot], self.library.on_reals(name)) {
                 (Slot::Unset, Some(OnReals::Constant(x))) => x,
@@ -110,6 +111,9 @@ impl Evaluator {
     /// One or two subscripts that are plain positions, the commonest index by far.
     #[inline(always)]
     pub(super) fn quick_positions(&self, arguments: &Arguments) -> Option<Positions> {
+        if arguments.mentions_end {
+            return None;
+        }
         let first = Subscript::position(self.quick(arguments.list.first()?))?;
         match &arguments.list[1..] {
             [] => Some((first, None)),

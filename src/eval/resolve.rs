@@ -4,8 +4,8 @@ use super::frame::Scope;
 use super::imaginary::{self, Suspect, Suspects};
 use super::tree::*;
 use crate::error::Location;
-use crate::linalg::c64;
 use crate::linalg::product::Form;
+use crate::linalg::{Array, c64};
 use crate::syntax::Span;
 use crate::syntax::ast::{self, BinaryOp, Connective, ExprKind, Quote, StmtKind, UnaryOp};
 use crate::value::{Class, Value};
@@ -248,15 +248,10 @@ impl<'a> Resolver<'a> {
     fn matrix(&mut self, rows: &[Vec<ast::Expr>]) -> Node {
         let rows: Vec<Vec<Expr>> = rows.iter().map(|row| self.exprs(row)).collect();
         let cols = rows.first().map_or(0, Vec::len);
-        let literal = |k: usize| match rows[k % rows.len()].get(k / rows.len())?.node {
-            Node::Real(x) => Some(Value::Real(x)),
-            _ => None,
-        };
-        let rectangular = rows.iter().all(|row| row.len() == cols);
-        match (0..rows.len() * cols).map(literal).collect::<Option<Vec<_>>>() {
-            Some(numbers) if rectangular => {
-                Node::Constant(Value::from_scalars(crate::linalg::Shape::matrix(rows.len(), cols), &numbers))
-            }
+        let literal = |row: usize, col: usize| if let Node::Real(x) = rows[row][col].node { x } else { f64::NAN };
+        let numbers = rows.iter().all(|row| row.len() == cols).then(|| Array::from_fn(rows.len(), cols, literal));
+        match numbers {
+            Some(Ok(numbers)) if !numbers.data().iter().any(|x| x.is_nan()) => Node::Constant(numbers.into()),
             _ => Node::Matrix(rows),
         }
     }

@@ -36,17 +36,17 @@ impl Runtime for Evaluator {
         &mut self.session
     }
 
-    fn call(&mut self, function: &Value, args: Values, nargout: usize) -> Result<Values> {
+    fn call(&mut self, function: &Value, mut values: Values, nargout: usize) -> Result<Values> {
         let site = self.frame.site;
         self.loop_depth += 1;
-        let outcome = self.call_value(function, args, nargout);
+        let outcome = self.call_value(function, &mut values, nargout);
         self.loop_depth -= 1;
         self.frame.site = site;
-        let outcome = outcome.map_err(Error::without_culprits)?;
-        if outcome.len() < nargout {
-            bail!("the function gives {} of the {nargout} results that are needed", outcome.len());
+        outcome.map_err(Error::without_culprits)?;
+        if values.len() < nargout {
+            bail!("the function gives {} of the {nargout} results that are needed", values.len());
         }
-        Ok(outcome)
+        Ok(values)
     }
 
     fn arity(&mut self, function: &Value) -> Result<(isize, isize)> {
@@ -65,7 +65,7 @@ impl Runtime for Evaluator {
                 _ if nargout == 0 => self.run_script(&unit, &program).map(|_| Values::new()),
                 [stmt] if let StmtKind::Expr(expr) = &stmt.kind => {
                     let expr = Resolver::new(&unit, self.frame.scope.clone()).expr(expr);
-                    self.within(&unit, |this| this.eval_many(&expr, nargout))
+                    self.within(&unit, |this| this.eval_list(&expr, nargout))
                 }
                 _ => bail!("'{text}' is not an expression, so it has no value"),
             }

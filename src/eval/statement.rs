@@ -120,7 +120,7 @@ impl Evaluator {
         {
             return if prints { self.show_variable(name) } else { Ok(()) };
         }
-        for value in self.eval_many(expr, 0)? {
+        for value in self.eval_list(expr, 0)? {
             if prints {
                 self.show("ans", &value)?;
             }

@@ -10,9 +10,8 @@ pub fn concatenate(parts: &[Value], axis: usize) -> Result<Value> {
     if let [only] = parts {
         return Ok(only.clone());
     }
-    if parts.len() > 1 && axis < 2 && parts.iter().all(|part| matches!(part, Value::Real(_) | Value::Complex(_))) {
-        let shape = Shape::matrix(1, 1).with_extent(axis, parts.len());
-        return Ok(Value::from_scalars(shape, parts));
+    if parts.len() > 1 && axis == 0 && parts.iter().all(|part| matches!(part, Value::Real(_) | Value::Complex(_))) {
+        return Value::from_scalars(parts.len(), 1, |row, _| &parts[row]);
     }
     if parts.iter().any(|part| matches!(part, Value::Cell(_))) {
         let as_cells = |part: &Value| match part {
@@ -47,14 +46,14 @@ pub fn concatenate(parts: &[Value], axis: usize) -> Result<Value> {
 }
 
 impl Value {
-    /// An array from numeric scalars in column order.
-    pub fn from_scalars(shape: Shape, scalars: &[Value]) -> Value {
-        let numbers = scalars.iter().map(|scalar| scalar.as_complex().unwrap_or_default());
-        if scalars.iter().any(Value::is_complex) {
-            Array::new(shape, numbers.collect()).into()
-        } else {
-            Array::new(shape, numbers.map(|z| z.re).collect()).into()
-        }
+    /// A matrix whose elements are real or complex scalars.
+    #[inline]
+    pub fn from_scalars<'a>(rows: usize, cols: usize, scalar: impl Fn(usize, usize) -> &'a Value) -> Result<Value> {
+        let number = |row, col| scalar(row, col).as_complex().unwrap_or_default();
+        Ok(match (0..cols).any(|col| (0..rows).any(|row| matches!(scalar(row, col), Value::Complex(_)))) {
+            true => Array::from_fn(rows, cols, number)?.into(),
+            false => Array::from_fn(rows, cols, |row, col| number(row, col).re)?.into(),
+        })
     }
 }
 

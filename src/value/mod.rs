@@ -28,7 +28,10 @@ use std::fmt::Debug;
 use std::rc::Rc;
 
 /// Scalars are unboxed; everything else is shared and copied on write.
+///
+/// A tag as wide as the payload's words lets a value be moved in whole words, which is quicker.
 #[derive(Debug, Clone)]
+#[repr(u64)]
 pub enum Value {
     Real(f64),
     Bool(bool),

@@ -2,8 +2,13 @@
 
 mod cases;
 mod command_line;
+mod display;
 mod grammar;
 mod messages;
+mod mistakes;
 mod parser;
+mod reference;
+mod scripts;
+mod storage;
 mod support;
 mod terminal;

@@ -77,7 +77,10 @@ impl Layout {
             Value::Cell(_) => format!(" {shape} cell"),
             Value::Struct(_) if shape.is_scalar() => format!(" {} with fields", value.class_name()),
             Value::Struct(_) => format!(" {shape} struct array with fields"),
-            _ if value.is_sparse() => format!(" {shape} sparse, {} non-zeros", value.matrix()?.nnz()),
+            _ if value.is_sparse() => match value.matrix()?.nnz() {
+                1 => format!(" {shape} sparse, 1 non-zero"),
+                count => format!(" {shape} sparse, {count} non-zeros"),
+            },
             _ if self.abridges(shape.numel()) => format!(" {shape} (corners only; disp({name}) prints all)"),
             _ => String::new(),
         };

@@ -1,0 +1,74 @@
+//! `[...]` and `{...}`.
+
+use super::Evaluator;
+use super::tree::Expr;
+use crate::error::{Error, Result};
+use crate::linalg::{Array, Shape};
+use crate::syntax::Span;
+use crate::value::{Value, Values, concatenate};
+use smallvec::SmallVec;
+
+/// The elements row by row, and where each row ends.
+#[derive(Default)]
+struct Elements {
+    values: SmallVec<[Value; 9]>,
+    ends: SmallVec<[usize; 4]>,
+}
+
+impl Evaluator {
+    #[inline(never)]
+    pub(super) fn matrix(&mut self, rows: &[Vec<Expr>]) -> Result<Value> {
+        let mut elements = Elements::default();
+        self.gather(rows, &mut elements)?;
+        let cols = elements.ends.first().copied().unwrap_or(0);
+        let is_rectangle = cols > 0 && elements.ends.iter().zip(1..).all(|(&end, row)| end == row * cols);
+        if is_rectangle && elements.values.iter().all(|value| matches!(value, Value::Real(_) | Value::Complex(_))) {
+            return Value::from_scalars(rows.len(), cols, |row, col| &elements.values[row * cols + col]);
+        }
+        self.join(rows, &elements)
+    }
+
+    pub(super) fn cell(&mut self, rows: &[Vec<Expr>]) -> Result<Value> {
+        let mut elements = Elements::default();
+        self.gather(rows, &mut elements)?;
+        if elements.values.is_empty() {
+            return Ok(Array::<Value>::new(Shape::matrix(rows.len().min(1), 0), Vec::new()).into());
+        }
+        elements.values.iter_mut().for_each(|value| *value = Array::scalar(std::mem::take(value)).into());
+        self.join(rows, &elements)
+    }
+
+    #[inline]
+    fn gather(&mut self, rows: &[Vec<Expr>], elements: &mut Elements) -> Result<()> {
+        for row in rows {
+            for element in row {
+                if element.may_be_list() {
+                    elements.values.extend(self.eval_list(element, 1)?);
+                } else {
+                    elements.values.push(self.eval(element)?);
+                }
+            }
+            elements.ends.push(elements.values.len());
+        }
+        Ok(())
+    }
+
+    fn join(&self, rows: &[Vec<Expr>], elements: &Elements) -> Result<Value> {
+        let (mut joined, mut start) = (Values::new(), 0);
+        for (row, &end) in rows.iter().zip(&elements.ends) {
+            let parts = &elements.values[std::mem::replace(&mut start, end)..end];
+            let span_of = |k: usize| (parts.len() == row.len()).then(|| row[k].span);
+            joined.push(concatenate(parts, 1).map_err(|error| self.blame_parts(error, parts, span_of))?);
+        }
+        let row_span = |k: usize| Some(rows[k].first()?.span.to(rows[k].last()?.span));
+        concatenate(&joined, 0).map_err(|error| self.blame_parts(error, &joined, row_span))
+    }
+
+    #[cold]
+    fn blame_parts(&self, error: Error, parts: &[Value], span_of: impl Fn(usize) -> Option<Span>) -> Error {
+        match span_of(0).zip(span_of(parts.len().saturating_sub(1))) {
+            Some((first, last)) => self.blame(error, first.to(last), |k| Some((span_of(k)?, parts.get(k)?.describe()))),
+            None => error,
+        }
+    }
+}
