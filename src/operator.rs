@@ -32,28 +32,3 @@ pub enum BinaryOp {
     And,
     Or,
 }
-
-impl BinaryOp {
-    pub fn symbol(self) -> &'static str {
-        match self {
-            Self::Add => "+",
-            Self::Subtract => "-",
-            Self::Multiply => "*",
-            Self::Divide => "/",
-            Self::LeftDivide => "\\",
-            Self::Power => "^",
-            Self::DotMultiply => ".*",
-            Self::DotDivide => "./",
-            Self::DotLeftDivide => ".\\",
-            Self::DotPower => ".^",
-            Self::Equal => "==",
-            Self::NotEqual => "~=",
-            Self::Less => "<",
-            Self::LessEqual => "<=",
-            Self::Greater => ">",
-            Self::GreaterEqual => ">=",
-            Self::And => "&",
-            Self::Or => "|",
-        }
-    }
-}

@@ -204,22 +204,33 @@ impl<T: Scalar> Csc<T> {
 
     /// Combines two matrices of one shape entry by entry; `f` must take two zeros to zero.
     pub fn zip_with<B: Scalar, U: Scalar>(&self, other: &Csc<B>, f: impl Fn(T, B) -> U) -> Result<Csc<U>> {
-        let mut result = CscBuilder::new(self.rows, self.cols(), self.nnz() + other.nnz())?;
+        let most = self.nnz() + other.nnz();
+        memory::check::<(u32, U)>(&self.shape(), most)?;
+        let mut result = CscBuilder::new(self.rows, self.cols(), 0)?;
+        let Csc { starts, row_of, values, .. } = &mut result.0;
+        // Writing by index, and stepping past a value only if it is not zero, needs no branch for each entry.
+        (*row_of, *values) = (vec![0; most], bytemuck::allocation::zeroed_vec(most));
+        let mut count = 0;
+        let mut put = |row: u32, value: U| {
+            (row_of[count], values[count]) = (row, value);
+            count += usize::from(value.is_nonzero());
+            count
+        };
+        let mut end = 0;
         for col in 0..self.cols() {
             let ((left_rows, left), (right_rows, right)) = (self.col(col), other.col(col));
-            let (mut i, mut k) = (0, 0);
-            while i < left.len() || k < right.len() {
-                let left_row = left_rows.get(i).copied().unwrap_or(u32::MAX);
-                let right_row = right_rows.get(k).copied().unwrap_or(u32::MAX);
-                let row = left_row.min(right_row);
-                let a = if left_row == row { left[i] } else { T::default() };
-                let b = if right_row == row { right[k] } else { B::default() };
-                result.push(row as usize, f(a, b));
-                i += usize::from(left_row == row);
-                k += usize::from(right_row == row);
+            let mut rest = left_rows.iter().zip(left).peekable();
+            for (&row, &b) in right_rows.iter().zip(right) {
+                while let Some((&earlier, &a)) = rest.next_if(|(left_row, _)| **left_row < row) {
+                    put(earlier, f(a, B::default()));
+                }
+                end = put(row, f(rest.next_if(|(left_row, _)| **left_row == row).map_or(T::default(), |(_, &a)| a), b));
             }
-            result.end_column();
+            rest.for_each(|(&row, &a)| end = put(row, f(a, B::default())));
+            starts.push(end);
         }
+        row_of.truncate(end);
+        values.truncate(end);
         Ok(result.finish())
     }
 

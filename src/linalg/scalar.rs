@@ -5,6 +5,7 @@ use std::fmt::Debug;
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Neg, Sub, SubAssign};
 
+/// A complex number of two doubles: num-complex's, and faer's.
 #[allow(non_camel_case_types)]
 pub type c64 = num_complex::Complex<f64>;
 
