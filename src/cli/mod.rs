@@ -68,6 +68,13 @@ fn carry_out(arguments: &Arguments, stack_size: usize) -> Result<u8, Misuse> {
         drop(screen::get().print(&name.as_deref().map_or_else(|| Ok(examples::list()), examples::text)?));
         return Ok(0);
     }
+    if arguments.licenses {
+        drop(
+            screen::get()
+                .print(&format!("Figures embed the DejaVu Sans font, under this licence:\n\n{}", qmi::FONT_LICENSE)),
+        );
+        return Ok(0);
+    }
     if let Some(count) = arguments.threads.and_then(|count| NonZero::new(count.into())) {
         qmi::set_threads(count);
     }

@@ -28,7 +28,8 @@ fn cases(file: &str) -> impl Iterator<Item = (&str, &str)> {
 fn mistakes() {
     // The depth at which recursion stops depends on the build.
     let count = regex_lite::Regex::new(r"\d+ (times|calls)").unwrap();
-    insta::assert_snapshot!(count.replace_all(&messages(cases(include_str!("../cases/mistakes.cases"))), "N $1"));
+    let drawn = messages(cases(include_str!("../cases/mistakes.cases")));
+    insta::assert_snapshot!(count.replace_all(&drawn, "N $1"));
 }
 
 #[test]
@@ -42,11 +43,12 @@ fn awkward_sources() {
     let tall_literal = format!("x = [{}] * [1 2];", "1 2 3\n".repeat(500));
     let ping_pong =
         "a(20)\nfunction a(n)\n  if n == 0, error('bottom'), end\n  b(n - 1)\nend\nfunction b(n)\n  a(n)\nend";
-    insta::assert_snapshot!(messages([
+    let drawn = messages([
         ("a long line", &*long_line),
         ("a tall literal", &tall_literal),
         ("columns count characters", "s = 'ψψψ';\tt = 2 ∗ missing;"),
         ("control characters", "x = \x1b[31m"),
         ("calls in turn", ping_pong),
-    ]));
+    ]);
+    insta::assert_snapshot!(drawn);
 }
