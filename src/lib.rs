@@ -1,5 +1,4 @@
-//! A small Matlab-like language for quantum mechanics with matrices.
-
+#![doc = include_str!("../docs/embedding.md")]
 #![warn(missing_docs)]
 
 mod builtins;
