@@ -306,7 +306,8 @@ impl Scene {
     }
 
     pub fn guide(&mut self, ends: [Point; 2], pen: Pen) {
-        self.items.push(Item::Guide(ends.map(|end| end.map(|length| (2.0 * length).round() / 2.0)), pen));
+        let crisp = |length: f64| if self.is_cells() { length } else { (2.0 * length).round() / 2.0 };
+        self.items.push(Item::Guide(ends.map(|end| end.map(crisp)), pen));
     }
 
     pub fn outline(&mut self, rect: Rect, pen: Pen) {

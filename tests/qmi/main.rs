@@ -3,6 +3,7 @@
 mod cases;
 mod command_line;
 mod display;
+mod figures;
 mod grammar;
 mod messages;
 mod mistakes;

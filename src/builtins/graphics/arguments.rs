@@ -38,7 +38,7 @@ impl Data {
     }
 
     pub fn is_vector(&self) -> bool {
-        self.values.shape().is_vector() || self.len() == 0
+        self.values.shape().is_vector() || self.values.shape().extents() == [0, 0]
     }
 
     pub fn into_row(self) -> Array<f64> {

@@ -35,12 +35,16 @@ fn legend(call: &mut Call) -> Returns {
         ("hide", Some(("Visible", "off"))),
     ];
     let commands = [&commands[..], &[("boxon", Some(("Box", "on"))), ("boxoff", Some(("Box", "off")))]].concat();
-    let command = if arguments.left(call) % 2 == 1 { arguments.word(call, &commands) } else { None };
+    let before_property = call
+        .args
+        .get(arguments.next + 1..arguments.next + 3)
+        .is_some_and(|pair| pair[0].as_text().is_some_and(|word| properties::suits_legend(&word, &pair[1])));
+    let command = if arguments.left(call) == 1 || before_property { arguments.word(call, &commands) } else { None };
     if command == Some(None) {
         remove(call, object);
         return call.give([]);
     }
-    let texts = texts(call, &mut arguments, object)?;
+    let texts = texts(call, &mut arguments)?;
     let corner = call.args.get(arguments.next).filter(|_| arguments.left(call) == 1).and_then(Value::as_real);
     arguments.next += usize::from(corner.is_some());
     arguments.check_properties(call)?;
@@ -75,7 +79,7 @@ fn legend(call: &mut Call) -> Returns {
 }
 
 /// The texts, which end where the properties begin.
-fn texts(call: &mut Call, arguments: &mut Arguments, legend: Object) -> Result<Vec<String>> {
+fn texts(call: &mut Call, arguments: &mut Arguments) -> Result<Vec<String>> {
     let mut texts = Vec::new();
     while let Some(argument) = call
         .args
@@ -83,15 +87,9 @@ fn texts(call: &mut Call, arguments: &mut Arguments, legend: Object) -> Result<V
         .filter(|arg| arg.is_char() || matches!(arg, Value::Cell(_)) || arg.is_empty())
         .cloned()
     {
-        let word = argument.as_text();
-        let before_value = call
-            .args
-            .get(arguments.next + 1)
-            .is_some_and(|next| next.class() == Some(Class::Double) && !next.is_empty());
-        let may_be_name = arguments.left(call) % 2 == 0 && word.as_ref().is_some_and(|word| word.len() > 2);
-        if may_be_name
-            && (before_value && arguments.left(call) > 2
-                || word.is_some_and(|word| properties::is_name(call, legend, &word)))
+        let pair = argument.as_text().zip(call.args.get(arguments.next + 1));
+        if arguments.left(call).is_multiple_of(2)
+            && pair.is_some_and(|(word, value)| properties::suits_legend(&word, value))
         {
             break;
         }

@@ -106,7 +106,10 @@ pub fn reset(call: &mut Call, object: Object) -> Result<()> {
     let old = std::mem::take(axes);
     (axes.id, axes.place, axes.units) = (old.id, old.place, old.units);
     Dim::ALL.into_iter().for_each(|dim| axes.rulers[dim].link = old.rulers[dim].link);
-    properties::apply_defaults(call, object)
+    properties::apply_defaults(call, object)?;
+    let axes = object.axes(call.edit(object));
+    axes.colour_order = old.colour_order.or(axes.colour_order.take());
+    Ok(())
 }
 
 fn cla(call: &mut Call) -> Returns {

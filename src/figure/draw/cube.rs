@@ -98,7 +98,7 @@ pub fn rulers(scene: &mut Scene, panel: &Panel, view: &View) {
         captions.push(if upright {
             (factor, at(top), [0.0, -1.0], 0.6 * em)
         } else {
-            (factor, at(1.0 - top), outward, depth)
+            (factor, at(top), outward, depth)
         });
         if label.is_shown() {
             let angle = if scene.is_cells() { 0.0 } else { label.rotation.unwrap_or(if upright { 90.0 } else { 0.0 }) };

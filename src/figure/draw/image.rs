@@ -2,9 +2,33 @@
 
 use super::Panel;
 use super::view::View;
-use crate::figure::model::{Dim, Plot};
+use crate::figure::model::{Dim, Kind, Paint, Plot};
 use crate::figure::scene::{Item, Raster, Scene};
+use crate::linalg::{Array, Shape};
 use std::ops::Range;
+
+/// An image as a level surface, for a view in three dimensions.
+pub fn as_surface(image: &Plot) -> Plot {
+    let (rows, cols, pages) = (image.c.rows(), image.c.cols(), image.c.shape().extent(2));
+    let edges = |axis: usize, count: usize| {
+        let [first, last] = image.image_edges(axis);
+        Array::row((0..=count).map(|k| first + (last - first) * k as f64 / count as f64).collect())
+    };
+    // A surface has a node more than it has cells, each way.
+    let (mut c, mut z) = (image.c.clone(), Array::default());
+    match c.grow(Shape::new(&[rows + 1, cols + 1, pages]), 0.0).and(z.grow(Shape::matrix(rows + 1, cols + 1), 0.0)) {
+        Ok(()) => Plot {
+            x: edges(0, cols),
+            y: edges(1, rows),
+            z,
+            c,
+            stroke: Paint::None,
+            mapping: image.mapping,
+            ..Plot::new(Kind::Surface)
+        },
+        Err(_) => Plot::new(Kind::Surface),
+    }
+}
 
 pub fn draw(scene: &mut Scene, panel: &Panel, view: &View, plot: &Plot) {
     let (rect, rows) = (view.rect, plot.c.rows());

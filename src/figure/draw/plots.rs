@@ -12,6 +12,9 @@ pub fn draw(scene: &mut Scene, panel: &Panel, view: &View) {
     // In three dimensions all surfaces are drawn first, and hide what lies behind them.
     let surfaces: Vec<&Plot> =
         panel.shapes.iter().map(|(plot, _)| *plot).filter(|plot| solid && is_solid(plot)).collect();
+    let images = panel.shapes.iter().filter(|(plot, _)| solid && plot.kind == Kind::Image);
+    let floors: Vec<Plot> = images.map(|(plot, _)| image::as_surface(plot)).collect();
+    let surfaces: Vec<&Plot> = surfaces.into_iter().chain(&floors).collect();
     let depths = (!surfaces.is_empty()).then(|| Depths::draw(scene, panel, view, &surfaces));
     let mut painter = Painter { scene, panel, view, depths };
     if solid {
@@ -19,7 +22,7 @@ pub fn draw(scene: &mut Scene, panel: &Panel, view: &View) {
     }
     for entry @ (plot, geometry) in &panel.shapes {
         match plot.kind {
-            _ if is_solid(plot) && solid => {}
+            _ if solid && (is_solid(plot) || plot.kind == Kind::Image) => {}
             Kind::Image => image::draw(painter.scene, panel, view, plot),
             Kind::Surface if is_solid(plot) => drop(Depths::draw(painter.scene, panel, view, &[plot])),
             Kind::Surface => painter.wires(plot),

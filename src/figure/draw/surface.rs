@@ -86,7 +86,8 @@ impl Depths {
             distance(flat(cell[k].at), flat(cell[k + 1].at))
                 .max(distance(flat(cell[k + 2].at), flat(cell[(k + 3) % 4].at)))
         };
-        let half_line = (0.15 + plot.width.min(20.0)) * self.samples.density / 2.0;
+        let half_line =
+            (if stroke.follows_data() { 0.6 } else { 0.15 } + plot.width.min(20.0)) * self.samples.density / 2.0;
         // On a fine grid, edges in one colour would hide the faces, so they fade.
         let strength = match stroke {
             Paint::Solid(_) if plot.mesh == Mesh::Both => {
@@ -143,9 +144,13 @@ impl Depths {
                             plain
                         },
                     );
-                    let on_edge = half_line + 0.5 - (weights[0] * heights[0]).min(third * heights[1]);
+                    let [to_column, to_row] = [weights[0] * heights[0], third * heights[1]];
+                    let on_edge = half_line + 0.5 - to_column.min(to_row);
                     if strength > 0.0 && on_edge > 0.0 {
-                        blend(pixel, shaded(stroke, weights).faded(strength * on_edge.min(1.0)).bytes());
+                        // An edge has the colour of the node that it starts from.
+                        let start = if (to_row < to_column) == (triangle[0] == 0) { 0 } else { triangle[1] };
+                        let colour = if stroke == Paint::Flat { colours[start] } else { shaded(stroke, weights) };
+                        blend(pixel, colour.faded(strength * on_edge.min(1.0)).bytes());
                     }
                     if plot.face_opacity >= 1.0 {
                         self.nearness[k] = nearness;

@@ -46,7 +46,7 @@ pub fn characters(scene: &Scene, colour: bool) -> String {
 
 impl Grid {
     fn cell(&mut self, point: Point) -> Option<&mut Cell> {
-        let [column, row] = [0, 1].map(|k| (point[k] / CELL[k]).floor());
+        let [column, row] = [0, 1].map(|k| (point[k] / CELL[k] + 1e-6).floor());
         let inside = (0.0..self.size[0] as f64).contains(&column) && (0.0..self.size[1] as f64).contains(&row);
         inside.then(|| &mut self.cells[row as usize * self.size[0] + column as usize])
     }
@@ -201,7 +201,10 @@ impl Cell {
         let ink = self.ink.filter(|ink| !matches!(palette(*ink), 232..=238 | 254..) || upper.is_some());
         let (character, colours) = match (upper, lower) {
             _ if self.text.is_some() => return (self.text.clone().unwrap_or_default(), [ink, upper.and(lower)]),
-            _ if self.arms != 0 => (" ╴╶─╵┘└┴╷┐┌┬│┤├┼".chars().nth(self.arms).unwrap_or(' '), [None; 2]),
+            // A curve shows in front of the frame, but not of a tick.
+            _ if self.arms != 0 && (self.dots == 0 || ![3, 12].contains(&self.arms)) => {
+                (" ╴╶─╵┘└┴╷┐┌┬│┤├┼".chars().nth(self.arms).unwrap_or(' '), [None; 2])
+            }
             _ if self.dots != 0 => {
                 (char::from_u32(0x2800 + u32::from(self.dots)).unwrap_or(' '), [ink, upper.and(lower)])
             }

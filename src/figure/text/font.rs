@@ -11,6 +11,11 @@ static FACES: LazyLock<[Face<'static>; 2]> = LazyLock::new(|| {
         .map(|data| Face::parse(data, 0).expect("the embedded font is sound"))
 });
 
+/// The height of a font on the page. Small sizes are enlarged a little, to stay legible on a slide.
+pub fn em(points: f64) -> f64 {
+    (1.32 * points).min(1.05 * points + 2.7).clamp(1.0, 300.0)
+}
+
 pub struct Glyph {
     face: &'static Face<'static>,
     id: GlyphId,

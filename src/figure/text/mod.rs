@@ -9,7 +9,7 @@ mod typeset;
 pub use plain::columns;
 
 use super::model::{Align, Colour, Font, Markup};
-use super::scene::{CELL, Item, POINT, Pen, Point, Rect, Run, Scene};
+use super::scene::{CELL, Item, Pen, Point, Rect, Run, Scene};
 use typeset::Line;
 
 /// Text that has been set and turned, and awaits its place.
@@ -55,7 +55,7 @@ impl Block {
 impl Scene {
     /// The height of a font's letters, as a measure for the gaps around them.
     pub fn em(&self, font: &Font) -> f64 {
-        if self.is_cells() { CELL[1] } else { (font.points() * POINT).clamp(1.0, 300.0) }
+        if self.is_cells() { CELL[1] } else { font::em(font.points()) }
     }
 
     pub fn set(&self, text: &str, font: &Font) -> Block {

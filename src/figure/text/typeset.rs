@@ -3,7 +3,7 @@
 use super::font::{Glyph, SLANT};
 use super::parse::{Accent, Node};
 use crate::figure::model::Colour;
-use crate::figure::scene::{CELL, POINT, Point, Run};
+use crate::figure::scene::{CELL, Point, Run};
 
 #[derive(Clone, Copy)]
 pub struct Style {
@@ -55,7 +55,7 @@ fn ink(nodes: &[Node], style: Style) -> Line {
             Node::Character(character, look) => line.push(
                 *character,
                 Style {
-                    size: look.points.map_or(em, |points| points * POINT),
+                    size: look.points.map_or(em, super::font::em),
                     bold: look.bold.unwrap_or(style.bold),
                     italic: look.italic.unwrap_or(style.italic),
                     colour: look.colour.unwrap_or(style.colour),

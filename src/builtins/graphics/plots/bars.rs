@@ -106,7 +106,7 @@ fn polygons(call: &mut Call, entry: Entry) -> Returns {
         let sides = plots_of(call, Kind::Patch, &data.iter().collect::<Vec<_>>())?;
         let joined = |part: fn(&Plot) -> &Array<f64>| {
             let all: Vec<f64> = sides.iter().flat_map(|side| part(side).data()).copied().collect();
-            Array::new(Shape::matrix(all.len() / sides.len(), sides.len()), all)
+            Array::new(Shape::matrix(all.len() / sides.len().max(1), sides.len()), all)
         };
         let mut plot = Plot { x: joined(|p| &p.x), y: joined(|p| &p.y), z: joined(|p| &p.z), ..Plot::new(Kind::Patch) };
         match colours {

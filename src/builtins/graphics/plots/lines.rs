@@ -2,9 +2,9 @@
 
 use super::{BOXED, Entry, SOLID, SOLID_WITH_GRID, make_polar, plots_of, series, show};
 use crate::builtins::graphics::arguments::{Arguments, Data, Spec, is_truly_complex};
-use crate::builtins::graphics::properties::{Convert, colour_rows};
+use crate::builtins::graphics::properties::{self, Convert, colour_rows};
 use crate::builtins::prelude::*;
-use crate::figure::model::{Align, Colour, Dim, Kind, Label, Paint, Plot};
+use crate::figure::model::{Align, Colour, Dash, Dim, Kind, Label, Paint, Plot};
 
 pub const TOPIC: Topic = Topic { name: "line plots", natives: NATIVES, source: include_str!("lines.qm") };
 
@@ -39,6 +39,7 @@ const NATIVES: &[Builtin] = &[
         "[x, y] = meshgrid(-2:0.5:2); quiver(x, y, -y, x)", |call| arrows(call, 2, BOXED)),
     builtin("h = quiver3(x, y, z, u, v, w, ...)", "As quiver, in three dimensions.", "quiver3(0, 0, 0, 1, 1, 1, 0)",
         |call| arrows(call, 3, SOLID_WITH_GRID)),
+    builtin("addpoints(h, x, y) | addpoints(h, x, y, z)", "Adds points to an animated line.", "h = animatedline; addpoints(h, 1:3, [1 4 9])", add_points),
     builtin("h = xline(x) | h = xline(x, spec, label, ...)", "Adds upright lines across the axes.", "plot(1:3); xline(2, '--', 'threshold')",
         |call| rules(call, Dim::X)),
     builtin("h = yline(y) | h = yline(y, spec, label, ...)", "Adds level lines across the axes.", "plot(1:3); yline([1.5 2.5], ':')",
@@ -68,12 +69,23 @@ fn lines(call: &mut Call, dimensions: usize, entry: Entry) -> Returns {
         if dimensions == 3 && data.len() < 3 {
             return Err(error!("{} needs x, y and z for each line", call.name).blame(position));
         }
-        let spec = arguments.spec(call);
+        let mut spec = arguments.spec(call);
         let blank = data.iter().all(|data| data.values.shape().extents() == [0, 0]);
-        for mut plot in plots_of(call, Kind::Line, &data.iter().collect::<Vec<_>>())?
-            .into_iter()
-            .filter(|_| !blank || call.nargout > 0)
-        {
+        let mut group = plots_of(call, Kind::Line, &data.iter().collect::<Vec<_>>())?;
+        if data.iter().any(|data| data.len() == 1) && group.len() == 1 && group[0].len() > 1 {
+            // A scalar with a vector gives separate points, which may stay in one plot if nobody can tell.
+            spec.dash = Some(Dash::None);
+            if call.nargout > 0 || spec.colour.is_none() && group[0].len() <= 100 {
+                let point = |[x, y, z]: [Array<f64>; 3]| Plot {
+                    x,
+                    y,
+                    z: if dimensions == 3 { z } else { Array::default() },
+                    ..Plot::new(Kind::Line)
+                };
+                group = (0..group[0].len()).map(|k| point(group[0].point(k).map(Array::scalar))).collect();
+            }
+        }
+        for mut plot in group.into_iter().filter(|_| !blank || call.nargout > 0) {
             if call.name == "polarplot" && data.len() == 1 {
                 let step = std::f64::consts::TAU / (plot.len().max(2) - 1) as f64;
                 plot.x = Array::row((0..plot.len()).map(|k| k as f64 * step).collect());
@@ -96,6 +108,24 @@ fn line(call: &mut Call) -> Returns {
     // A single line takes the first colour, wherever the order stands.
     let stroke = if plots.len() == 1 { Paint::Solid(Colour::ORDER[0]) } else { Paint::Auto };
     show(call, &arguments, Entry::Joins, plots.into_iter().map(|plot| Plot { stroke, ..plot }).collect())
+}
+
+fn add_points(call: &mut Call) -> Returns {
+    let mut arguments = Arguments::after(call, |object| object.plot.is_some())?;
+    let [object] = arguments.targets[..] else { return Err(call.expected(0, "the handle of a line")) };
+    let data = arguments.all_data(call, 3)?;
+    if data.len() + 1 < call.args.len() || data.iter().any(|part| part.len() != data[0].len()) {
+        bail!("addpoints needs as many numbers for each coordinate");
+    }
+    let most = properties::get(call, object, "MaximumNumPoints")?.as_real().map_or(usize::MAX, |most| most as usize);
+    let plot = object.plot(call.edit(object));
+    for (slot, more) in [&mut plot.x, &mut plot.y, &mut plot.z].into_iter().zip(data) {
+        let mut values = std::mem::take(slot).into_data();
+        values.extend(more.values.data());
+        values.drain(..values.len().saturating_sub(most));
+        *slot = Array::row(values);
+    }
+    none()
 }
 
 /// A spec and the word `filled`, in either order.
@@ -278,9 +308,7 @@ fn annotation(call: &mut Call) -> Returns {
     let is_outline = matches!(call.string(arguments.next)?.to_lowercase().as_str(), "rectangle" | "ellipse");
     arguments.next += 1;
     match &arguments.all_data(call, 2)?[..] {
-        _ if is_outline => {
-            crate::builtins::graphics::properties::note(call, "rectangles and ellipses of annotation are not drawn")?
-        }
+        _ if is_outline => properties::note(call, "rectangles and ellipses of annotation are not drawn")?,
         [x, y] => {
             let [x, y]: [[f64; 2]; 2] = [call.get(x.position, Convert::parse)?, call.get(y.position, Convert::parse)?];
             // The text lies behind the tail.

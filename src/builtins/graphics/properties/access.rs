@@ -106,11 +106,6 @@ impl Drawn {
         }
     }
 
-    /// Whether there is a field to set.
-    pub fn is_writable(self) -> bool {
-        !matches!(self.access, Access::ReadOnly(_) | Access::Part(_))
-    }
-
     pub fn set(self, figure: &mut Figure, value: &Value) -> Result<()> {
         let object = self.object;
         match self.access {

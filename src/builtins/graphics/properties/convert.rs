@@ -202,7 +202,7 @@ impl Convert for Array<f64> {
         if value.is_char() && !value.is_empty() {
             bail!("expected numbers, but this is text");
         }
-        Ok(value.reals()?.into_owned())
+        if value.is_empty() { Ok(Array::default()) } else { Ok(value.reals()?.into_owned()) }
     }
 }
 

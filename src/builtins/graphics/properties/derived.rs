@@ -111,9 +111,9 @@ pub fn view(figure: &mut Figure, object: Object) -> Value {
 }
 
 pub fn data_aspect(figure: &mut Figure, object: Object) -> Value {
-    let axes = object.axes(figure).clone();
+    let axes = &figure.axes[object.axes.unwrap_or(0)];
     axes.data_aspect
-        .unwrap_or_else(|| [0, 1, 2].map(|k| figure.scales(&axes).0[k]).map(|scale| scale.high - scale.low))
+        .unwrap_or_else(|| [0, 1, 2].map(|k| figure.scales(axes).0[k]).map(|scale| scale.high - scale.low))
         .show()
 }
 

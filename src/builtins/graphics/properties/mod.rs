@@ -52,12 +52,16 @@ fn with_figure<T>(call: &mut Call, object: Object, action: impl FnOnce(&mut Figu
     }
 }
 
-/// Whether a word is, in full, the name of a property that an object could be given.
-pub fn is_name(call: &mut Call, object: Object, word: &str) -> bool {
-    match with_figure(call, object, |figure| access::find(figure, object, word)) {
-        Found::Drawn(drawn) => drawn.is_writable() && (word.len() >= 3 || drawn.name.len() == word.len()),
-        Found::Undrawn(name) => name.len() == word.len(),
-        Found::Unknown => false,
+/// Whether a legend would take a word and a value as a property, so that they are not two of its texts.
+pub fn suits_legend(word: &str, value: &Value) -> bool {
+    let mut figure = Figure { axes: vec![Axes::default()], ..Figure::default() };
+    match access::find(&mut figure, Object::of_axes(1, 0).with_part(Part::Legend), word) {
+        Found::Drawn(drawn) if value.is_char() => {
+            word.len() > 2 && drawn.name != "Parent" && drawn.set(&mut figure, value).is_ok()
+        }
+        Found::Undrawn(name) if value.is_char() => name.starts_with("Font") || ["Units", "Tag"].contains(&name),
+        Found::Unknown => !value.is_char() && value.numel() > 1,
+        _ => true,
     }
 }
 
@@ -84,9 +88,18 @@ pub fn set(call: &mut Call, object: Object, name: &str, value: &Value) -> Result
     }
     let (name, hint) = match with_figure(call, object, |figure| access::find(figure, object, name)) {
         Found::Drawn(drawn) if object == Object::ROOT || drawn.name == "Children" => (drawn.name, None),
+        Found::Drawn(drawn)
+            if drawn.name == "Parent" && object.plot.is_some() && !value.equals(&call.handles([object.parent()])) =>
+        {
+            (drawn.name, None)
+        }
         // Opacity that follows the data is left as it was.
         Found::Drawn(drawn) if drawn.name.ends_with("Alpha") && value.is_char() => (drawn.name, None),
         Found::Drawn(drawn) => {
+            let stand_in = value.as_text().filter(|word| ["origin", "both", "texturemap"].contains(&word.as_str()));
+            if let Some(word) = stand_in.filter(|_| !["String", "DisplayName", "MeshStyle"].contains(&drawn.name)) {
+                note(call, &format!("the value '{word}' of {name} is not drawn"))?;
+            }
             let real = if value.is_complex() { real_parts(call, value)?.into() } else { value.clone() };
             return drawn.set(call.edit(object), &real).map_err(|error| {
                 let help = miette::Diagnostic::help(&error).map(|help| help.to_string());
