@@ -7,6 +7,7 @@ use std::{env, fs};
 
 const RUNS: usize = 5;
 const SCRIPTS: [&str; 6] = ["top_1000", "dimer", "double_well", "lindblad", "bloch_flip", "trimer"];
+const PLOTTING: &str = "axis colorbar figure hist imagesc legend plot subplot title xlabel xlim ylabel";
 
 /// Appended to every workload. Where the system does not tell the peak memory, it is left out.
 const PRINT_PEAK: &str = "\ntry, fprintf(2, '%s', fileread('/proc/self/status')); end\n";
@@ -60,9 +61,8 @@ fn main() {
     let wanted: Vec<String> = env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let (folder, stubs) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
     // Neither draws: Octave gets plot functions that do nothing.
-    for builtin in qmi::builtins().filter(|builtin| ["figures", "plots", "decoration"].contains(&builtin.topic)) {
-        let stub = format!("function {}(varargin)\nend\n", builtin.name);
-        fs::write(stubs.path().join(format!("{}.m", builtin.name)), stub).unwrap();
+    for name in PLOTTING.split(' ') {
+        fs::write(stubs.path().join(format!("{name}.m")), format!("function {name}(varargin)\nend\n")).unwrap();
     }
     println!("| Workload | qmi, s | Octave, s | × Octave | SciPy, s | × SciPy | qmi, MiB | Octave, MiB |");
     println!("|---|--:|--:|--:|--:|--:|--:|--:|");

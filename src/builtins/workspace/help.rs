@@ -9,7 +9,7 @@ pub const TOPIC: Topic = Topic { name: "session", natives: NATIVES, source: "" }
 
 #[rustfmt::skip]
 const NATIVES: &[Builtin] = &[
-    builtin("help | help name | help topic", "Explains a function, or lists a topic's.", "help kron", help),
+    builtin("help | help name | help topic ...", "Explains a function, or lists a topic's.", "help kron", help),
     builtin("lookfor word", "Lists the functions whose summary has a word.", "lookfor eigen", lookfor),
     builtin("type name", "Prints the code of a function or a file.", "type ptrace", show_code),
 ];
@@ -28,8 +28,8 @@ fn overview() -> String {
     let mut text = String::from("help NAME explains a function, help TOPIC lists a topic, lookfor WORD searches.\n\n");
     for topic in topics() {
         let names: Vec<_> = entries().filter(|entry| entry.topic == topic).map(|entry| entry.name).collect();
-        let more = if names.len() > 6 { format!(" and {} more", names.len() - 6) } else { String::new() };
-        text += &format!("  {topic:14}{}{more}\n", names[..names.len().min(6)].join(" "));
+        let more = if names.len() > 4 { format!(" and {} more", names.len() - 4) } else { String::new() };
+        text += &format!("  {topic:24}{}{more}\n", names[..names.len().min(4)].join(" "));
     }
     text
 }
@@ -39,7 +39,7 @@ fn listing(entries: impl Iterator<Item = &'static Entry>) -> String {
 }
 
 fn explain(call: &mut Call) -> Result<String> {
-    let name = call.string(0)?;
+    let name = (0..call.args.len()).map(|k| call.string(k)).collect::<Result<Vec<_>>>()?.join(" ");
     if let Some(source) = call.runtime.user_source(&name) {
         return Ok(leading_comment(&source));
     }
