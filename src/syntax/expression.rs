@@ -1,4 +1,6 @@
 //! Operators, by precedence climbing. `grammar/qmi.ebnf` has the table.
+//!
+//! Here and in the other rules, `#[inline(never)]` keeps the locals of leaves out of the frames that recurse.
 
 use super::ast::{BinaryOp, Connective, Expr, ExprKind, Link, UnaryOp};
 use super::cursor::{Cursor, Parsed, Rule, expect, mismatch, spanned};

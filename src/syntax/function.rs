@@ -22,7 +22,7 @@ pub fn function(at: Cursor) -> Parsed<()> {
     }
     let (rest, definition) = definition(at)?;
     let (rest, ()) = end(at, rest)?;
-    record(definition, at, rest)
+    record(*definition, at, rest)
 }
 
 /// A function that lasts until the next one, or to the end of the file.
@@ -31,10 +31,11 @@ pub fn open_ended_function(at: Cursor) -> Parsed<()> {
     if !rest.text.is_empty() && next_word(rest) != "function" {
         return Err(nom::Err::Failure(Fault::FunctionsHaveEnds));
     }
-    record(definition, at, rest)
+    record(*definition, at, rest)
 }
 
-fn record<'a>(mut definition: Box<FunctionDef>, start: Cursor<'a>, rest: Cursor<'a>) -> Parsed<'a, ()> {
+#[inline(never)]
+fn record<'a>(mut definition: FunctionDef, start: Cursor<'a>, rest: Cursor<'a>) -> Parsed<'a, ()> {
     definition.span = start.span_to(rest);
     let mut functions = start.context.functions.borrow_mut();
     if let Some(first) = functions.get(&definition.name.text) {
@@ -42,7 +43,7 @@ fn record<'a>(mut definition: Box<FunctionDef>, start: Cursor<'a>, rest: Cursor<
         let error = SyntaxError::new(format!("the function `{text}` is defined twice"), *span, "again here");
         return Err(error.with_label(first.name.span, "first here").with_help("rename or remove one of them").into());
     }
-    functions.insert(definition.name.text.clone(), *definition);
+    functions.insert(definition.name.text.clone(), definition);
     Ok((rest, ()))
 }
 
