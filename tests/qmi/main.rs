@@ -11,5 +11,6 @@ mod parser;
 mod reference;
 mod scripts;
 mod storage;
+mod spectral;
 mod support;
 mod terminal;

@@ -66,6 +66,10 @@ fn eig(call: &mut Call) -> Returns {
     } else {
         spectral::eigen_with(&a, wanted, balancing)?
     };
+    if values.iter().any(|value| value.has_nan()) {
+        let warning = error!("the basis is linearly dependent to working precision, so some eigenvalues are NaN");
+        call.runtime.warn_once(warning.with_help("use fewer basis functions, or less similar ones").blame(1));
+    }
     let values = if values.iter().all(|value| value.im == 0.0) {
         laid_out(values.iter().map(|value| value.re).collect(), layout)?
     } else {

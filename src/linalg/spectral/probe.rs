@@ -1,6 +1,6 @@
 //! Checks of a decomposition at the cost of a few products with one vector.
 
-use super::kernels::{EPS, norm, unit_scale};
+use super::kernels::{EPS, norm, unit_scale, vectorized};
 use crate::linalg::{Array, LinalgError, Matrix, Scalar, Times, c64, on_matrix};
 
 /// The relative residual above which a result of order `n` is rejected.
@@ -31,9 +31,9 @@ pub fn apply(a: &Matrix, x: &[c64]) -> Vec<c64> {
 }
 
 fn accumulate<T: Scalar + Times<c64, Product = c64>>(y: &mut [c64], a: &Array<T>, x: &[c64]) {
-    for (col, &weight) in x.iter().enumerate() {
+    vectorized!(for (col, &weight) in x.iter().enumerate() {
         y.iter_mut().zip(a.col(col)).for_each(|(y, z)| *y += z.times(weight));
-    }
+    })
 }
 
 pub fn distance(mut x: Vec<c64>, y: &[c64]) -> f64 {

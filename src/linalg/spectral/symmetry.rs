@@ -48,6 +48,12 @@ pub fn hermitian_factor(a: &Matrix) -> Option<c64> {
     (twist.im != 0.0 && is_twisted_adjoint(a, twist)).then(|| twist.sqrt())
 }
 
+/// Whether rounding explains the asymmetry of an entry that joins two columns of these sizes.
+#[inline]
+pub fn is_rounding(asymmetry: f64, first: f64, second: f64) -> bool {
+    asymmetry <= ROUNDING * first.max(second)
+}
+
 /// Whether `A = twist*A'` to rounding.
 fn is_twisted_adjoint(a: &Matrix, twist: c64) -> bool {
     let sizes = column_sizes(a);
@@ -57,7 +63,7 @@ fn is_twisted_adjoint(a: &Matrix, twist: c64) -> bool {
     let (mut explained, mut unexplained): (Sizes, Sizes) = (smallvec![0.0; a.rows()], smallvec![0.0; a.rows()]);
     let plausible = all_pairs(a, |row, col, entry, mirror| {
         let asymmetry = magnitude(entry - twist * mirror.conj());
-        let is_rounding = asymmetry <= ROUNDING * sizes[row].max(sizes[col]);
+        let is_rounding = is_rounding(asymmetry, sizes[row], sizes[col]);
         if !is_rounding || row != col {
             let record = if is_rounding { &mut explained } else { &mut unexplained };
             (record[row], record[col]) = (record[row].max(asymmetry), record[col].max(asymmetry));
@@ -72,7 +78,16 @@ fn is_twisted_adjoint(a: &Matrix, twist: c64) -> bool {
 fn all_pairs(a: &Matrix, mut test: impl FnMut(usize, usize, c64, c64) -> bool) -> bool {
     on_matrix!(a,
         x => lower_half(x.rows(), |i, k| test(i, k, x[(i, k)].widened(), x[(k, i)].widened())),
-        s => s.entries().all(|(i, k, z)| test(i, k, z.widened(), s.get(k, i).widened())),
+        s => {
+            // Each column is asked for its rows in ascending order, so a cursor finds them.
+            let mut cursors = vec![0u32; s.cols()];
+            (0..s.cols()).all(|k| s.col_entries(k).all(|(i, z)| {
+                let ((rows, values), cursor) = (s.col(i), &mut cursors[i]);
+                *cursor += rows[*cursor as usize..].iter().take_while(|&&row| (row as usize) < k).count() as u32;
+                let is_stored = rows.get(*cursor as usize) == Some(&(k as u32));
+                test(i, k, z.widened(), if is_stored { values[*cursor as usize].widened() } else { c64::default() })
+            }))
+        },
     )
 }
 

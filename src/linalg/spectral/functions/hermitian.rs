@@ -37,14 +37,16 @@ pub fn relative_noise(n: usize) -> f64 {
 pub fn noise_levels(a: &Matrix, values: &[f64], vectors: &Matrix) -> Result<Vec<f64>> {
     let n = values.len();
     let overall = relative_noise(n) * largest(values.iter().map(|value| value.abs()));
-    if values.iter().all(|value| value.abs() > overall) || !is_graded(&column_sizes(a)) {
+    let sizes = column_sizes(a);
+    if values.iter().all(|value| value.abs() > overall) || !is_graded(&sizes) {
         return Ok(vec![overall; n]);
     }
-    // In a graded matrix, only the entries that a vector meets bring rounding into its value. But if the lowest
-    // value is barely negative, the small entries are themselves the rounding of an earlier step.
-    let inherited = if values[0] >= -overall { -8.0 * values[0] } else { 0.0 };
-    let sizes = |x: &Matrix| dense_copy::<c64>(x).map(|x| x.map(|z| z.modulus()));
-    let weights = sizes(vectors)?;
-    let met = product(&sizes(a)?, &weights)?;
+    // In a graded matrix, only the entries that a vector meets bring rounding into its value. But a column as small
+    // as rounding, together with a barely negative value, is itself the rounding of an earlier step.
+    let is_inherited = values[0] >= -overall && sizes.iter().any(|&size| size <= overall);
+    let inherited = if is_inherited { -8.0 * values[0] } else { 0.0 };
+    let moduli = |x: &Matrix| dense_copy::<c64>(x).map(|x| x.map(|z| z.modulus()));
+    let weights = moduli(vectors)?;
+    let met = product(&moduli(a)?, &weights)?;
     Ok((0..n).map(|k| (relative_noise(n) * inner(weights.col(k), met.col(k))).max(inherited).min(overall)).collect())
 }

@@ -2,7 +2,7 @@
 
 use super::exponential::{SHORT, exp};
 use crate::linalg::spectral::kernels::magnitude;
-use crate::linalg::spectral::symmetry::make_hermitian;
+use crate::linalg::spectral::symmetry::{is_rounding, make_hermitian};
 use crate::linalg::{Array, Matrix, Scalar, Shape};
 use std::array::from_fn;
 
@@ -75,12 +75,14 @@ fn series<T: Scalar, const N: usize>(a: &Array<T>) -> Option<Matrix> {
     for _ in 0..squarings {
         result = add_product(zero, &result, &result);
     }
-    let all_pairs = |test: fn(T, T) -> bool| (0..N).all(|k| (0..k).all(|i| test(given[k][i], given[i][k])));
-    if all_pairs(|above, _| !above.is_nonzero()) || all_pairs(|_, below| !below.is_nonzero()) {
+    let all_above = |test: &dyn Fn(usize, usize) -> bool| (0..N).all(|col| (0..col).all(|row| test(row, col)));
+    if all_above(&|i, k| !given[k][i].is_nonzero()) || all_above(&|i, k| !given[i][k].is_nonzero()) {
         (0..N).for_each(|k| result[k][k] = T::from_complex(exp(given[k][k].widened())));
     }
     let mut result = Array::new(Shape::matrix(N, N), result.as_flattened().to_vec());
-    if (0..N).all(|k| given[k][k].im() == 0.0) && all_pairs(|above, below| above == below.conjugated()) {
+    let mirrors =
+        |i: usize, k: usize| is_rounding(magnitude(given[k][i] - given[i][k].conjugated()), sizes[i], sizes[k]);
+    if (0..N).all(|k| mirrors(k, k)) && all_above(&mirrors) {
         make_hermitian(&mut result);
     }
     Some(result.into())

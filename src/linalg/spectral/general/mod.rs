@@ -18,8 +18,9 @@ use crate::linalg::{Array, Matrix, Result, Scalar, c64};
 use balance::Side;
 use vectors::Shifts;
 
-/// Up to this order, the plain QR iteration is faster than the multishift one.
-const MOST_FOR_PLAIN: usize = 128;
+/// Up to these orders, the plain QR iteration is faster than the multishift one.
+const MOST_FOR_PLAIN_REAL: usize = 250;
+const MOST_FOR_PLAIN_COMPLEX: usize = 120;
 
 /// An [`Eigen`] in the making.
 struct Found {
@@ -40,7 +41,7 @@ fn solve_in_one_scale(a: &Matrix, wanted: Wanted, balancing: Balancing) -> Resul
 
 fn solve_as<T: Scalar>(a: &Matrix, wanted: Wanted, balancing: Balancing) -> Result<Eigen> {
     let (balance, balanced) = Balance::of(dense_copy::<T>(a)?, balancing)?;
-    if balance.core.len() > MOST_FOR_PLAIN
+    if balance.core.len() > if T::IS_REAL { MOST_FOR_PLAIN_REAL } else { MOST_FOR_PLAIN_COMPLEX }
         && let Some(found) = multishift::solve(balanced.clone(), wanted)?
         && let Some(eigen) = found.finished(a, &balance)?
     {

@@ -17,6 +17,8 @@ use crate::linalg::{Array, Result, Scalar};
 const MOST_LEVELS: usize = 8;
 /// Each pass takes sixteen decades of a wall out of the small vectors.
 const MOST_PASSES: usize = 20;
+/// A larger correction comes from rounding over a tiny gap, and would cost the vectors their orthogonality.
+const LARGEST_ANGLE: f64 = 1e-8;
 
 pub fn refine<T: Scalar>(a: &Array<T>, values: &mut [f64], vectors: &mut Array<T>, method: Method) -> Result<()> {
     let mut open = values.len();
@@ -54,22 +56,30 @@ fn count_small(values: &[f64]) -> Option<usize> {
 fn decouple<T: Scalar>(a: &Array<T>, values: &[f64], vectors: &mut Array<T>, small: &mut Array<T>) -> Result<Array<T>> {
     let (n, count) = (a.rows(), small.cols());
     let mut image = product(a, small)?;
-    let mut last_shift = f64::INFINITY;
+    let mut last_residual = f64::INFINITY;
     for _ in 0..MOST_PASSES {
         let large = columns(vectors, count..n);
         let coupling = multiply_dense(&large, Form::Adjoint, &image, Form::Plain)?;
-        let angles = Array::from_fn(n - count, count, |i, k| coupling[(i, k)] / (values[count + i] - values[k]))?;
-        let returned = multiply_dense(small, Form::Plain, &angles, Form::Adjoint)?;
+        let angle = |i: usize, k: usize| coupling[(i, k)] / (values[count + i] - values[k]);
+        let trusted = |angle: T| if magnitude(angle) <= LARGEST_ANGLE { angle } else { T::default() };
+        let angles = Array::from_fn(n - count, count, |i, k| trusted(angle(i, k)))?;
+        let mut opposite = angles.clone();
+        add_multiple(
+            opposite.data_mut(),
+            T::from(-1.0),
+            multiply_dense(&large, Form::Adjoint, small, Form::Plain)?.data(),
+        );
+        let returned = multiply_dense(small, Form::Plain, &opposite, Form::Adjoint)?;
         add_multiple(&mut vectors.data_mut()[count * n..], T::from(1.0), returned.data());
         add_multiple(small.data_mut(), T::from(-1.0), product(&large, &angles)?.data());
         image = product(a, small)?;
-        // What this pass did to the values; the next would do EPS² of it.
-        let shift = inner(angles.data(), coupling.data()).modulus();
+        // A pass leaves only the rounding of the residual that it found.
+        let residual = largest(coupling.data().iter().map(|&z| magnitude(z)));
         let size = largest((0..count).map(|k| inner(small.col(k), image.col(k)).modulus()));
-        if shift <= size || shift > 1e-4 * last_shift {
+        if residual <= size.max(rounding(a, small) / EPS) || residual > 1e-4 * last_residual {
             break;
         }
-        last_shift = shift;
+        last_residual = residual;
     }
     multiply_dense(small, Form::Adjoint, &image, Form::Plain)
 }

@@ -3,6 +3,7 @@
 mod bisection;
 mod divide;
 mod graded;
+mod half_product;
 mod ql;
 mod reduction;
 mod secular;
@@ -92,7 +93,7 @@ type Attempt<T> = Result<Option<(Vec<f64>, Array<T>)>>;
 fn dense_pairs<T: Scalar>(a: Array<T>, method: Method) -> Attempt<T> {
     let (tridiagonal, phases, reduction) = Reduction::of(a)?;
     let Some((values, vectors)) = tridiagonal.pairs(&phases, method)? else { return Ok(None) };
-    Ok(Some((values, reduction.transform_back(vectors))))
+    Ok(Some((values, reduction.transform_back(vectors)?)))
 }
 
 fn is_tridiagonal(a: &Matrix) -> bool {

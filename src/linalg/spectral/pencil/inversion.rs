@@ -1,91 +1,18 @@
-//! The generalised eigenproblem `A*v = lambda*B*v`, brought to an ordinary one.
+//! Any pair of matrices, by inverting `B` or a combination of the two.
 
-use super::kernels::{EPS, dense_copy, largest, map_entries, norm, par_for, unit_scale};
-use super::symmetry::{self, make_hermitian};
-use super::{Eigen, Wanted, eigen, fix_phase, is_hermitian, normalize, probe};
+use super::each_column;
 use crate::linalg::product::{Factor, Form, multiply};
-use crate::linalg::structure::Band;
-use crate::linalg::{Array, LinalgError, Matrix, Result, Scalar, c64, systems};
-use faer::Conj;
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
-use faer::linalg::triangular_solve::{
-    solve_lower_triangular_in_place_with_conj as solve_lower, solve_upper_triangular_in_place_with_conj as solve_upper,
-};
+use crate::linalg::spectral::kernels::{EPS, largest, map_entries, norm, unit_scale};
+use crate::linalg::spectral::{Eigen, Wanted, eigen, normalize, probe, symmetry};
+use crate::linalg::{Array, Matrix, Result, Scalar, c64, systems};
 
 /// Where the pencil is inverted if `B` cannot be, in units of `|A|/|B|`: numbers that no spectrum favours.
 const SHIFTS: [f64; 3] = [-0.618_034, 1.324_718, -2.236_068];
 /// A condition number that costs no digit that matters.
 const HARMLESS: f64 = 1e4;
 
-/// If `A` is Hermitian and `B` positive definite, the values are real and ascend, and `V'*B*V = I`.
-pub fn generalized_eigen(a: &Matrix, b: &Matrix, wanted: Wanted) -> Result<Eigen> {
-    a.require_finite()?;
-    b.require_finite()?;
-    let n = a.rows();
-    let weights: Vec<f64> = (0..n).map(|k| 1.0 / b.element(k * (n + 1)).re.sqrt()).collect();
-    if weights.iter().all(|weight| weight.is_finite()) && is_hermitian(a) && is_hermitian(b) {
-        let weighted = |x| map_entries(x, &|row, col, z| z * weights[row] * weights[col]);
-        let (a, b) = (weighted(a)?, weighted(b)?);
-        let found = if Band::of(&b) == (Band { lower: 0, upper: 0 }) {
-            Some(eigen(&hermitian_part(&a)?, wanted)?)
-        } else if a.is_complex() || b.is_complex() {
-            by_cholesky::<c64>(&a, &b, wanted)?
-        } else {
-            by_cholesky::<f64>(&a, &b, wanted)?
-        };
-        if let Some(Eigen { values, right, .. }) = found {
-            let restore = |v| each_column(map_entries(&v, &|row, _, z| z * weights[row])?, fix_phase, fix_phase);
-            let right = right.map(restore).transpose()?;
-            return Ok(Eigen { values, left: right.clone().filter(|_| wanted == Wanted::Both), right });
-        }
-    }
-    general_pencil_eigen(a, b, wanted)
-}
-
-fn hermitian_part(a: &Matrix) -> Result<Matrix> {
-    map_entries(a, &|row, col, z| z * 0.5 + a.element(col + row * a.rows()).conj() * 0.5)
-}
-
-fn each_column(vectors: Matrix, real: fn(&mut [f64]), complex: fn(&mut [c64])) -> Result<Matrix> {
-    let (n, mut vectors) = (vectors.rows().max(1), vectors.into_dense()?);
-    match &mut vectors {
-        Matrix::Real(x) => x.data_mut().chunks_exact_mut(n).for_each(real),
-        Matrix::Complex(x) => x.data_mut().chunks_exact_mut(n).for_each(complex),
-        _ => unreachable!("it was made dense"),
-    }
-    Ok(vectors)
-}
-
-/// Nothing if `B`, whose diagonal is 1, is not positive definite to working precision.
-#[inline(never)]
-fn by_cholesky<T: Scalar>(a: &Matrix, b: &Matrix, wanted: Wanted) -> Result<Option<Eigen>> {
-    let n = a.rows();
-    let (mut factor, mut reduced, par) = (dense_copy::<T>(b)?, dense_copy::<T>(a)?, par_for((n as f64).powi(3)));
-    let mut memory = MemBuffer::new(cholesky_in_place_scratch::<T>(n, par, Default::default()));
-    let stack = MemStack::new(&mut memory);
-    if cholesky_in_place(factor.as_faer_mut(), Default::default(), par, stack, Default::default()).is_err()
-        || (0..n).any(|k| factor[(k, k)].modulus_squared() <= 4.0 * EPS)
-    {
-        return Ok(None);
-    }
-    solve_lower(factor.as_faer(), Conj::No, reduced.as_faer_mut(), par);
-    reduced = reduced.adjoint();
-    solve_lower(factor.as_faer(), Conj::No, reduced.as_faer_mut(), par);
-    make_hermitian(&mut reduced);
-    let mut found = eigen(&Matrix::from(reduced).narrowed(), wanted)?;
-    if let Some(right) = &mut found.right {
-        let mut vectors = dense_copy::<T>(right)?;
-        solve_upper(factor.as_faer().transpose(), Conj::Yes, vectors.as_faer_mut(), par);
-        *right = vectors.into();
-    }
-    Ok(Some(found))
-}
-
-/// For any pair. Values are infinite where `B` is singular, and vectors have unit norm.
-pub fn general_pencil_eigen(a: &Matrix, b: &Matrix, wanted: Wanted) -> Result<Eigen> {
-    a.require_finite()?;
-    b.require_finite()?;
+/// Nothing if `A - lambda*B` is singular for every `lambda`.
+pub fn solve(a: &Matrix, b: &Matrix, wanted: Wanted) -> Result<Option<Eigen>> {
     let pencil = Pencil::equilibrated(a, b)?;
     let mut best = pencil.inverted(None)?;
     for shift in SHIFTS {
@@ -96,9 +23,7 @@ pub fn general_pencil_eigen(a: &Matrix, b: &Matrix, wanted: Wanted) -> Result<Ei
             best = Some(next);
         }
     }
-    let Some(Inverted { shift, inverse, condition }) = best else {
-        return Err(LinalgError::Failed("A - lambda*B is singular for every lambda, so it has no eigenvalues".into()));
-    };
+    let Some(Inverted { shift, inverse, condition }) = best else { return Ok(None) };
     let reduced = multiply(&inverse, if shift.is_some() { &pencil.b } else { &pencil.a })?.narrowed();
     let Eigen { mut values, right, left } = eigen(&reduced, wanted)?;
     if let Some(shift) = shift {
@@ -113,11 +38,11 @@ pub fn general_pencil_eigen(a: &Matrix, b: &Matrix, wanted: Wanted) -> Result<Ei
     let restore =
         |v: &Matrix, weights: &[f64]| each_column(map_entries(v, &|row, _, z| z * weights[row])?, normalize, normalize);
     let adjoint = Factor { form: Form::Adjoint, ..Factor::from(&inverse) };
-    Ok(Eigen {
+    Ok(Some(Eigen {
         values,
         right: right.map(|v| restore(&v, &pencil.col_weights)).transpose()?,
         left: left.map(|v| restore(&multiply(adjoint, &v)?, &pencil.row_weights)).transpose()?,
-    })
+    }))
 }
 
 /// A pair scaled so that each matrix, and each row and column of the two, is near 1 in size.

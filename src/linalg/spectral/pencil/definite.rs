@@ -1,0 +1,115 @@
+//! A Hermitian `A` with a positive `B`, such as the overlap matrix of a basis that is not orthogonal.
+
+use super::each_column;
+use crate::linalg::product::{Factor, Form, multiply};
+use crate::linalg::spectral::kernels::{EPS, columns, dense_copy, map_entries, par_for};
+use crate::linalg::spectral::symmetry::{self, make_hermitian};
+use crate::linalg::spectral::{Eigen, Wanted, eigen, fix_phase, is_hermitian};
+use crate::linalg::structure::Band;
+use crate::linalg::{Array, Matrix, Result, Scalar, c64};
+use faer::Conj;
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
+use faer::linalg::triangular_solve::{
+    solve_lower_triangular_in_place_with_conj as solve_lower, solve_upper_triangular_in_place_with_conj as solve_upper,
+};
+
+/// A Hermitian pair in the basis in which the diagonal of `B` is 1.
+pub struct Pair {
+    a: Matrix,
+    b: Matrix,
+    weights: Vec<f64>,
+}
+
+impl Pair {
+    /// Nothing unless both are Hermitian and the diagonal of `B` is positive.
+    pub fn of(a: &Matrix, b: &Matrix) -> Result<Option<Self>> {
+        let n = a.rows();
+        let weights: Vec<f64> = (0..n).map(|k| 1.0 / b.element(k * (n + 1)).re.sqrt()).collect();
+        if !(weights.iter().all(|weight| weight.is_finite()) && is_hermitian(a) && is_hermitian(b)) {
+            return Ok(None);
+        }
+        let weighted = |x| map_entries(&hermitian_part(x)?, &|row, col, z| z * (weights[row] * weights[col]));
+        Ok(Some(Self { a: weighted(a)?, b: weighted(b)?, weights }))
+    }
+
+    /// Nothing if `B` is not positive definite to working precision.
+    pub fn solve(&self, wanted: Wanted) -> Result<Option<Eigen>> {
+        let Self { a, b, .. } = self;
+        let found = if Band::of(b) == (Band { lower: 0, upper: 0 }) {
+            Some(eigen(a, wanted)?)
+        } else if a.is_complex() || b.is_complex() {
+            by_cholesky::<c64>(a, b, wanted)?
+        } else {
+            by_cholesky::<f64>(a, b, wanted)?
+        };
+        found.map(|found| self.restored(found, wanted)).transpose()
+    }
+
+    /// For a basis that is linearly dependent: solves in the space that it spans. The directions that are left over
+    /// come last, with the value NaN. Nothing if that is not what makes the pair singular.
+    pub fn solve_in_span(&self, wanted: Wanted) -> Result<Option<Eigen>> {
+        let n = self.weights.len();
+        let overlap = eigen(&self.b, Wanted::Right)?;
+        let noise = 4.0 * n as f64 * EPS * symmetry::size(&self.b);
+        let lost = overlap.values.partition_point(|value| value.re <= noise);
+        let basis = dense_copy::<c64>(&overlap.right.unwrap_or_default())?;
+        let null = columns(&basis, 0..lost);
+        let leak = symmetry::size(&multiply(&self.a, &Matrix::from(null.clone()))?);
+        if overlap.values[0].re < -noise || leak > 1e-4 * symmetry::size(&self.a) {
+            return Ok(None);
+        }
+        let span = Array::from_fn(n, n - lost, |row, k| basis[(row, lost + k)] / overlap.values[lost + k].re.sqrt())?;
+        let span = Matrix::from(span).narrowed();
+        let reduced = multiply(Factor { form: Form::Adjoint, ..Factor::from(&span) }, &multiply(&self.a, &span)?)?;
+        let mut found = eigen(&hermitian_part(&reduced)?, wanted)?;
+        found.values.resize(n, f64::NAN.into());
+        if let Some(right) = &mut found.right {
+            let kept = dense_copy::<c64>(&multiply(&span, &*right)?)?;
+            *right = Array::new(basis.shape().clone(), [kept.data(), null.data()].concat()).into();
+        }
+        self.restored(found, wanted).map(Some)
+    }
+
+    fn restored(&self, Eigen { values, right, .. }: Eigen, wanted: Wanted) -> Result<Eigen> {
+        let restore = |v| each_column(map_entries(&v, &|row, _, z| z * self.weights[row])?, fix_phase, fix_phase);
+        let right = right.map(restore).transpose()?;
+        Ok(Eigen { values, left: if wanted == Wanted::Both { right.clone() } else { None }, right })
+    }
+}
+
+fn hermitian_part(a: &Matrix) -> Result<Matrix> {
+    let (n, mirror) = (a.rows(), |row: usize, col: usize| a.element(col + row * a.rows()).conj());
+    let mut is_mirrored = true;
+    a.for_each_nonzero(|row, col, _| is_mirrored &= mirror(row, col).is_nonzero());
+    if is_mirrored {
+        return map_entries(a, &|row, col, z| z * 0.5 + mirror(row, col) * 0.5);
+    }
+    Ok(Matrix::from(Array::from_fn(n, n, |row, col| a.element(row + col * n) * 0.5 + mirror(row, col) * 0.5)?)
+        .narrowed())
+}
+
+/// Nothing if `B`, whose diagonal is 1, is not positive definite to working precision.
+#[inline(never)]
+fn by_cholesky<T: Scalar>(a: &Matrix, b: &Matrix, wanted: Wanted) -> Result<Option<Eigen>> {
+    let n = a.rows();
+    let (mut factor, mut reduced, par) = (dense_copy::<T>(b)?, dense_copy::<T>(a)?, par_for((n as f64).powi(3)));
+    let mut memory = MemBuffer::new(cholesky_in_place_scratch::<T>(n, par, Default::default()));
+    let stack = MemStack::new(&mut memory);
+    if cholesky_in_place(factor.as_faer_mut(), Default::default(), par, stack, Default::default()).is_err()
+        || (0..n).any(|k| factor[(k, k)].modulus_squared() <= 4.0 * EPS)
+    {
+        return Ok(None);
+    }
+    solve_lower(factor.as_faer(), Conj::No, reduced.as_faer_mut(), par);
+    reduced = reduced.adjoint();
+    solve_lower(factor.as_faer(), Conj::No, reduced.as_faer_mut(), par);
+    make_hermitian(&mut reduced);
+    let mut found = eigen(&Matrix::from(reduced).narrowed(), wanted)?;
+    if let Some(right) = &mut found.right {
+        let mut vectors = dense_copy::<T>(right)?;
+        solve_upper(factor.as_faer().transpose(), Conj::Yes, vectors.as_faer_mut(), par);
+        *right = vectors.into();
+    }
+    Ok(Some(found))
+}
