@@ -10,7 +10,7 @@ mod mistakes;
 mod parser;
 mod reference;
 mod scripts;
-mod storage;
 mod spectral;
+mod storage;
 mod support;
 mod terminal;

@@ -82,16 +82,23 @@ impl Found {
             }
             Ok(Some(Matrix::from(vectors).narrowed()))
         };
-        let (right, left, size) = (finish(right, Side::Right)?, finish(left, Side::Left)?, symmetry::size(a));
-        let mut fits = match &right {
-            Some(right) => probe::vectors_fit(a, size, values.iter().copied(), right),
-            None => probe::values_fit(a, size, values.iter().copied()),
-        };
-        if let Some(left) = &left {
-            fits &= probe::vectors_fit(&a.adjoint()?, size, values.iter().map(c64::conj), left);
-        }
-        Ok(fits.then_some(Eigen { values, right, left }))
+        let (right, left) = (finish(right, Side::Right)?, finish(left, Side::Left)?);
+        let eigen = Eigen { values, right, left };
+        Ok(fits(a, &eigen)?.then_some(eigen))
     }
+}
+
+fn fits(a: &Matrix, Eigen { values, right, left }: &Eigen) -> Result<bool> {
+    let size = symmetry::size(a);
+    if let Some(left) = left
+        && !probe::vectors_fit(&a.adjoint()?, size, values.iter().map(c64::conj), left)
+    {
+        return Ok(false);
+    }
+    Ok(match right {
+        Some(right) => probe::vectors_fit(a, size, values.iter().copied(), right),
+        None => probe::values_fit(a, size, values.iter().copied()),
+    })
 }
 
 /// A real matrix has real vectors for its real values, and conjugate ones for a pair.

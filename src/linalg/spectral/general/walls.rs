@@ -2,10 +2,10 @@
 //!
 //! In the inverse of the shifted matrix they are the largest, and the wall is next to nothing.
 
-use super::solve_in_one_scale;
-use crate::linalg::spectral::kernels::dense_copy;
+use super::{MOST_FOR_PLAIN_COMPLEX, fits, solve_in_one_scale};
+use crate::linalg::spectral::kernels::{EPS, dense_copy};
 use crate::linalg::spectral::symmetry::{GRADED, column_sizes, is_graded};
-use crate::linalg::spectral::{Balancing, Eigen, Wanted, probe};
+use crate::linalg::spectral::{Balancing, Eigen, Wanted};
 use crate::linalg::structure::Band;
 use crate::linalg::{Matrix, Result, Scalar, c64, systems};
 
@@ -28,15 +28,22 @@ pub fn refine(a: &Matrix, mut found: Eigen, wanted: Wanted) -> Result<Eigen> {
         let inverse = systems::inverse(&Matrix::from(shifted).narrowed());
         let Some(inverse) = inverse.ok().map(|inverse| inverse.value).filter(Matrix::is_finite) else { continue };
         let mut better = solve_in_one_scale(&inverse, wanted, Balancing::On)?;
-        let new = by_size(&better.values).split_off(n - count);
-        // A small value lies within `radius` of zero, or this is no wall.
-        if new.iter().any(|&k| !(0.25..2.0).contains(&better.values[k].modulus())) {
+        let order = by_size(&better.values);
+        let (high, new) = order.split_at(n - count);
+        // A small value lies within `radius` of zero and the others far from it, or this is no wall.
+        let size = |k: &usize| better.values[*k].modulus();
+        if new.iter().any(|k| !(0.25..2.0).contains(&size(k))) || high.iter().any(|k| size(k) > 0.1) {
             continue;
         }
         better.values.iter_mut().for_each(|value| *value = (c64::from(1.0).over(*value) - 2.0) * radius);
-        let merged = merge(&found, old[..count].to_vec(), &better, new)?;
-        let fits = |right| probe::vectors_fit(a, sizes[n - 1], merged.values.iter().copied(), right);
-        if merged.right.as_ref().is_none_or(fits) {
+        // The plain iteration often gets them right, and then it keeps more digits of those far below `radius`.
+        let is_confirmed =
+            |&i: &usize| new.iter().any(|&k| (found.values[i] - better.values[k]).modulus() <= 32.0 * EPS * radius);
+        if (wanted == Wanted::Values || n <= MOST_FOR_PLAIN_COMPLEX) && old[..count].iter().all(is_confirmed) {
+            continue;
+        }
+        let merged = merge(&found, old[..count].to_vec(), &better, new.to_vec())?;
+        if fits(a, &merged)? {
             found = merged;
         }
     }
