@@ -24,6 +24,9 @@ const NATIVES: &[Builtin] = &[
         "list = dir('*.csv'); names = {list.name}", dir),
     builtin("tf = isfile(name)", "Whether a file exists.", "isfile('levels.csv')", |call| is(call, Entry::File)),
     builtin("tf = isfolder(name)", "Whether a folder exists.", "isfolder('results')", |call| is(call, Entry::Folder)),
+    builtin("folder = tempdir", "The system's folder for temporary files.", "folder = tempdir;",
+        |call| one(shown(&absolute(call, &std::env::temp_dir())?.join("")))),
+    builtin("name = tempname | name = tempname(folder)", "A new name for a temporary file.", "name = [tempname '.mat'];", tempname),
     builtin("c = filesep", "The character between the folders of a path.", "filesep", |_| one(MAIN_SEPARATOR_STR)),
     builtin("c = pathsep", "The character between the paths of a list.", "pathsep", |_| one(PATH_SEPARATOR)),
 ];
@@ -118,6 +121,13 @@ fn cd(call: &mut Call) -> Returns {
             .blame(0));
     }
     if call.nargout > 0 || call.args.is_empty() { one(shown(&here)) } else { none() }
+}
+
+fn tempname(call: &mut Call) -> Returns {
+    let folder = if call.given(0) { call.string(0)?.into() } else { absolute(call, &std::env::temp_dir())? };
+    // Not from `rand`, whose sequence a seed has fixed.
+    let random = std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), ());
+    one(shown(&folder.join(format!("tp{random:016x}"))))
 }
 
 fn mkdir(call: &mut Call) -> Returns {

@@ -25,6 +25,8 @@ const NATIVES: &[Builtin] = &[
     builtin("frewind(file)", "Goes back to the start of a file.",
         "writematrix(eye(2), 'a.csv'); f = fopen('a.csv'); fgetl(f); frewind(f)", frewind),
     builtin("fputs(file, text)", "Writes text as it is, as in Octave.", "fputs(stdout, 'ready')", fputs),
+    builtin("count = fwrite(file, text) | count = fwrite(file, text, 'char')", "Writes text as it is; qmi writes no binary numbers.",
+        "fwrite(stdout, 'ready');", fputs),
     builtin("fflush(file)", "Writes out what is held back for a file, as in Octave.", "fflush(stdout)", fflush),
     builtin("file = stdout", "The number of standard output, as in Octave.", "fprintf(stdout, 'ready\\n')", |_| one(1.0)),
     builtin("file = stderr", "The number of standard error, as in Octave.", "file = stderr", |_| one(2.0)),
@@ -116,9 +118,13 @@ fn frewind(call: &mut Call) -> Returns {
 }
 
 fn fputs(call: &mut Call) -> Returns {
-    let (id, text) = (call.integer(0)?, call.string(1)?);
+    let text = call.string(1).map_err(|error| error.with_help("write numbers with fprintf, writematrix or save"))?;
+    if call.given(2) {
+        call.choice(2, &[("char", ()), ("uchar", ())])?;
+    }
+    let id = call.integer(0)?;
     write_to(call.session(), id, &text)?;
-    none()
+    if call.nargout > 0 { one(text.len()) } else { none() }
 }
 
 fn fflush(call: &mut Call) -> Returns {

@@ -18,6 +18,8 @@ const RULE: [(f64, f64, f64); 8] = [
 ];
 const NODES: usize = 15;
 const DEFAULT_ABSOLUTE: f64 = 1e-10;
+/// So close to underflow that it counts as 0.
+const NEGLIGIBLE: f64 = 1e-280;
 
 /// The same number of components for each point, point after point.
 #[derive(Default)]
@@ -53,6 +55,13 @@ pub struct Estimate {
     pub converged: bool,
 }
 
+impl Estimate {
+    /// Whether every sample was 0.
+    pub fn is_blank(&self) -> bool {
+        self.sums.iter().all(|sum| sum.mass < NEGLIGIBLE)
+    }
+}
+
 struct Piece {
     arm: usize,
     low: f64,
@@ -80,21 +89,23 @@ pub fn integrate(f: &mut Integrand, corners: &[c64], goal: Goal) -> Result<Estim
     let estimate = Mesh::new(corners, goal).refine(f)?;
     let is_searchable =
         corners.iter().all(|z| z.im == 0.0) && (!goal.is_nested || from.is_infinite() || to.is_infinite());
-    if !is_searchable || estimate.sums.iter().any(|sum| sum.mass != 0.0) {
+    if !is_searchable || !estimate.is_blank() {
         return Ok(estimate);
     }
-    // Every sample was 0. The integrand may live on another scale, as an atom does in metres.
-    let ladder: Vec<c64> =
-        path::ladder(from.re, to.re, if goal.is_nested { 1 } else { 16 }).into_iter().map(c64::from).collect();
+    // The integrand may live on another scale, as an atom does in metres. Each stretch where it does gets corners.
+    let ladder = path::ladder(corners, if goal.is_nested { 1 } else { 16 });
     let values = if ladder.is_empty() { Vec::new() } else { f(&ladder)?.values };
-    let is_alive = |k: &usize| {
-        values[k * estimate.sums.len()..][..estimate.sums.len()].iter().any(|z| z.is_nonzero() && z.finite())
-    };
-    let (Some(first), Some(last)) = ((0..ladder.len()).find(is_alive), (0..ladder.len()).rfind(is_alive)) else {
+    let is_alive = |values: &[c64]| values.iter().any(|z| z.l1_norm() > NEGLIGIBLE && z.finite());
+    let alive: Vec<bool> = values.chunks(estimate.sums.len()).map(is_alive).collect();
+    let at = |k: usize| alive.get(k) == Some(&true);
+    // The first rung inside a stretch and the last outside enclose its edge.
+    let edges = (0..ladder.len()).filter(|&k| at(k) != at(k + 1) || at(k) != at(k.wrapping_sub(1)));
+    let waypoints: Vec<c64> = edges.map(|k| ladder[k]).collect();
+    if waypoints.is_empty() {
         return Ok(estimate);
-    };
-    let (first, last) = (ladder[first.saturating_sub(1)], ladder[(last + 1).min(ladder.len() - 1)]);
-    Mesh::new(&[from, first, last, to], goal).refine(f)
+    }
+    let waypoints = [&waypoints, &corners[1..corners.len() - 1]].concat();
+    Mesh::new(&path::corners(from, to, waypoints)?, goal).refine(f)
 }
 
 struct Mesh {

@@ -8,6 +8,7 @@ use crate::builtins::Runtime;
 use crate::builtins::prelude::*;
 use crate::value::display::general;
 use adaptive::{Estimate, Goal, Samples, Sum, integrate};
+use path::corners;
 
 pub const TOPIC: Topic = Topic { name: "integrals", natives: NATIVES, source: include_str!("quadrature.qm") };
 
@@ -72,22 +73,6 @@ impl Request {
         }
         Ok(request)
     }
-}
-
-/// The corners of the path. On the real line, waypoints are taken in order and only between the limits.
-fn corners(from: c64, to: c64, mut waypoints: Vec<c64>) -> Result<Vec<c64>> {
-    let all = || waypoints.iter().chain([&from, &to]);
-    let is_real = all().all(|z| z.im == 0.0);
-    if all().any(|z| z.has_nan()) || !waypoints.iter().all(|z| z.finite()) || !is_real && !all().all(|z| z.finite()) {
-        bail!("a limit cannot be NaN, and waypoints and complex paths must be finite");
-    }
-    if is_real {
-        waypoints.retain(|z| from.re.min(to.re) < z.re && z.re < from.re.max(to.re));
-        waypoints.sort_by(|a, b| if from.re < to.re { a.re.total_cmp(&b.re) } else { b.re.total_cmp(&a.re) });
-    }
-    let mut corners = [vec![from], waypoints, vec![to]].concat();
-    corners.dedup();
-    Ok(corners)
 }
 
 /// The function at a row of points, after the `outer` variables, which are the same for all.
@@ -157,7 +142,7 @@ fn heed(call: &mut Call, estimate: &Estimate, is_guided: bool) {
             .with_help("the integral may not exist, or a term may overflow"),
         false => error!("{} has missed its tolerance: the error may be {} or more", call.name, general(error, 2))
             .with_help("the integral may not exist; otherwise split it at singular points, or into shorter parts"),
-        true if !is_guided && estimate.sums.iter().all(|sum| sum.mass == 0.0) => {
+        true if !is_guided && estimate.is_blank() => {
             error!("the integrand is 0 at every point that {} has tried", call.name)
                 .with_help("if it has a narrow peak, put the limits close to that; if 0 is right, set 'AbsTol'")
         }

@@ -3,7 +3,8 @@
 //! With x - anchor proportional to t², an inverse square root at the anchor becomes smooth, and points close to it
 //! keep all their digits.
 
-use crate::linalg::c64;
+use crate::error::{Result, bail};
+use crate::linalg::{Scalar, c64};
 
 #[derive(Clone, Copy)]
 pub struct Arm {
@@ -37,6 +38,18 @@ impl Arm {
     }
 }
 
+/// The corners of the path. On the real line, waypoints are taken in order and only between the limits.
+pub fn corners(from: c64, to: c64, waypoints: Vec<c64>) -> Result<Vec<c64>> {
+    let all = || waypoints.iter().chain([&from, &to]);
+    let is_real = all().all(|z| z.im == 0.0);
+    if all().any(|z| z.has_nan()) || !waypoints.iter().all(|z| z.finite()) || !is_real && !all().all(|z| z.finite()) {
+        bail!("a limit cannot be NaN, and waypoints and complex paths must be finite");
+    }
+    let mut corners = [vec![from], if is_real { between(from, to, waypoints) } else { waypoints }, vec![to]].concat();
+    corners.dedup();
+    Ok(corners)
+}
+
 /// The arms through `corners`, in order. Only the first and the last corner may be infinite, and not both of just two.
 pub fn arms(corners: &[c64]) -> Vec<Arm> {
     let mut arms = Vec::new();
@@ -54,12 +67,19 @@ pub fn arms(corners: &[c64]) -> Vec<Arm> {
     arms
 }
 
-/// Real points between `from` and `to`, in that order, at every scale of distance from the ends and from 0.
-pub fn ladder(from: f64, to: f64, per_decade: i32) -> Vec<f64> {
+/// Points along a real path, in its order, at every scale of distance from its corners and from 0.
+pub fn ladder(corners: &[c64], per_decade: i32) -> Vec<c64> {
+    let (from, to) = (corners[0], corners[corners.len() - 1]);
     let distances = (-36 * per_decade..=36 * per_decade).map(|k| 10f64.powf(f64::from(k) / f64::from(per_decade)));
-    let mut points: Vec<f64> = distances.flat_map(|d| [from + d, from - d, to + d, to - d, d, -d]).collect();
-    points.retain(|&x| from.min(to) < x && x < from.max(to));
-    points.sort_by(|a, b| if from < to { a.total_cmp(b) } else { b.total_cmp(a) });
+    let anchors = corners.iter().filter(|z| z.finite()).chain([&c64::ZERO]);
+    let mut points = between(from, to, distances.flat_map(|d| anchors.clone().flat_map(move |z| [z - d, z + d])).collect());
     points.dedup();
+    points
+}
+
+/// Those of some real points that lie between `from` and `to`, in that order.
+fn between(from: c64, to: c64, mut points: Vec<c64>) -> Vec<c64> {
+    points.retain(|z| from.re.min(to.re) < z.re && z.re < from.re.max(to.re));
+    points.sort_by(|a, b| if from.re < to.re { a.re.total_cmp(&b.re) } else { b.re.total_cmp(&a.re) });
     points
 }

@@ -31,6 +31,7 @@ pub struct Element<'a> {
     pub big_endian: bool,
 }
 
+#[derive(Clone)]
 pub struct Elements<'a> {
     rest: &'a [u8],
     big_endian: bool,

@@ -77,6 +77,8 @@ impl Reader<'_> {
             class::STRUCT => self.records(&heading, &mut parts, depth)?,
             class::CHAR => characters(&heading, &parts.next()?)?,
             class::SPARSE => sparse(&heading, &mut parts)?,
+            // Octave gives a sparse logical matrix the class of a full one.
+            class::UINT8 if heading.has(flag::LOGICAL) && has_several(parts.clone()) => sparse(&heading, &mut parts)?,
             class::DOUBLE..=class::UINT64 => self.full(&heading, &mut parts)?,
             class::OBJECT | class::FUNCTION | class::OPAQUE => {
                 self.note(
@@ -147,6 +149,10 @@ impl Reader<'_> {
         }
         Ok(Value::unnarrowed(matrix, heading.class(), Sparsity::Full))
     }
+}
+
+fn has_several(mut parts: Elements) -> bool {
+    parts.next().is_ok() && parts.next().is_ok()
 }
 
 fn characters(heading: &Heading, element: &Element) -> Result<Value> {

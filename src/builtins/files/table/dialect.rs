@@ -74,7 +74,11 @@ fn is_possible(dialect: &Dialect, sample: &[Line]) -> bool {
         }
         Delimiter::Character(_) => sample.iter().any(splits_numbers),
         Delimiter::Blanks => true,
-        Delimiter::Any => dialect.thousands.is_none(),
+        // Between semicolons or tabs, a comma among digits is part of a number.
+        Delimiter::Any => dialect.thousands.is_none() && !sample.iter().any(|line| {
+            let inner_comma = |three: &[u8]| three[1] == b',' && three[0].is_ascii_digit() && three[2].is_ascii_digit();
+            line.text.trim().trim_end_matches(';').contains([';', '\t']) && line.text.as_bytes().windows(3).any(inner_comma)
+        }),
     }
 }
 

@@ -120,13 +120,17 @@ impl<'a> Table<'a> {
         let is_label: Vec<bool> = (0..width).map(|col| holds_words(lower.iter().copied(), col)).collect();
         let is_body = |row: &Row| {
             let numbers = row.cells.iter().filter(|cell| cell.is_number()).count();
-            let strays =
-                || row.cells.iter().enumerate().filter(|(k, cell)| cell.is_text() && is_label.get(*k) != Some(&true));
-            let is_flawed_data = row.cells.len() == width
-                && (!row.cells[0].is_text() && numbers >= strays().count()
-                    || strays().all(|(_, cell)| cell.resembles_number() && !cell.text.contains(char::is_alphabetic)));
-            let is_caption = row.cells.len() < width && row.cells[0].is_text();
-            has_data(row) && strays().next().is_none() && !is_caption || is_flawed_data
+            let is_stray = |(k, cell): &(usize, &Cell)| cell.is_text() && is_label.get(*k) != Some(&true);
+            let strays: Vec<&Cell> = row.cells.iter().enumerate().filter(is_stray).map(|(_, cell)| cell).collect();
+            let is_garbled = |cell: &&Cell| cell.resembles_number() && !cell.text.contains(char::is_alphabetic);
+            if strays.is_empty() {
+                let is_caption = row.cells.len() < width && row.cells[0].is_text();
+                // Dashes below the names say that there are no units.
+                let is_units = row.cells.iter().all(|cell| matches!(cell.text, "" | "-"));
+                return has_data(row) && !is_caption && !is_units;
+            }
+            // A first row of data with a slip in it must not pass for a header.
+            row.cells.len() == width && (numbers >= strays.len() || strays.iter().all(is_garbled))
         };
         let first = if hints.header_lines.is_some_and(|count| count > 0) && self.rows.iter().all(has_data) {
             0
