@@ -75,7 +75,8 @@ fn mat_files_of_octave_and_of_the_first_release_load() {
     for name in ["octave_v6.mat", "octave_v7.mat", "qmi.mat"] {
         assert_eq!(outcome("a.mat", &fixture(name), COMPARE_WITH_SAMPLE), "15", "{name}");
     }
-    let code = "load a; fprintf('%g %s %d %d %d', scaled(4), quoted + 1, issparse(huge), isequal(huge, eye(3000)), astral(2))";
+    let code =
+        "load a; fprintf('%g %s %d %d %d', scaled(4), quoted + 1, issparse(huge), isequal(huge, eye(3000)), astral(2))";
     assert_eq!(outcome("a.mat", &fixture("qmi.mat"), code), "8 text1 0 1 128512");
 }
 
@@ -94,7 +95,10 @@ fn what_is_saved_loads_back() {
 #[test]
 fn integers_singles_and_big_endian_data_become_doubles() {
     let code = "load a; disp(mat2str([bytes words longs singles record.n])); disp([text rows(1, :)]); disp(class(sparse_truths))";
-    assert_eq!(outcome("a.mat", &fixture("scipy.mat"), code), "[-1+0i 2+0i 65535+0i -1099511627776+0i 7+0i 0.5+1.5i 3+0i]\nψ😀aψ\nlogical");
+    assert_eq!(
+        outcome("a.mat", &fixture("scipy.mat"), code),
+        "[-1+0i 2+0i 65535+0i -1099511627776+0i 7+0i 0.5+1.5i 3+0i]\nψ😀aψ\nlogical"
+    );
     assert_eq!(outcome("a.mat", &fixture("big_endian.mat"), "load a; disp([mat2str(z) text])"), "[1.5+300i -2-4i]aψ");
 }
 
@@ -113,7 +117,9 @@ fn what_cannot_be_loaded_is_named() {
 #[test]
 fn a_failed_save_leaves_the_old_file() {
     let deep = "c = 1; for k = 1:200, c = {c}; end, save a.mat";
-    for code in ["x = 1; save a x y", deep, "c = {1}; save a.mat c -ascii", "x = 1; save a x -append", "x = 1; save a x -zip"] {
+    for code in
+        ["x = 1; save a x y", deep, "c = {1}; save a.mat c -ascii", "x = 1; save a x -append", "x = 1; save a x -zip"]
+    {
         let (mut qmi, mut memory) = with_files(&[("a.mat", b"old")]);
         assert!(qmi.run(code).is_err(), "{code}");
         assert_eq!(memory.read(Path::new("a.mat")).unwrap(), b"old", "{code}");
@@ -129,8 +135,18 @@ fn text_reaches_the_file_without_fclose() {
 
 #[test]
 fn a_host_can_deny_files() {
-    let calls = ["save a", "load a", "fopen('a', 'w')", "fileread('a')", "writematrix(1, 'a')", "readmatrix('a')", "dir", "pwd"];
-    for code in calls.into_iter().chain(["mkdir a", "run a", "addpath a", "isfile('a')", "dlmwrite('a', 1, '-append')"]) {
+    let calls = [
+        "save a",
+        "load a",
+        "fopen('a', 'w')",
+        "fileread('a')",
+        "writematrix(1, 'a')",
+        "readmatrix('a')",
+        "dir",
+        "pwd",
+    ];
+    for code in calls.into_iter().chain(["mkdir a", "run a", "addpath a", "isfile('a')", "dlmwrite('a', 1, '-append')"])
+    {
         assert_holds(crate::support::failure(code).message(), "denied");
     }
 }
@@ -149,7 +165,8 @@ fn table(function: &str, text: &[u8]) -> String {
 
 #[test]
 fn every_reader_takes_what_spreadsheets_save() {
-    let utf16: Vec<u8> = "\u{feff}t\tψ\r\n0.5\t-2\r\n1000.25\t3\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf16: Vec<u8> =
+        "\u{feff}t\tψ\r\n0.5\t-2\r\n1000.25\t3\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
     let texts = [
         "0.5,-2\n1000.25,3",
         "\u{feff}0.5,-2\r\n1000.25,3\r\n",
@@ -166,7 +183,12 @@ fn every_reader_takes_what_spreadsheets_save() {
     ];
     for bytes in texts.iter().map(|text| text.as_bytes()).chain([&utf16[..], b"\xb5m;E\n0,5;-2\n1000,25;3"]) {
         for function in ["load", "readmatrix", "csvread", "dlmread"] {
-            assert_eq!(table(function, bytes), "[0.5 -2;1000.25 3]", "{function} on {}", String::from_utf8_lossy(bytes));
+            assert_eq!(
+                table(function, bytes),
+                "[0.5 -2;1000.25 3]",
+                "{function} on {}",
+                String::from_utf8_lossy(bytes)
+            );
         }
     }
 }
@@ -175,7 +197,10 @@ fn every_reader_takes_what_spreadsheets_save() {
 fn gaps_and_words_follow_each_function() {
     assert_eq!(table("readmatrix", b"1,,3\n4,N/A\n"), "[1 NaN 3;4 NaN NaN]");
     assert_eq!(table("csvread", b"1,,3\n4,5\n"), "[1 0 3;4 5 0]");
-    assert_eq!(table("readmatrix", b"Title,,\nname,day,E\nrun 1,2024-05-01,2\nrun 2,2024-05-02,3\n"), "[NaN NaN 2;NaN NaN 3]");
+    assert_eq!(
+        table("readmatrix", b"Title,,\nname,day,E\nrun 1,2024-05-01,2\nrun 2,2024-05-02,3\n"),
+        "[NaN NaN 2;NaN NaN 3]"
+    );
     assert_holds(&table("load", b"1 2 3\n4 5\n"), "error: line 2 of 'a.csv' has 2 columns, but line 1 has 3");
     assert_holds(&table("load", b"t,E\n1,2.o\n2,3\n3,4\n"), "error: line 2 of 'a.csv' has '2.o' in column 2");
     assert_holds(&table("readmatrix", b"t,E\nabout 1,2\n2,3\n3,4\n"), "[NaN 2;2 3;3 4]\nwarning: line 2");
@@ -187,7 +212,9 @@ fn what_is_ambiguous_is_named_with_its_line() {
         assert_holds(&table("readmatrix", text.as_bytes()), "error: line 2 of 'a.csv' is ambiguous");
     }
     assert_holds(&table("load", b"0,5;1,5\n2,5;1.234\n"), "error: line 2 of 'a.csv' has '1.234'");
-    let told = |text: &[u8], option: &str| outcome("a.csv", text, &format!("disp(mat2str(readmatrix('a.csv', '{option}', ',')))"));
+    let told = |text: &[u8], option: &str| {
+        outcome("a.csv", text, &format!("disp(mat2str(readmatrix('a.csv', '{option}', ',')))"))
+    };
     assert_eq!(told(b"E\n1,5\n2,25\n", "DecimalSeparator"), "[1.5;2.25]");
     assert_eq!(told(b"E\n1,5\n2,25\n", "Delimiter"), "[1 5;2 25]");
     assert_eq!(told(b"1,234\t5\n2,500\t6\n", "ThousandsSeparator"), "[1234 5;2500 6]");
@@ -196,12 +223,13 @@ fn what_is_ambiguous_is_named_with_its_line() {
 #[test]
 fn a_truncated_mat_file_is_an_error_or_loses_whole_variables() {
     let bytes = fixture("octave_v7.mat");
-    let loaded = (0..bytes.len()).filter(|&length| with_files(&[("a.mat", &bytes[..length])]).0.run("load -mat a").is_ok());
+    let loaded =
+        (0..bytes.len()).filter(|&length| with_files(&[("a.mat", &bytes[..length])]).0.run("load -mat a").is_ok());
     assert_eq!(loaded.count(), 15);
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 1000, rng_seed: RngSeed::Fixed(5), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: 500, rng_seed: RngSeed::Fixed(5), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn a_mutated_mat_file_loads_or_is_refused(

@@ -12,5 +12,6 @@ mod reference;
 mod scripts;
 mod spectral;
 mod storage;
+mod files;
 mod support;
 mod terminal;

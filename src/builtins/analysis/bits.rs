@@ -1,17 +1,22 @@
 //! Bits and digits of whole numbers, which count as unsigned and 64 bits wide.
 
-use super::{take_checked, zip_reals};
+use super::{is_whole, take_checked, zip_reals};
 use crate::builtins::prelude::*;
 
 pub const TOPIC: Topic = Topic { name: "bits", natives: NATIVES, source: include_str!("bits.qm") };
 
 #[rustfmt::skip]
 const NATIVES: &[Builtin] = &[
-    builtin("c = bitand(a, b)", "The bits that are set in both.", "bitand(12, 10)", |call| combine(call, |a, b| a & b)),
-    builtin("c = bitor(a, b)", "The bits that are set in either.", "bitor(12, 10)", |call| combine(call, |a, b| a | b)),
-    builtin("c = bitxor(a, b)", "The bits that are set in just one.", "bitxor(12, 10)", |call| combine(call, |a, b| a ^ b)),
-    builtin("c = bitshift(a, k)", "Shifts bits k places up, or down if k is negative.", "bitshift(1, 0:3)", bitshift),
-    builtin("b = bitget(a, position)", "The bit at a position, the lowest being 1.", "bitget(11, 4:-1:1)", bitget),
+    builtin("c = bitand(a, b)", "The bits that are set in both.", "bitand(12, 10)", |call| combine(call, |a, b| a & b))
+        .on_reals(OnReals::Binary(|a, b| combined(a, b, |a, b| a & b))),
+    builtin("c = bitor(a, b)", "The bits that are set in either.", "bitor(12, 10)", |call| combine(call, |a, b| a | b))
+        .on_reals(OnReals::Binary(|a, b| combined(a, b, |a, b| a | b))),
+    builtin("c = bitxor(a, b)", "The bits that are set in just one.", "bitxor(12, 10)", |call| combine(call, |a, b| a ^ b))
+        .on_reals(OnReals::Binary(|a, b| combined(a, b, |a, b| a ^ b))),
+    builtin("c = bitshift(a, k)", "Shifts bits k places up, or down if k is negative.", "bitshift(1, 0:3)", bitshift)
+        .on_reals(OnReals::Binary(|a, k| if is_bits(a) && is_whole(k) { shifted(a, k) } else { f64::NAN })),
+    builtin("b = bitget(a, position)", "The bit at a position, the lowest being 1.", "bitget(11, 4:-1:1)", bitget)
+        .on_reals(OnReals::Binary(|a, k| if is_bits(a) && is_position(k) { bit_at(a, k) } else { f64::NAN })),
     builtin("c = bitset(a, position) | c = bitset(a, position, bit)", "Sets or clears the bit at a position.", "bitset(8, 1)", bitset),
     builtin("text = dec2bin(n) | text = dec2bin(n, digits)", "Binary digits as text, a row for each number.", "dec2bin(0:3)",
         |call| to_digits(call, &SYMBOLS[..2], 1)),
@@ -27,31 +32,47 @@ const NATIVES: &[Builtin] = &[
 
 const SYMBOLS: &[u8] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ";
 
-#[inline]
+fn is_bits(x: f64) -> bool {
+    (0.0..u64::MAX as f64).contains(&x) && is_whole(x)
+}
+
+fn is_position(x: f64) -> bool {
+    (1.0..=64.0).contains(&x) && is_whole(x)
+}
+
 fn take_bits(call: &mut Call, k: usize) -> Result<Value> {
-    take_checked(call, k, "whole numbers from 0 to 2^64", |x| x as u64 as f64 == x && x < u64::MAX as f64)
+    take_checked(call, k, "whole numbers from 0 to 2^64", is_bits)
 }
 
-#[inline]
 fn take_position(call: &mut Call) -> Result<Value> {
-    take_checked(call, 1, "positions from 1 to 64", |x| (1.0..=64.0).contains(&x) && super::is_whole(x))
+    take_checked(call, 1, "positions from 1 to 64", is_position)
 }
 
 #[inline]
-fn combine(call: &mut Call, f: impl Fn(u64, u64) -> u64) -> Returns {
+fn combined(a: f64, b: f64, f: fn(u64, u64) -> u64) -> f64 {
+    if is_bits(a) && is_bits(b) { f(a as u64, b as u64) as f64 } else { f64::NAN }
+}
+
+fn shifted(a: f64, k: f64) -> f64 {
+    (if k < 0.0 { (a as u64).unbounded_shr(-k as u32) } else { (a as u64).unbounded_shl(k as u32) }) as f64
+}
+
+fn bit_at(a: f64, position: f64) -> f64 {
+    (a as u64 >> (position as u32 - 1) & 1) as f64
+}
+
+fn combine(call: &mut Call, f: fn(u64, u64) -> u64) -> Returns {
     let is_logical = call.args.iter().all(|arg| arg.class() == Some(Class::Logical));
-    let result = zip_reals(take_bits(call, 0)?, take_bits(call, 1)?, |a, b| f(a as u64, b as u64) as f64)?;
+    let result = zip_reals(take_bits(call, 0)?, take_bits(call, 1)?, |a, b| combined(a, b, f))?;
     one(if is_logical { result.with_class(Class::Logical)? } else { result })
 }
 
 fn bitshift(call: &mut Call) -> Returns {
-    let (bits, places) = (take_bits(call, 0)?, take_checked(call, 1, "a whole count of places", super::is_whole)?);
-    let shift = |a: u64, k: f64| if k < 0.0 { a.unbounded_shr(-k as u32) } else { a.unbounded_shl(k as u32) };
-    one(zip_reals(bits, places, |a, k| shift(a as u64, k) as f64)?)
+    one(zip_reals(take_bits(call, 0)?, take_checked(call, 1, "a whole count of places", is_whole)?, shifted)?)
 }
 
 fn bitget(call: &mut Call) -> Returns {
-    one(zip_reals(take_bits(call, 0)?, take_position(call)?, |a, k| (a as u64 >> (k as u32 - 1) & 1) as f64)?)
+    one(zip_reals(take_bits(call, 0)?, take_position(call)?, bit_at)?)
 }
 
 fn bitset(call: &mut Call) -> Returns {

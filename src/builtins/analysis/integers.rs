@@ -10,9 +10,11 @@ pub const TOPIC: Topic = Topic { name: "whole numbers", natives: NATIVES, source
 #[rustfmt::skip]
 const NATIVES: &[Builtin] = &[
     builtin("f = factorial(n)", "n!, which is Inf beyond 170.", "factorial(0:5)",
-        |call| map_real(take_checked(call, 0, COUNTS, |n| is_count(n) || n == f64::INFINITY)?, |n| gamma(n + 1.0))),
+        |call| map_real(take_checked(call, 0, COUNTS, |n| is_count(n) || n == f64::INFINITY)?, |n| gamma(n + 1.0)))
+        .on_reals(OnReals::Unary(|n| if is_count(n) { gamma(n + 1.0) } else { f64::NAN })),
     builtin("count = nchoosek(n, k) | rows = nchoosek(v, k)", "The binomial coefficient, or every choice of k elements of a vector.",
-        "nchoosek(1:4, 2)", nchoosek),
+        "nchoosek(1:4, 2)", nchoosek)
+        .on_reals(OnReals::Binary(|n, k| if is_count(n) && is_count(k) && k <= n { binomial(n, k) } else { f64::NAN })),
     builtin("[g, u, v] = gcd(a, b)", "The greatest common divisor, with g = u*a + v*b.", "gcd(12, 18)", gcd),
     builtin("m = lcm(a, b)", "The least common multiple.", "lcm(4, 6)", lcm),
     builtin("p = primes(n)", "The prime numbers up to n.", "primes(30)", primes),

@@ -72,7 +72,8 @@ pub fn ladder(corners: &[c64], per_decade: i32) -> Vec<c64> {
     let (from, to) = (corners[0], corners[corners.len() - 1]);
     let distances = (-36 * per_decade..=36 * per_decade).map(|k| 10f64.powf(f64::from(k) / f64::from(per_decade)));
     let anchors = corners.iter().filter(|z| z.finite()).chain([&c64::ZERO]);
-    let mut points = between(from, to, distances.flat_map(|d| anchors.clone().flat_map(move |z| [z - d, z + d])).collect());
+    let mut points =
+        between(from, to, distances.flat_map(|d| anchors.clone().flat_map(move |z| [z - d, z + d])).collect());
     points.dedup();
     points
 }

@@ -12,19 +12,27 @@ use bessel::{Kind, airy, bessel, besselh};
 
 pub const TOPIC: Topic = Topic { name: "special functions", natives: NATIVES, source: include_str!("special.qm") };
 
+/// A function of each element of a real array.
+macro_rules! of_reals {
+    ($forms:expr, $summary:expr, $example:expr, $f:expr) => {
+        builtin($forms, $summary, $example, |call| map_real(take_real(call, 0)?, $f)).on_reals(OnReals::Unary($f))
+    };
+}
+
 #[rustfmt::skip]
 const NATIVES: &[Builtin] = &[
-    builtin("y = gamma(x)", "The gamma function; gamma(n + 1) is n!.", "gamma(0.5)^2", |call| map_real(take_real(call, 0)?, gamma)),
+    of_reals!("y = gamma(x)", "The gamma function; gamma(n + 1) is n!.", "gamma(0.5)^2", gamma),
     builtin("y = gammaln(x)", "The logarithm of the gamma function, which does not overflow.", "gammaln(1000)",
-        |call| map_real(take_unsigned(call, 0)?, libm::lgamma)),
+        |call| map_real(take_unsigned(call, 0)?, libm::lgamma))
+        .on_reals(OnReals::Unary(|x| if x >= 0.0 { libm::lgamma(x) } else { f64::NAN })),
     builtin("y = gammainc(x, a) | y = gammainc(x, a, 'upper')", "The regularised incomplete gamma function.", "gammainc(2, 3)", gammainc),
     builtin("y = psi(x) | y = psi(k, x)", "The digamma function, or its kth derivative.", "-psi(1)", psi),
-    builtin("y = erf(x)", "The error function.", "erf(1/sqrt(2))", |call| map_real(take_real(call, 0)?, libm::erf)),
-    builtin("y = erfc(x)", "1 - erf(x), accurate for large x.", "erfc(10)", |call| map_real(take_real(call, 0)?, libm::erfc)),
-    builtin("y = erfcx(x)", "exp(x^2)*erfc(x), without overflow.", "erfcx(100)", |call| map_real(take_real(call, 0)?, real::erfcx)),
-    builtin("y = erfi(x)", "The imaginary error function, -i*erf(i*x).", "erfi(1)", |call| map_real(take_real(call, 0)?, real::erfi)),
-    builtin("x = erfinv(y)", "The inverse of erf.", "erfinv(0.95)", |call| map_real(take_real(call, 0)?, real::erfinv)),
-    builtin("x = erfcinv(y)", "The inverse of erfc.", "erfcinv(1e-20)", |call| map_real(take_real(call, 0)?, real::erfcinv)),
+    of_reals!("y = erf(x)", "The error function.", "erf(1/sqrt(2))", libm::erf),
+    of_reals!("y = erfc(x)", "1 - erf(x), accurate for large x.", "erfc(10)", libm::erfc),
+    of_reals!("y = erfcx(x)", "exp(x^2)*erfc(x), without overflow.", "erfcx(100)", real::erfcx),
+    of_reals!("y = erfi(x)", "The imaginary error function, -i*erf(i*x).", "erfi(1)", real::erfi),
+    of_reals!("x = erfinv(y)", "The inverse of erf.", "erfinv(0.95)", real::erfinv),
+    of_reals!("x = erfcinv(y)", "The inverse of erfc.", "erfcinv(1e-20)", real::erfcinv),
     builtin("y = expint(z)", "The exponential integral E1.", "expint(1)",
         |call| one(ops::map(call.take(0), Class::Double, |x| expint(x.into()), expint)?)),
     builtin("J = besselj(order, z) | J = besselj(order, z, scaled)", "The Bessel function of the first kind.", "besselj(0:2, 1.5)",

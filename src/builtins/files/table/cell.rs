@@ -51,6 +51,11 @@ impl Delimiter {
     }
 }
 
+/// Whether a line is nothing but numbers, however they are parted.
+pub fn is_all_numbers(line: &str) -> bool {
+    Dialect { delimiter: Delimiter::Any, decimal: '.', thousands: None }.cells(line).iter().all(Cell::is_number)
+}
+
 impl Dialect {
     pub fn cells<'a>(&self, line: &'a str) -> Vec<Cell<'a>> {
         let (ends, merges) = (|c| self.delimiter.ends_cell(c), !matches!(self.delimiter, Delimiter::Character(_)));

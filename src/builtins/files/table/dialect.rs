@@ -1,6 +1,6 @@
 //! Finds the delimiter and the decimal mark of a table.
 
-use super::cell::{Cell, Content, Delimiter, Dialect};
+use super::cell::{Cell, Content, Delimiter, Dialect, is_all_numbers};
 use super::{Hints, Line};
 
 /// In order of preference among those that read equally much.
@@ -75,10 +75,15 @@ fn is_possible(dialect: &Dialect, sample: &[Line]) -> bool {
         Delimiter::Character(_) => sample.iter().any(splits_numbers),
         Delimiter::Blanks => true,
         // Between semicolons or tabs, a comma among digits is part of a number.
-        Delimiter::Any => dialect.thousands.is_none() && !sample.iter().any(|line| {
-            let inner_comma = |three: &[u8]| three[1] == b',' && three[0].is_ascii_digit() && three[2].is_ascii_digit();
-            line.text.trim().trim_end_matches(';').contains([';', '\t']) && line.text.as_bytes().windows(3).any(inner_comma)
-        }),
+        Delimiter::Any => {
+            dialect.thousands.is_none()
+                && !sample.iter().any(|line| {
+                    let inner_comma =
+                        |three: &[u8]| three[1] == b',' && three[0].is_ascii_digit() && three[2].is_ascii_digit();
+                    line.text.trim().trim_end_matches(';').contains([';', '\t'])
+                        && line.text.as_bytes().windows(3).any(inner_comma)
+                })
+        }
     }
 }
 
@@ -88,6 +93,13 @@ fn reads_cleanly(dialect: &Dialect, lines: &[Line]) -> bool {
         cell.resembles_number() && !cell.text.contains(char::is_alphabetic)
             || cell.is_text() && cell.text.contains([';', '\t'])
     };
+    if lines
+        .iter()
+        .take(SAMPLE)
+        .any(|line| is_all_numbers(line.text) && dialect.cells(line.text).iter().any(Cell::is_text))
+    {
+        return false;
+    }
     let rows = lines[lines.len() / 2..].iter().take(SAMPLE).map(|line| dialect.cells(line.text));
     let (mut clean, mut all) = (0, 0);
     for cells in rows.filter(|cells| cells.iter().any(|cell| cell.content != Content::Empty)) {

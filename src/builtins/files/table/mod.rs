@@ -130,7 +130,8 @@ impl<'a> Table<'a> {
                 return has_data(row) && !is_caption && !is_units;
             }
             // A first row of data with a slip in it must not pass for a header.
-            row.cells.len() == width && (numbers >= strays.len() || strays.iter().all(is_garbled))
+            let is_full = row.cells.len() == width;
+            is_full && (numbers >= strays.len() || strays.iter().all(is_garbled)) || cell::is_all_numbers(row.line.text)
         };
         let first = if hints.header_lines.is_some_and(|count| count > 0) && self.rows.iter().all(has_data) {
             0
