@@ -20,7 +20,7 @@ pub use call::Call;
 pub use files::flush_files;
 pub use registry::{Code, Entry, OnReals, entries, find};
 pub use runtime::{Runtime, Session};
-pub use unsupported::refusal;
+pub use unsupported::{advice, refusal};
 pub use workspace::exception;
 
 use registry::Topic;

@@ -163,6 +163,10 @@ impl Entry {
         let (name, least, most) = (self.name, *self.inputs.start(), *self.inputs.end());
         let counted = |count, noun| if count == 1 { format!("1 {noun}") } else { format!("{count} {noun}s") };
         self.with_forms(match self.most_outputs {
+            // Names such as `psi` and `gamma` are more often meant as variables.
+            _ if inputs == 0 && least > 0 => {
+                error!("there is no variable '{name}', and the function {name} needs an argument")
+            }
             _ if least == most && inputs != least => {
                 error!("{name} takes {}, not {inputs}", counted(least, "argument"))
             }

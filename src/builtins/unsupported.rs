@@ -24,6 +24,11 @@ const FEATURES: &[(&str, &str, &str)] = &[
         "strings compose convertCharsToStrings",
         "keep texts in a cell array, and build them with sprintf",
     ),
+    (
+        "the Signal Processing toolbox",
+        "findpeaks xcorr pwelch spectrogram butter filtfilt",
+        "use fft and conv; peaks are at find(diff(sign(diff(y))) < 0) + 1",
+    ),
     ("classes", "classdef methods properties inputParser addlistener", "use structs and functions"),
     ("maps", "containers dictionary", "use a struct with dynamic fields, s.(key), or ismember on a list of keys"),
     (
@@ -31,11 +36,6 @@ const FEATURES: &[(&str, &str, &str)] = &[
         "uicontrol uifigure uiaxes uipanel uimenu uislider uibutton uigetfile uiputfile uiwait guidata guide \
          inputdlg msgbox questdlg errordlg warndlg listdlg menu ginput waitforbuttonpress",
         "put the parameters at the top of the script and run it with qmi --watch, or ask with input",
-    ),
-    (
-        "video or image files",
-        "VideoWriter writeVideo getframe movie movie2avi frame2im rgb2ind imwrite imread",
-        "save each frame with saveas(gcf, sprintf('frame%03d.png', k))",
     ),
     (
         "shell or network access",
@@ -63,6 +63,25 @@ const FEATURES: &[(&str, &str, &str)] = &[
         "use ode45, or expm and evolve for a linear equation",
     ),
 ];
+
+/// Names from textbooks and other languages, and what to write instead.
+const HABITS: &[(&str, &str)] = &[
+    ("ln", "the natural logarithm is log"),
+    ("arcsin arccos arctan", "the inverse functions are asin, acos and atan"),
+    ("len", "use numel(x), or size(A, 1)"),
+    ("range arange", "write a range as first:step:last"),
+    ("pow", "write x^p, or x.^p element by element"),
+    ("eigh eigvals eigvalsh", "use eig, which notices a Hermitian matrix by itself"),
+    ("dagger dag adjoint", "the adjoint of A is A'"),
+    ("Re Im", "use real and imag"),
+    ("np numpy scipy math plt import", "functions need no import and no prefix: zeros(3), plot(x, y)"),
+    ("hbar", "constants of nature are not built in: set hbar = 1, or hbar = 1.054571817e-34 in SI units"),
+];
+
+/// What someone who wrote this undefined name is likely to need.
+pub fn advice(name: &str) -> Option<&'static str> {
+    HABITS.iter().find(|(names, _)| names.split(' ').any(|known| known == name)).map(|(_, advice)| *advice)
+}
 
 /// The error for a name that belongs to a feature which qmi does not have.
 pub fn refusal(name: &str) -> Option<Error> {

@@ -1,11 +1,12 @@
 //! `[...]` and `{...}`.
 
 use super::Evaluator;
-use super::tree::Expr;
-use crate::error::{Error, Result};
+use super::tree::{Expr, Node};
+use crate::error::{Error, Location, Result};
+use crate::host::Stream;
 use crate::linalg::{Array, Shape};
 use crate::syntax::Span;
-use crate::value::{Value, Values, concatenate};
+use crate::value::{Class, Value, Values, concatenate};
 use smallvec::SmallVec;
 
 /// The elements row by row, and where each row ends.
@@ -24,6 +25,13 @@ impl Evaluator {
         let is_rectangle = cols > 0 && elements.ends.iter().zip(1..).all(|(&end, row)| end == row * cols);
         if is_rectangle && elements.values.iter().all(|value| matches!(value, Value::Real(_) | Value::Complex(_))) {
             return Value::from_scalars(rows.len(), cols, |row, col| &elements.values[row * cols + col]);
+        }
+        let is_string =
+            |expr: &Expr| matches!(&expr.node, Node::Constant(text) if text.class() == Some(Class::DoubleQuoted));
+        if rows.len() == 1 && cols > 1 && rows[0].iter().all(is_string) && self.is_first_at(rows[0][0].span) {
+            let place = Location::of(&self.frame.unit.source, rows[0][0].span);
+            let note = "these texts are joined into one, since qmi has no string arrays; braces keep them apart";
+            self.session.write(Stream::Diagnostics, &format!("note: {place}: {note}\n"))?;
         }
         self.join(rows, &elements)
     }

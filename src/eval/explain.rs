@@ -96,6 +96,7 @@ impl Evaluator {
             _ if outside => {
                 error.with_help(format!("a function has its own variables: pass {text} to it as an argument"))
             }
+            _ if let Some(advice) = builtins::advice(text) => error.with_help(advice),
             Some(near) if near.eq_ignore_ascii_case(text) => {
                 error.with_help(format!("did you mean '{near}'? Letter case matters"))
             }

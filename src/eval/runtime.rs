@@ -20,6 +20,11 @@ impl Evaluator {
         frames.find(|frame| frame.unit.origin != Origin::Library).unwrap_or(&self.frame)
     }
 
+    /// Whether nothing has yet been said of this place in the user's code.
+    pub(super) fn is_first_at(&mut self, span: crate::syntax::Span) -> bool {
+        self.warned_at.insert((Rc::as_ptr(&self.user_frame().unit).addr(), span.start))
+    }
+
     /// Passes a warning to the host, unless the script has turned it off.
     pub(super) fn report(&mut self, warning: Error) {
         let frame = self.user_frame();
@@ -84,8 +89,7 @@ impl Runtime for Evaluator {
     }
 
     fn warn_once(&mut self, warning: Error) {
-        let frame = self.user_frame();
-        if self.warned_at.insert((Rc::as_ptr(&frame.unit).addr(), frame.site.start)) {
+        if self.is_first_at(self.user_frame().site) {
             self.report(warning);
         } else {
             self.session.states.get::<Warnings>().admit(&warning);

@@ -221,8 +221,7 @@ fn shared(value: Option<Value>) -> Shared {
 }
 
 fn case_matches(subject: &Value, label: &Value) -> bool {
-    match label {
-        Value::Cell(labels) => labels.data().iter().any(|label| case_matches(subject, label)),
-        _ => subject.is_char() == label.is_char() && (subject.equals(label) || subject.is_empty() && label.is_empty()),
-    }
+    let is_like = |label: &Value| subject.equals(label) || subject.is_empty() && label.is_empty();
+    let matches = |label: &Value| subject.is_char() == label.is_char() && is_like(label);
+    if let Value::Cell(labels) = label { labels.data().iter().any(matches) } else { matches(label) }
 }

@@ -342,5 +342,5 @@ fn mismatch(lens: &[usize], value: &Shape) -> Error {
     if lens.iter().all(|&n| n == 1) && !value.is_empty() {
         return error.with_help("store an array as a column, x(:, k) = v, or in a cell, x{k} = v");
     }
-    error
+    error.with_help("the right side must fit the indexed part, or be a scalar")
 }

@@ -5,6 +5,7 @@ mod concat;
 mod convert;
 pub mod display;
 mod index;
+mod nesting;
 mod numeric;
 pub mod ops;
 mod range;
@@ -162,8 +163,8 @@ impl Value {
             );
         }
         Ok(match self {
-            Self::Cell(cells) => Rc::unwrap_or_clone(cells).reshaped(shape).into(),
-            Self::Struct(records) => records.with_elements(records.elements().clone().reshaped(shape)).into(),
+            Self::Cell(ref mut cells) => std::mem::take(Rc::make_mut(cells)).reshaped(shape).into(),
+            Self::Struct(ref records) => records.with_elements(records.elements().clone().reshaped(shape)).into(),
             _ => {
                 let like = self.kind();
                 let matrix: Matrix = crate::linalg::on_matrix!(self.take_matrix()?.into_owned(),
@@ -177,29 +178,6 @@ impl Value {
                 Self::numeric(matrix, like.0, like.1)
             }
         })
-    }
-
-    /// `isequal`: the same shape and contents, whatever the class or storage.
-    pub fn equals(&self, other: &Value) -> bool {
-        if self.shape() != other.shape() {
-            return false;
-        }
-        match (self, other) {
-            (Self::Cell(a), Self::Cell(b)) => a.data().iter().zip(b.data()).all(|(a, b)| a.equals(b)),
-            (Self::Struct(a), Self::Struct(b)) => a.equals(b),
-            (Self::Function(a), Self::Function(b)) => {
-                Rc::ptr_eq(a, b) || !a.text().starts_with('@') && a.text() == b.text()
-            }
-            _ => match (self.matrix().as_deref(), other.matrix().as_deref()) {
-                (Ok(Matrix::Real(a)), Ok(Matrix::Real(b))) => a.data() == b.data(),
-                (Ok(a), Ok(b)) => {
-                    let mut same = a.nnz() == b.nnz();
-                    a.for_each_nonzero(|row, col, z| same = same && b.element(row + col * a.rows()) == z);
-                    same
-                }
-                _ => false,
-            },
-        }
     }
 
     /// The class and sparsity that a rearrangement of this value keeps.

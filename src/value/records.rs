@@ -121,10 +121,4 @@ impl Records {
         let order: Vec<usize> = model.fields().filter_map(|name| self.position(name)).collect();
         Ok(self.elements.map(|element| order.iter().map(|&k| element[k].clone()).collect()))
     }
-
-    pub(super) fn equals(&self, other: &Records) -> bool {
-        other.ordered_like(self).is_ok_and(|other| {
-            self.elements.data().iter().flatten().zip(other.data().iter().flatten()).all(|(a, b)| a.equals(b))
-        })
-    }
 }

@@ -46,19 +46,24 @@ impl Sketch {
 impl fmt::Display for Sketch {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let shape = &self.shape;
+        // As they are spoken: eight, eighty, eleven, eighteen thousand.
+        let rows = shape.rows().to_string();
+        let has_vowel =
+            rows.starts_with('8') || rows.len() % 3 == 2 && (rows.starts_with("11") || rows.starts_with("18"));
+        let a = if has_vowel { "an" } else { "a" };
         match self.kind {
             Kind::Function => write!(f, "a function handle"),
-            Kind::Cell => write!(f, "a {shape} cell array"),
+            Kind::Cell => write!(f, "{a} {shape} cell array"),
             Kind::Struct if shape.is_scalar() => write!(f, "a struct"),
-            Kind::Struct => write!(f, "a {shape} struct array"),
-            Kind::Text => write!(f, "a {shape} text"),
+            Kind::Struct => write!(f, "{a} {shape} struct array"),
+            Kind::Text => write!(f, "{a} {shape} text"),
             Kind::ComplexScalar => write!(f, "a complex scalar"),
             Kind::Numbers if shape.is_empty() => write!(f, "an empty {shape} array"),
             Kind::Numbers if shape.is_scalar() => write!(f, "a scalar"),
-            Kind::Numbers if shape.is_row() => write!(f, "a {shape} row"),
-            Kind::Numbers if shape.is_column() => write!(f, "a {shape} column"),
-            Kind::Numbers if shape.is_matrix() => write!(f, "a {shape} matrix"),
-            Kind::Numbers => write!(f, "a {shape} array"),
+            Kind::Numbers if shape.is_row() => write!(f, "{a} {shape} row"),
+            Kind::Numbers if shape.is_column() => write!(f, "{a} {shape} column"),
+            Kind::Numbers if shape.is_matrix() => write!(f, "{a} {shape} matrix"),
+            Kind::Numbers => write!(f, "{a} {shape} array"),
         }
     }
 }

@@ -102,6 +102,13 @@ fn endless_recursion_of_any_kind_is_a_short_error_on_a_small_stack() {
 }
 
 #[test]
+fn values_may_nest_without_bound() {
+    let code = "c = {}; s = []; f = @() 0; for k = 1:20000, c = {c}; s = struct('next', s); f = @() f; end
+        disp(isequal({c, s}, {c, s})); sizes = whos; clear c s f";
+    assert_eq!(output(code), "1\n");
+}
+
+#[test]
 fn an_interrupt_stops_any_loop_past_try_and_keeps_the_variables() {
     for code in ["while true, try, stop(); catch, end, end", "for k = 1:Inf, stop(); end", "arrayfun(@(k) stop(), 1:9)"]
     {

@@ -29,7 +29,10 @@ fn trapezoids(call: &mut Call, running: bool) -> Returns {
         return one(0.0);
     }
     let axis = axis.unwrap_or(shape.first_long_axis());
-    let (y, x) = (call.dense(data)?, if data == 1 { call.dense(0)? } else { Value::Real(1.0).dense()? });
+    let (y, x) = (
+        call.dense(data)?,
+        if data == 1 { call.dense(0)? } else { Dense::Real(std::borrow::Cow::Owned(Array::scalar(1.0))) },
+    );
     if data == 1 {
         let x = call.args[0].shape();
         if !(x.is_scalar() || x == shape || (x.is_vector() || x.is_empty()) && x.numel() == shape.extent(axis)) {

@@ -70,7 +70,7 @@ fn save(call: &mut Call) -> Returns {
     let has = |flag| flags.contains(&flag);
     let available: Vec<(String, Value)> = if has(Flag::Struct) {
         let name = if patterns.is_empty() { String::new() } else { patterns.remove(0) };
-        let Some(Value::Struct(record)) = call.runtime.variable(&name).filter(|value| value.numel() == 1) else {
+        let Some(Value::Struct(record)) = &call.runtime.variable(&name).filter(|value| value.numel() == 1) else {
             bail!("-struct needs the name of a single struct, which '{name}' is not");
         };
         record.fields().map(String::from).zip(record.elements().data()[0].iter().cloned()).collect()

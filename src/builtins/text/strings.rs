@@ -40,7 +40,14 @@ const NATIVES: &[Builtin] = &[
 fn char(call: &mut Call) -> Returns {
     fn gather(value: &Value, rows: &mut Vec<String>) -> Result<()> {
         match value {
-            Value::Cell(cells) => cells.data().iter().try_for_each(|cell| gather(cell, rows))?,
+            Value::Cell(cells) => {
+                for cell in cells.data() {
+                    if let Value::Cell(_) = cell {
+                        cell.string()?;
+                    }
+                    gather(cell, rows)?;
+                }
+            }
             Value::Function(function) => rows.push(function.text()),
             _ if value.is_empty() => rows.push(String::new()),
             _ => rows.extend(value.lines()?),
@@ -61,7 +68,7 @@ fn string(call: &mut Call) -> Returns {
     match value {
         // Where a string array labels things, a cell array of texts serves as well.
         Value::Cell(_) if value.numel() != 1 => one(value),
-        Value::Cell(cells) => one(Value::text(&cells.data()[0].string()?, Class::DoubleQuoted)),
+        Value::Cell(ref cells) => one(Value::text(&cells.data()[0].string()?, Class::DoubleQuoted)),
         _ if value.numel() > 1 && !value.is_char() => one(value.complexes()?.map(|&z| display::brief(z))),
         _ => one(ops::binary(crate::operator::BinaryOp::Add, Value::text("", Class::DoubleQuoted), value, &mut None)?),
     }

@@ -93,13 +93,8 @@ fn who(call: &mut Call) -> Returns {
 
 /// The memory that a value's contents take.
 fn bytes(value: &Value) -> usize {
-    match value {
-        Value::Cell(cells) => cells.data().iter().map(bytes).sum(),
-        Value::Struct(records) => records.elements().data().iter().flatten().map(bytes).sum(),
-        _ => value.matrix().map_or(0, |matrix| {
-            on_matrix!(&*matrix, a => size_of_val(a.data()), s => size_of_val(s.values()) + 4 * s.nnz() + 8 * s.cols())
-        }),
-    }
+    let size = |matrix: &Matrix| on_matrix!(matrix, a => size_of_val(a.data()), s => size_of_val(s.values()) + 4 * s.nnz() + 8 * s.cols());
+    value.leaves().flat_map(Value::matrix).map(|matrix| size(&matrix)).sum()
 }
 
 fn whos(call: &mut Call) -> Returns {

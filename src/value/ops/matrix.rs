@@ -85,6 +85,10 @@ pub fn right_divide(a: &Value, b: &Value, doubt: &mut Option<Doubt>) -> Result<V
     }
     y.require_finite()?;
     let quotient = settle(systems::solve(&y.transposed()?, &x.transposed()?)?, doubt).transposed()?;
+    if a.numel() == 1 && y.rows() > 1 {
+        let message = "/ by a column solves a linear system, and gives a row; use ./ to divide element by element";
+        *doubt = Some(Doubt::Inaccurate(message.into()));
+    }
     Ok(Value::numeric(quotient, Class::Double, a.sparsity().min(b.sparsity())))
 }
 

@@ -12,7 +12,7 @@ pub use power::{complex_sqrt, has_real_power, real_power};
 use super::{Class, Sparsity, Value, display};
 use crate::error::{Result, bail, error};
 use crate::linalg::product::Form;
-use crate::linalg::{Doubt, Matrix, Scalar, c64, on_matrix};
+use crate::linalg::{Array, Doubt, Matrix, Scalar, c64, on_matrix};
 use crate::operator::{BinaryOp, UnaryOp};
 use elementwise::{Typed, operands};
 use in_place::{Plain, overwrite};
@@ -101,9 +101,7 @@ pub fn binary(op: BinaryOp, a: Value, b: Value, doubt: &mut Option<Doubt>) -> Re
     let is_string = |value: &Value| value.class() == Some(Class::DoubleQuoted);
     let truth = |holds: bool| f64::from(holds);
     match op {
-        Add if is_string(&a) || is_string(&b) => {
-            Ok(Value::text(&(as_string(&a, 0)? + &as_string(&b, 1)?), Class::DoubleQuoted))
-        }
+        Add if is_string(&a) || is_string(&b) => join_texts(&a, &b),
         Equal | NotEqual if (is_string(&a) || is_string(&b)) && a.is_char() && b.is_char() => {
             Ok(((a.as_text() == b.as_text()) == (op == Equal)).into())
         }
@@ -142,17 +140,21 @@ pub fn binary(op: BinaryOp, a: Value, b: Value, doubt: &mut Option<Doubt>) -> Re
     }
 }
 
-/// What an operand adds to double-quoted text.
-fn as_string(value: &Value, operand: usize) -> Result<String> {
-    match value {
-        Value::Bool(truth) => Ok(truth.to_string()),
-        _ if value.is_char() => value.string(),
-        _ => value.as_complex().map(display::brief).ok_or_else(|| {
-            error!("adding {} to double-quoted text makes a string array, which qmi does not have", value.describe())
-                .with_help("build the text with sprintf or num2str")
-                .blame(operand)
-        }),
-    }
+/// `+` with double-quoted text. Where Matlab makes a string array, a cell array of texts stands in.
+fn join_texts(a: &Value, b: &Value) -> Result<Value> {
+    let texts = |value: &Value| match value {
+        Value::Bool(truth) => Ok(Array::scalar(truth.to_string())),
+        _ if value.is_char() || value.class().is_none() => value.strings(),
+        _ => Ok(value.complexes()?.map(|&z| display::brief(z))),
+    };
+    let (a, b) = (texts(a).map_err(|error| error.blame(0))?, texts(b).map_err(|error| error.blame(1))?);
+    let joined = |x: &str, y: &str| Value::text(&[x, y].concat(), Class::DoubleQuoted);
+    Ok(match (a.data(), b.data()) {
+        ([x], [y]) => joined(x, y),
+        ([x], _) => b.map(|y| joined(x, y)).into(),
+        (_, [y]) => a.map(|x| joined(x, y)).into(),
+        _ => bail!("cannot join {} texts with {}", a.shape(), b.shape()),
+    })
 }
 
 pub fn unary(op: UnaryOp, value: Value) -> Result<Value> {

@@ -1,0 +1,97 @@
+//! Whatever visits all of a value. A script can nest cells, structs and closures without bound, so none of it recurses far.
+
+use super::Value;
+use crate::linalg::Matrix;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+impl Value {
+    /// `isequal`: the same shape and contents, whatever the class or storage.
+    pub fn equals(&self, other: &Value) -> bool {
+        let mut pending = Vec::new();
+        let mut same = self.equals_but_for_parts(other, &mut pending);
+        while same && let Some((a, b)) = pending.pop() {
+            same = a.equals_but_for_parts(&b, &mut pending);
+        }
+        same
+    }
+
+    fn equals_but_for_parts(&self, other: &Value, parts: &mut Vec<(Value, Value)>) -> bool {
+        match (self, other) {
+            _ if self.shape() != other.shape() => false,
+            (Self::Cell(a), Self::Cell(b)) => {
+                parts.extend(a.data().iter().cloned().zip(b.data().iter().cloned()));
+                true
+            }
+            (Self::Struct(a), Self::Struct(b)) => b
+                .ordered_like(a)
+                .map(|b| {
+                    parts.extend(a.elements().data().iter().flatten().cloned().zip(b.into_data().into_iter().flatten()))
+                })
+                .is_ok(),
+            (Self::Function(a), Self::Function(b)) => {
+                Rc::ptr_eq(a, b) || !a.text().starts_with('@') && a.text() == b.text()
+            }
+            _ => match (self.matrix().as_deref(), other.matrix().as_deref()) {
+                (Ok(Matrix::Real(a)), Ok(Matrix::Real(b))) => a.data() == b.data(),
+                (Ok(a), Ok(b)) => {
+                    let mut same = a.nnz() == b.nnz();
+                    a.for_each_nonzero(|row, col, z| same = same && b.element(row + col * a.rows()) == z);
+                    same
+                }
+                _ => false,
+            },
+        }
+    }
+
+    /// Everything inside that is neither a cell array nor a struct, in order.
+    pub fn leaves(&self) -> impl Iterator<Item = &Value> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            loop {
+                match pending.pop()? {
+                    Self::Cell(cells) => pending.extend(cells.data().iter().rev()),
+                    Self::Struct(records) => pending.extend(records.elements().data().iter().flatten().rev()),
+                    leaf => return Some(leaf),
+                }
+            }
+        })
+    }
+}
+
+impl Drop for Value {
+    #[inline(always)]
+    fn drop(&mut self) {
+        if matches!(self, Self::Cell(_) | Self::Struct(_) | Self::Function(_)) {
+            release(self);
+        }
+    }
+}
+
+/// Frees a container whose last owner this is. Past a modest depth its parts wait until the outermost is done.
+#[inline(never)]
+fn release(value: &mut Value) {
+    thread_local! {
+        static DEPTH: Cell<usize> = const { Cell::new(0) };
+        static WAITING: RefCell<Vec<Rc<dyn std::any::Any>>> = const { RefCell::new(Vec::new()) };
+    }
+    let contents: Rc<dyn std::any::Any> = match value {
+        Value::Cell(cells) if Rc::strong_count(cells) == 1 => cells.clone(),
+        Value::Struct(records) if Rc::strong_count(records) == 1 => records.clone(),
+        Value::Function(function) if Rc::strong_count(function) == 1 => function.clone(),
+        _ => return,
+    };
+    *value = Value::Bool(false);
+    let depth = DEPTH.get();
+    if depth >= 32 {
+        return drop(WAITING.try_with(|waiting| waiting.borrow_mut().push(contents)));
+    }
+    DEPTH.set(depth + 1);
+    drop(contents);
+    while depth == 0
+        && let Ok(Some(contents)) = WAITING.try_with(|waiting| waiting.borrow_mut().pop())
+    {
+        drop(contents);
+    }
+    DEPTH.set(depth);
+}
