@@ -26,13 +26,13 @@ impl Blocks {
         }
         let mut members: Vec<Vec<usize>> = Vec::with_capacity(sets.count);
         let (mut block_of, mut position) = (vec![0; n], vec![0; n]);
-        for index in 0..n {
+        for (index, place) in position.iter_mut().enumerate() {
             let root = sets.root(index);
             if root == index {
                 block_of[root] = members.len();
                 members.push(Vec::new());
             }
-            position[index] = members[block_of[root]].len();
+            *place = members[block_of[root]].len();
             members[block_of[root]].push(index);
         }
         Self { members, position }

@@ -45,7 +45,7 @@ pub fn multiply_into<T: Scalar>(target: MatMut<T>, mode: Accum, a: MatRef<T>, b:
 
 pub fn product<T: Scalar>(a: &Array<T>, b: &Array<T>) -> Result<Array<T>> {
     let mut result = Array::zeros(crate::linalg::Shape::matrix(a.rows(), b.cols()))?;
-    let par = par_for((a.data().len() * size_of::<T>() / 4) as f64 * b.cols() as f64);
+    let par = par_for((size_of_val(a.data()) / 4) as f64 * b.cols() as f64);
     multiply_into(result.as_faer_mut(), Accum::Replace, a.as_faer(), b.as_faer(), par);
     Ok(result)
 }
