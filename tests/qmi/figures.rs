@@ -188,3 +188,13 @@ proptest! {
         prop_assert!(!svg.contains("NaN") && svg.matches('<').count() == svg.matches('>').count());
     }
 }
+
+#[test]
+fn the_gallery_draws_without_a_note() {
+    let blocks = include_str!("../../docs/figures.md").split("```matlab").skip(1);
+    for code in blocks.filter_map(|block| block.split("```").next()) {
+        let mut qmi = Interpreter::default();
+        qmi.run(code).unwrap();
+        assert_eq!((qmi.figures().len(), qmi.host().take_diagnostics()), (1, String::new()), "{code}");
+    }
+}

@@ -126,6 +126,7 @@ impl Object {
                 Kind::Scatter => "scatter",
                 Kind::ErrorBar => "errorbar",
                 Kind::Quiver => "quiver",
+                Kind::Bar if axes.plots[plot].bars.binned => "patch",
                 Kind::Bar => "bar",
                 Kind::Histogram => "histogram",
                 Kind::Area => "area",

@@ -1,7 +1,7 @@
 //! Legends and colour bars.
 
 use super::arguments::Arguments;
-use super::handle::{Object, Part};
+use super::handle::{Object, Part, handles};
 use super::properties::{self, Convert, SIDES};
 use super::windows::remove;
 use crate::builtins::call::pick;
@@ -12,7 +12,7 @@ pub const TOPIC: Topic = Topic { name: "legends", natives: NATIVES, source: "" }
 
 #[rustfmt::skip]
 const NATIVES: &[Builtin] = &[
-    builtin("h = legend | h = legend(text, ...) | h = legend(plots, texts, 'Location', place, ...) | legend off | legend boxoff",
+    builtin("h = legend | [h, icons] = legend(text, ...) | h = legend(plots, texts, 'Location', place, ...) | legend off | legend boxoff",
         "Names the plots; without texts, by their DisplayName.", "plot(rand(5, 2)); legend('\\psi_0', '\\psi_1', 'Location', 'northwest')", legend),
     builtin("h = colorbar | h = colorbar(place, ...) | colorbar off", "Shows the scale of the colours beside the axes.",
         "imagesc(magic(5)); h = colorbar; h.Label.String = 'density';", colorbar),
@@ -75,7 +75,8 @@ fn legend(call: &mut Call) -> Returns {
         properties::note(call, "the legend has more texts than there are plots, and leaves out the rest")?;
     }
     properties::apply(call, &[object], arguments.next)?;
-    call.give([object])
+    // The samples in a legend are no objects of their own.
+    Ok(call.give([object])?.into_iter().chain((call.nargout > 1).then(|| handles([]))).collect())
 }
 
 /// The texts, which end where the properties begin.

@@ -25,16 +25,15 @@ fn flipped(corner: Vertex, axis: usize) -> Vertex {
 
 /// A corner on the edge that carries the ruler of an axis: the front ones of the floor, and the upright on the left.
 fn ruler_edge(view: &View, axis: usize) -> Vertex {
-    let far = far_corner(view);
     let (candidates, outward) = match axis {
         2 => ([[0.0, 0.0, 0.0], [0.0, 1.0, 0.0], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0]].to_vec(), [-1.0, 0.0]),
-        _ => (vec![far, flipped(far, 1 - axis)], [-1e-3, 1.0 - 2.0 * far[2]]),
+        _ => (vec![[0.0; 3], [1.0, 1.0, 0.0]], [-1e-3, 1.0]),
     };
     let reach = |corner: &Vertex| {
         let [x, y, nearness] = view.project(with(*corner, axis, 0.5));
         x * outward[0] + y * outward[1] + 1e-6 * nearness
     };
-    candidates.into_iter().max_by(|a, b| reach(a).total_cmp(&reach(b))).unwrap_or(far)
+    candidates.into_iter().max_by(|a, b| reach(a).total_cmp(&reach(b))).unwrap_or_default()
 }
 
 pub fn backdrop(scene: &mut Scene, panel: &Panel, view: &View) {

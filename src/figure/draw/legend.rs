@@ -5,7 +5,6 @@ use crate::figure::model::Align::{End, Middle, Start};
 use crate::figure::model::{Align, Colour, Font, Kind, Legend, Location, Marker, Paint, Plot};
 use crate::figure::scene::{CELL, Item, Mark, Pen, Point, Rect, Scene, between, distance};
 use crate::figure::text::Block;
-use std::ops::Range;
 
 /// A legend that has been measured.
 struct Table<'a> {
@@ -156,8 +155,8 @@ pub fn outside(scene: &mut Scene, panel: &Panel, frame: Rect) {
     table.draw(scene, panel, rect);
 }
 
-/// `plotted` are the items of the scene that the legend should not hide.
-pub fn inside(scene: &mut Scene, panel: &Panel, frame: Rect, plotted: Range<usize>) {
+/// The legend should not hide the scene's items from `first` on.
+pub fn inside(scene: &mut Scene, panel: &Panel, frame: Rect, first: usize) {
     let Some(table) = Table::fitted(scene, panel, frame) else { return };
     let room = frame.grown(if scene.is_cells() { CELL.map(|length| -length / 2.0) } else { [-8.0; 2] });
     let at = |align: [Align; 2]| Rect::anchored(room.at(align.map(Align::share)), table.size, align);
@@ -176,9 +175,8 @@ pub fn inside(scene: &mut Scene, panel: &Panel, frame: Rect, plotted: Range<usiz
                 [End, Middle],
                 [Start, Middle],
             ];
-            let cost = |rect: &Rect| {
-                scene.items[plotted.clone()].iter().map(|item| hidden(item, rect.grown([3.0; 2]))).sum::<usize>()
-            };
+            let cost =
+                |rect: &Rect| scene.items[first..].iter().map(|item| hidden(item, rect.grown([3.0; 2]))).sum::<usize>();
             places.map(at).into_iter().min_by_key(cost).unwrap_or(room)
         }
     };

@@ -16,7 +16,7 @@ mod view;
 
 use super::geometry::{self, Geometry};
 use super::limits::Scale;
-use super::model::{Align, Axes, Colormap, Colour, Figure, Font, Label, PerDim, Plot, Side};
+use super::model::{Align, Axes, Colormap, Colour, Figure, Font, Label, Markup, PerDim, Plot, Side};
 use super::scene::{Medium, Point, Rect, Scene};
 use view::{Space, View};
 
@@ -31,9 +31,8 @@ pub fn figure(figure: &Figure, size: Point, medium: Medium) -> Scene {
         panel.backdrop(&mut own, &view);
         let first = own.items.len();
         plots::draw(&mut own, panel, &view);
-        let plotted = first..own.items.len();
         let outer = panel.surroundings(&mut own, &view, cell);
-        legend::inside(&mut own, panel, view.rect, plotted);
+        legend::inside(&mut own, panel, view.rect, first);
         notes::texts(&mut own, panel, &view);
         scene.items.append(&mut own.items);
         // Whatever the script has placed, the page grows rather than cut a label.
@@ -113,8 +112,12 @@ impl<'a> Panel<'a> {
         frame::colorbar(scene, self, rect, cell);
         legend::outside(scene, self, rect);
         for (label, bold, ratio) in [(&self.axes.subtitle, false, 1.0), (&self.axes.title, true, 1.1)] {
-            let label =
-                Label { font: label.font.within(Font { bold: Some(bold), ..self.axes.font }, ratio), ..label.clone() };
+            let label = Label {
+                font: label
+                    .font
+                    .within(Font { bold: Some(bold && label.font.markup != Markup::Latex), ..self.axes.font }, ratio),
+                ..label.clone()
+            };
             frame::caption(scene, &label, rect, Side::Top, cell);
         }
         scene.taken.iter().copied().fold(rect, Rect::union)

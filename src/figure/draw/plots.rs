@@ -145,7 +145,7 @@ impl Painter<'_> {
                 paths.push([-0.5, 0.5].map(|half| moved(tip, across, half * plot.tip.min(50.0) * POINT)).into());
             }
         }
-        if plot.kind == Kind::Stem && self.view.space == Space::Flat {
+        if plot.kind == Kind::Stem && self.view.space == Space::Flat && !self.scene.is_cells() {
             let level = self.view.in_cube([0.0, plot.bars.base, 0.0], plot.y_dim())[1];
             let base = self.visible([[0.0, level, 0.5], [1.0, level, 0.5]]);
             self.scene.lines(base, Pen::solid(Colour::INK, 0.75));

@@ -19,6 +19,7 @@ pub struct View {
     pub rect: Rect,
     pub space: Space,
     scales: PerDim<Scale>,
+    compass: [f64; 2],
     /// How x and y on the page, and nearness to the eye, change along each edge of the cube.
     pub edges: [Vertex; 3],
 }
@@ -60,7 +61,13 @@ impl View {
             scene.snapped(Rect::anchored(frame.centre(), size.map(|length| length.max(2.0)), [Align::Middle; 2]));
         let stretch = [rect.width() / natural[0], rect.height() / natural[1], 1.0];
         let edges = [0, 1, 2].map(|k| [0, 1, 2].map(|axis| directions[k][axis] * lengths[k] * stretch[axis]));
-        Self { rect, space, scales, edges }
+        Self { rect, space, scales, compass: axes.compass(), edges }
+    }
+
+    /// The direction on the page in which polar axes draw an angle.
+    pub fn bearing(&self, radians: f64) -> Point {
+        let (sin, cos) = (self.compass[0] + self.compass[1] * radians).sin_cos();
+        [cos, -sin]
     }
 
     /// A point of the data in the cube; NaN if it has no place.
@@ -74,8 +81,8 @@ impl View {
             Space::Flat => [along(Dim::X, x), along(y_dim, y), 0.5],
             Space::Solid => [along(Dim::X, x), along(y_dim, y), along(Dim::Z, z)],
             Space::Polar => {
-                let radius = along(Dim::Y, y);
-                [0.5 + 0.5 * radius * x.cos(), 0.5 + 0.5 * radius * x.sin(), radius.abs()]
+                let (radius, [right, down]) = (along(Dim::Y, y), self.bearing(x));
+                [0.5 + 0.5 * radius * right, 0.5 - 0.5 * radius * down, radius.abs()]
             }
         }
     }

@@ -214,6 +214,8 @@ pub struct Axes {
     pub right_active: Option<bool>,
     /// x is the angle in radians, and y the radius.
     pub polar: bool,
+    /// Where the angle 0 lies in polar axes; the x ruler holds its direction, and its ticks in degrees.
+    pub zero_side: Side,
     /// Azimuth and elevation in degrees; `None` looks straight down.
     pub view: Option<[f64; 2]>,
     /// The amounts of x, y and z that are drawn equally long.
@@ -256,6 +258,13 @@ impl Axes {
     /// The y ruler that calls act on.
     pub fn y_dim(&self) -> Dim {
         if self.right_active == Some(true) { Dim::Right } else { Dim::Y }
+    }
+
+    /// The direction of the angle 0 in polar axes, in radians anticlockwise from the right, and the sign of angles.
+    pub fn compass(&self) -> [f64; 2] {
+        let zero = (2.0 - f64::from(self.zero_side as u8)) * std::f64::consts::FRAC_PI_2;
+        let sense = if self.rulers[Dim::X].reversed { -1.0 } else { 1.0 };
+        [zero, sense]
     }
 
     pub fn position_of(&self, plot: Id) -> Option<usize> {

@@ -111,6 +111,8 @@ pub struct Bars {
     /// Its place among the series that were plotted together, and their count.
     pub series: (usize, usize),
     pub stacked: bool,
+    /// Whether `hist` made them; scripts look for those as patches.
+    pub binned: bool,
     /// A histogram as its outline alone.
     pub outline: bool,
 }

@@ -211,7 +211,10 @@ impl Cell {
             (Some(a), Some(b)) if !colour && self.shaded => {
                 (['·', '░', '▒', '▓', '█'][((a.mixed(b, 0.5).luminance() * 5.5 - 0.25) as usize).min(4)], [None; 2])
             }
-            (Some(_), Some(_)) if !colour => ('█', [None; 2]),
+            (Some(fill), Some(_)) if !colour => {
+                let series = Colour::ORDER.iter().position(|other| other.0[..3] == fill.0[..3]);
+                (['█', '▒', '░', '▓'][series.unwrap_or(0) % 4], [None; 2])
+            }
             (Some(_), _) => ('▀', [upper, lower]),
             (None, Some(_)) => ('▄', [lower, None]),
             (None, None) => (' ', [None; 2]),

@@ -37,7 +37,7 @@ pub fn hist(call: &mut Call) -> Returns {
     let series = |k: usize| {
         let mut plot =
             Plot { x: Array::row(centres.clone()), y: Array::row(counts.col(k).to_vec()), ..Plot::new(Kind::Bar) };
-        (plot.bars.width, plot.bars.series) = (1.0, (k, counts.cols()));
+        (plot.bars.width, plot.bars.series, plot.bars.binned) = (1.0, (k, counts.cols()), true);
         plot
     };
     show(call, &arguments, BOXED, (0..counts.cols()).map(series).collect())

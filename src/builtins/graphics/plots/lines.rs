@@ -24,7 +24,7 @@ const NATIVES: &[Builtin] = &[
         "t = linspace(0, 2*pi); polarplot(t, cos(t).^2)", |call| lines(call, 2, Entry::Replaces(make_polar))),
     builtin("h = line | h = line(x, y, ...) | h = line(x, y, z, ...)", "Adds a line, whether or not the axes are held.",
         "line([0 1], [1 1], 'Color', 'k')", line),
-    builtin("h = stairs(y) | h = stairs(x, y, ...)", "Draws steps.", "stairs([1 3 2 4])", |call| simple(call, Kind::Stairs, 2, BOXED)),
+    builtin("h = stairs(y) | h = stairs(x, y, ...) | [xs, ys] = stairs(x, y)", "Draws steps.", "stairs([1 3 2 4])", |call| simple(call, Kind::Stairs, 2, BOXED)),
     builtin("h = stem(y) | h = stem(x, y, 'filled', ...)", "Draws each value as a marker on a stalk.", "stem(0:5, exp(-(0:5)), 'filled')",
         |call| simple(call, Kind::Stem, 2, BOXED)),
     builtin("h = stem3(x, y, z, ...)", "As stem, in three dimensions.", "t = 0:0.5:6; stem3(cos(t), sin(t), t)",
@@ -139,6 +139,13 @@ fn simple(call: &mut Call, kind: Kind, dimensions: usize, entry: Entry) -> Retur
     let mut arguments = Arguments::new(call)?;
     let data = arguments.all_data(call, dimensions)?;
     let mut plots = plots_of(call, kind, &data.iter().collect::<Vec<_>>())?;
+    if call.nargout == 2 {
+        // The corners of the steps, a column for each series.
+        let corners = (2 * plots.first().map_or(0, Plot::len)).saturating_sub(1);
+        let part =
+            |axis: usize| Array::from_fn(corners, plots.len(), |k, col| plots[col].point((k + 1 - axis) / 2)[axis]);
+        return many([part(0)?.into(), part(1)?.into()]);
+    }
     let (spec, filled) = spec_and_filling(call, &mut arguments);
     for plot in &mut plots {
         spec.apply(plot, false);

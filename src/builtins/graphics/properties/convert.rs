@@ -147,6 +147,8 @@ pub const SIDES: &[(&str, Side)] = &[
     ("vertical", Side::Right), ("horizontal", Side::Bottom), ("manual", Side::Right), ("layout", Side::Right),
 ];
 
+pub const EDGES: &[(&str, Side)] =
+    &[("right", Side::Right), ("top", Side::Top), ("left", Side::Left), ("bottom", Side::Bottom)];
 pub const ACROSS: &[(&str, Align)] = &[("left", Start), ("center", Middle), ("right", End)];
 pub const DOWN: &[(&str, Align)] =
     &[("top", Start), ("middle", Middle), ("bottom", End), ("cap", Start), ("baseline", End)];

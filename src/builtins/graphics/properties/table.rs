@@ -1,6 +1,6 @@
 //! The properties that are drawn: each name with the field of the figure that it stands for.
 
-use super::convert::{ACROSS, DOWN, Property, choose, name_of};
+use super::convert::{ACROSS, DOWN, EDGES, Property, choose, name_of};
 use super::derived;
 use crate::builtins::graphics::handle::{Object, Part};
 use crate::builtins::prelude::*;
@@ -123,6 +123,9 @@ const AXES: Table = &[
     ("Colormap", automatic!(derived::colormap, axes.colormap)),
     ("ColorOrder", automatic!(derived::colour_order, axes.colour_order)),
     ("ColorOrderIndex", Access::Computed(derived::order_index, derived::set_order_index)),
+    ("ThetaDir", switch!(["counterclockwise", "clockwise"], axes.rulers[Dim::X].reversed)),
+    ("ThetaZeroLocation", Access::Computed(|figure, object| name_of(&object.axes(figure).zero_side, EDGES),
+        |figure, object, value| choose(value, EDGES).map(|side| object.axes(figure).zero_side = side))),
     ("Title", Access::Part(Part::Title)),
     ("Subtitle", Access::Part(Part::Subtitle)),
     ("Legend", Access::Part(Part::Legend)),

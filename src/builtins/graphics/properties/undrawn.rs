@@ -41,7 +41,7 @@ pub const SILENT: &[&str] = &["UserData", "Tag", "Name", "MaximumNumPoints"];
 
 /// Matlab's other properties, so that they can be abbreviated and read. Those with `=` start with that text.
 const NAMES: &str = "UserData Tag= Name= FontName=Helvetica FontUnits=points FontSmoothing=on Layer=bottom Clipping=on \
-    NumberTitle=on MenuBar=figure ToolBar=auto Renderer=painters Resize=on WindowStyle=normal WindowState=normal \
+    NumberTitle=on MenuBar=figure ToolBar Renderer=painters Resize=on WindowStyle=normal WindowState=normal \
     InvertHardcopy=on DoubleBuffer=on GraphicsSmoothing=on PaperUnits=inches PaperType=usletter PaperOrientation=portrait \
     PaperPositionMode=auto PaperPosition PaperSize Visible=on Units=normalized NextPlot=add HandleVisibility=on \
     Position OuterPosition InnerPosition TightInset LooseInset Extent ScreenSize MonitorPositions ScreenPixelsPerInch \
@@ -49,7 +49,7 @@ const NAMES: &str = "UserData Tag= Name= FontName=Helvetica FontUnits=points Fon
     LabelFontSizeMultiplier TitleFontSizeMultiplier TitleFontWeight=bold Projection=orthographic CameraPosition \
     CameraTarget CameraUpVector CameraViewAngle FaceLighting=flat EdgeLighting=none AmbientStrength DiffuseStrength \
     SpecularStrength SpecularExponent EraseMode=normal XDataSource= YDataSource= ZDataSource= ItemTokenSize Margin \
-    TileSpacing=loose Padding=loose Layout Toolbar BaseLine ShowBaseLine=on ShowArrowHead=on LabelSpacing SeriesIndex \
+    TileSpacing=loose Padding=loose Layout BaseLine ShowBaseLine=on ShowArrowHead=on LabelSpacing SeriesIndex \
     CurrentCharacter= CurrentPoint ButtonDownFcn= KeyPressFcn= CloseRequestFcn= HitTest=on MaximumNumPoints";
 
 fn entries() -> impl Iterator<Item = (&'static str, Option<&'static str>)> {
