@@ -16,6 +16,7 @@ mod ticks;
 pub(crate) use contour::{contour_levels, contour_lines};
 pub use model::{Figure, Figures};
 use scene::{CELL, Medium};
+pub(crate) use text::font::has_letter;
 
 /// The licence of the DejaVu fonts, which are embedded to draw text.
 pub const FONT_LICENSE: &str = include_str!("../../FONT-LICENSE");

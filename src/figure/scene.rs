@@ -118,7 +118,7 @@ impl Pen {
         let lengths: &[f64] = match self.dash {
             Dash::Dashed => &[4.0, 2.4],
             Dash::Dotted => &[1.0, 1.6],
-            Dash::DashDot => &[4.5, 1.6, 1.0, 1.6],
+            Dash::Alternating => &[4.5, 1.6, 1.0, 1.6],
             Dash::Solid | Dash::None => &[],
         };
         lengths.iter().map(|length| length * self.width.max(1.4)).collect()

@@ -45,6 +45,7 @@ fn legend(call: &mut Call) -> Returns {
         return call.give([]);
     }
     let texts = texts(call, &mut arguments)?;
+    properties::note_missing_letters(call, &texts.concat())?;
     let corner = call.args.get(arguments.next).filter(|_| arguments.left(call) == 1).and_then(Value::as_real);
     arguments.next += usize::from(corner.is_some());
     arguments.check_properties(call)?;
@@ -54,8 +55,7 @@ fn legend(call: &mut Call) -> Returns {
         plots.into_iter().filter(|plot| plot.with_part(Part::Legend) == object).filter_map(|plot| plot.plot).collect()
     };
     let listed: Option<Vec<usize>> = subset.map(own).or_else(|| {
-        let listable = (0..axes.plots.len()).filter(|&k| axes.plots[k].can_be_listed());
-        (!texts.is_empty()).then(|| listable.collect())
+        (!texts.is_empty()).then(|| axes.listable().filter_map(|plot| axes.position_of(plot.id)).collect())
     });
     let surplus = listed.as_ref().is_some_and(|listed| texts.len() > listed.len());
     let chosen = listed.map(|listed| name_plots(&mut axes.plots, listed, texts));
@@ -97,7 +97,7 @@ fn texts(call: &mut Call, arguments: &mut Arguments) -> Result<Vec<String>> {
         let more = call.get(arguments.next, Vec::<String>::parse)?;
         texts.extend(if more.is_empty() && argument.is_char() { vec![String::new()] } else { more });
         arguments.next += 1;
-        if matches!(argument, Value::Cell(_)) && arguments.left(call) % 2 == 0 {
+        if matches!(argument, Value::Cell(_)) && arguments.left(call).is_multiple_of(2) {
             break;
         }
     }

@@ -7,7 +7,7 @@ use crate::builtins::workspace::session::WAITBAR;
 use crate::figure::Figure;
 use crate::figure::model::Label;
 
-pub const TOPIC: Topic = Topic { name: "figures", natives: NATIVES, source: "" };
+pub const TOPIC: Topic = Topic { name: "figures", natives: NATIVES, source: include_str!("films.qm") };
 
 #[rustfmt::skip]
 const NATIVES: &[Builtin] = &[
@@ -104,6 +104,8 @@ fn close(call: &mut Call) -> Returns {
                 call.session().host.progress(None);
             }
             Some("force" | "hidden") => {}
+            // What `VideoWriter` gives.
+            None if call.args[k].records().is_ok_and(|writer| writer.get("FrameRate").is_some()) => {}
             Some(word) => {
                 let memory = call.state::<Undrawn>();
                 let name = |number: usize| memory.kept(number as f64, "Name").and_then(|name| name.as_text());

@@ -104,6 +104,7 @@ impl Painter<'_> {
             let per_corner =
                 plot.kind == Kind::Patch && plot.c.data().len() / if plot.has_true_colours() { 3 } else { 1 } > count;
             let index = |corner: usize| if per_corner { k * corners.len() + corner } else { k };
+            let facing = self.view.facing(&cube);
             let outline: Vec<Point> = clip_polygon(cube).into_iter().map(|corner| self.view.on_page(corner)).collect();
             let plain_edge = whole && !(per_corner && plot.stroke.follows_data());
             if whole && outline.len() > 1 && self.shows(middle) {
@@ -114,6 +115,15 @@ impl Painter<'_> {
                 let (fill, pen) =
                     (self.panel.fill(plot, index(0)), self.panel.pen(plot, index(0)).filter(|_| plain_edge));
                 let pen = if thin { fill.map(|colour| Pen::solid(colour, 0.5)).or(pen) } else { pen };
+                let (fill, pen) = match fill.filter(|_| pen.is_none() && count > 20 && self.view.space == Space::Solid)
+                {
+                    // Without edges only shade shows the shape of a body. A thin outline closes the seams.
+                    Some(fill) => {
+                        let lit = fill.mixed(Colour::BLACK.faded(fill.0[3]), 0.6 * (1.0 - facing));
+                        (Some(lit), (lit.0[3] == 1.0).then(|| Pen::solid(lit, 0.5)))
+                    }
+                    None => (fill, pen),
+                };
                 batch.push(Shape { paths: vec![crowd::thinned(outline)], closed: true, fill, pen });
             }
             if !plain_edge {

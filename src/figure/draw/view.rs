@@ -102,6 +102,16 @@ impl View {
         [x + u * a[0] + v * b[0] + w * c[0], y + u * a[1] + v * b[1] + w * c[1], u * a[2] + v * b[2] + w * c[2]]
     }
 
+    /// How squarely a polygon of the cube faces the eye, from 0 to 1.
+    pub fn facing(&self, corners: &[Vertex]) -> f64 {
+        let [a, b, c, ..] = *corners else { return 1.0 };
+        let [a, b, c] =
+            [a, b, c].map(|corner| self.project(corner)).map(|[x, y, near]| [x, y, 0.6 * self.rect.height() * near]);
+        let normal =
+            [(1, 2), (2, 0), (0, 1)].map(|(i, j)| (b[i] - a[i]) * (c[j] - a[j]) - (b[j] - a[j]) * (c[i] - a[i]));
+        (normal[2].abs() / normal[0].hypot(normal[1]).hypot(normal[2])).min(1.0)
+    }
+
     pub fn on_page(&self, cube: Vertex) -> Point {
         flat(self.project(cube))
     }

@@ -282,11 +282,16 @@ impl Axes {
         self.order()[index % self.order().len()]
     }
 
+    /// The plots that a legend can show: those of the left ruler, then those of the right.
+    pub fn listable(&self) -> impl Iterator<Item = &Plot> + Clone {
+        let on = |right| self.plots.iter().filter(move |plot| plot.on_right == right && plot.can_be_listed());
+        on(false).chain(on(true))
+    }
+
     /// The plots in the legend, with their texts.
     pub fn legend_entries(&self) -> Vec<(&Plot, String)> {
         let Some(legend) = &self.legend else { return Vec::new() };
-        let listable =
-            || self.plots.iter().filter(|plot| plot.can_be_listed() && !(legend.frozen && plot.id >= legend.newer));
+        let listable = || self.listable().filter(|plot| !(legend.frozen && plot.id >= legend.newer));
         let named = listable().filter(|plot| !plot.name.is_empty());
         let plots: Vec<&Plot> = match &legend.chosen {
             Some(ids) => {

@@ -144,7 +144,7 @@ pub enum Dash {
     Solid,
     Dashed,
     Dotted,
-    DashDot,
+    Alternating,
     None,
 }
 

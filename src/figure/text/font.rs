@@ -16,6 +16,10 @@ pub fn em(points: f64) -> f64 {
     (1.32 * points).min(1.05 * points + 2.7).clamp(1.0, 300.0)
 }
 
+pub fn has_letter(character: char) -> bool {
+    character.is_ascii() || FACES[0].glyph_index(character).is_some()
+}
+
 pub struct Glyph {
     face: &'static Face<'static>,
     id: GlyphId,

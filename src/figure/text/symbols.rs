@@ -5,7 +5,7 @@ const SYMBOLS: &str = "\
     alpha α beta β gamma γ delta δ epsilon ϵ varepsilon ε zeta ζ eta η theta θ vartheta ϑ iota ι kappa κ lambda λ \
     mu μ nu ν xi ξ omicron ο pi π varpi ϖ rho ρ varrho ϱ sigma σ varsigma ς tau τ upsilon υ phi ϕ varphi φ chi χ psi ψ \
     omega ω Gamma Γ Delta Δ Theta Θ Lambda Λ Xi Ξ Pi Π Sigma Σ Upsilon Υ Phi Φ Psi Ψ Omega Ω \
-    hbar ℏ hslash ℏ ell ℓ Re ℜ Im ℑ aleph ℵ wp ℘ AA Å o ø infty ∞ partial ∂ nabla ∇ forall ∀ exists ∃ emptyset ∅ \
+    imath ı jmath ȷ hbar ℏ hslash ℏ ell ℓ Re ℜ Im ℑ aleph ℵ wp ℘ AA Å o ø infty ∞ partial ∂ nabla ∇ forall ∀ exists ∃ emptyset ∅ \
     langle ⟨ rangle ⟩ vert | lvert | rvert | mid | Vert ‖ lVert ‖ rVert ‖ lfloor ⌊ rfloor ⌋ lceil ⌈ rceil ⌉ \
     lbrace { rbrace } lbrack [ rbrack ] backslash \\ dagger † dag † ddagger ‡ prime ′ circ ∘ degree ° deg ° \
     bullet • cdot · cdots ⋯ ldots … dots … vdots ⋮ times × div ÷ pm ± mp ∓ ast ∗ star ⋆ otimes ⊗ oplus ⊕ odot ⊙ \

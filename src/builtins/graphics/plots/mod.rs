@@ -102,7 +102,7 @@ fn choose_looks(axes: &mut Axes, plot: &mut Plot) {
                 .iter()
                 .filter(|other| other.on_right == plot.on_right && other.stroke == plot.stroke)
                 .count();
-            plot.dash = [Dash::Solid, Dash::Dashed, Dash::Dotted, Dash::DashDot][before % 4];
+            plot.dash = [Dash::Solid, Dash::Dashed, Dash::Dotted, Dash::Alternating][before % 4];
         }
     }
     if plot.kind == Kind::Bar {

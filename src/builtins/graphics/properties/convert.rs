@@ -113,7 +113,7 @@ macro_rules! choices {
 }
 
 pub const DASHES: &[(&str, Dash)] =
-    &[("-", Dash::Solid), ("--", Dash::Dashed), (":", Dash::Dotted), ("-.", Dash::DashDot), ("none", Dash::None)];
+    &[("-", Dash::Solid), ("--", Dash::Dashed), (":", Dash::Dotted), ("-.", Dash::Alternating), ("none", Dash::None)];
 
 #[rustfmt::skip]
 pub const MARKERS: &[(&str, Marker)] = &[

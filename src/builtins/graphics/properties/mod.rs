@@ -8,7 +8,7 @@ mod undrawn;
 
 use access::truth;
 pub use convert::{Convert, DASHES, MARKERS, SIDES, colour_rows};
-pub use undrawn::{Undrawn, note};
+pub use undrawn::{Undrawn, note, note_missing_letters};
 
 use super::arguments::real_parts;
 use super::handle::{Object, Part, handles};
@@ -37,6 +37,7 @@ const NATIVES: &[Builtin] = &[
         "As findobj, with titles and labels too.", "plot(1:3); set(findall(gcf, '-property', 'FontSize'), 'FontSize', 14)", find_objects),
     builtin("h = findobj | h = findobj(name, value, ...) | h = findobj(parent, ...)", "The figures, axes and plots that have given properties.",
         "plot(rand(3)); h = findobj(gca, 'Type', 'line');", find_objects),
+    builtin("note_once(text)", "", "", |call| note(call, &call.string(0)?).and(none())),
     builtin("h = undrawn_object(what)", "", "", |call| {
         note(call, &format!("{} has no effect on qmi's figures", call.string(0)?))?;
         let figure = super::windows::current_figure(call)?;
@@ -93,12 +94,19 @@ pub fn set(call: &mut Call, object: Object, name: &str, value: &Value) -> Result
         {
             (drawn.name, None)
         }
-        // Opacity that follows the data is left as it was.
-        Found::Drawn(drawn) if drawn.name.ends_with("Alpha") && value.is_char() => (drawn.name, None),
+        Found::Drawn(drawn) if drawn.name.ends_with("Alpha") && value.is_char() => match value.string()?.parse::<f64>()
+        {
+            Ok(opacity) => return set(call, object, name, &opacity.into()),
+            // Opacity that follows the data is left as it was.
+            Err(_) => (drawn.name, None),
+        },
         Found::Drawn(drawn) => {
             let stand_in = value.as_text().filter(|word| ["origin", "both", "texturemap"].contains(&word.as_str()));
             if let Some(word) = stand_in.filter(|_| !["String", "DisplayName", "MeshStyle"].contains(&drawn.name)) {
                 note(call, &format!("the value '{word}' of {name} is not drawn"))?;
+            }
+            if ["String", "DisplayName"].contains(&drawn.name) {
+                note_missing_letters(call, &String::parse(value).unwrap_or_default())?;
             }
             let real = if value.is_complex() { real_parts(call, value)?.into() } else { value.clone() };
             return drawn.set(call.edit(object), &real).map_err(|error| {

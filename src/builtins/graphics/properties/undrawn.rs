@@ -36,8 +36,29 @@ pub fn note(call: &mut Call, text: &str) -> Result<()> {
     }
 }
 
-/// Properties that only hold what a script puts there, so nobody expects them to be drawn.
-pub const SILENT: &[&str] = &["UserData", "Tag", "Name", "MaximumNumPoints"];
+pub fn note_missing_letters(call: &mut Call, text: &str) -> Result<()> {
+    match text.chars().all(crate::figure::has_letter) {
+        true => Ok(()),
+        false => {
+            note(call, "the font lacks some letters of a label, so a PNG shows boxes; --figure-format svg keeps them")
+        }
+    }
+}
+
+/// Properties that hold a script's own data or concern a window, so that nobody looks for them in the picture.
+pub const SILENT: &[&str] = &[
+    "UserData",
+    "Tag",
+    "Name",
+    "MaximumNumPoints",
+    "NumberTitle",
+    "MenuBar",
+    "ToolBar",
+    "WindowStyle",
+    "Resize",
+    "DoubleBuffer",
+    "PaperPositionMode",
+];
 
 /// Matlab's other properties, so that they can be abbreviated and read. Those with `=` start with that text.
 const NAMES: &str = "UserData Tag= Name= FontName=Helvetica FontUnits=points FontSmoothing=on Layer=bottom Clipping=on \
