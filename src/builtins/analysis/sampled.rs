@@ -5,7 +5,13 @@ use crate::builtins::prelude::*;
 pub const TOPIC: Topic = Topic {
     name: "sampled data",
     natives: NATIVES,
-    source: concat!(include_str!("differences.qm"), "\n", include_str!("interpolation.qm")),
+    source: concat!(
+        include_str!("differences.qm"),
+        "\n",
+        include_str!("interpolation.qm"),
+        "\n",
+        include_str!("peaks.qm")
+    ),
 };
 
 #[rustfmt::skip]

@@ -53,7 +53,7 @@ struct Path {
 
 impl Path {
     fn record(&mut self, step: &Stepper, time: f64) -> Result<()> {
-        make_room(&mut self.states, step.state.len())?;
+        check_room(&self.states, step.state.len())?;
         self.times.push(time);
         step.state_at(time, &mut self.states);
         Ok(())
@@ -71,13 +71,12 @@ impl Path {
 }
 
 /// Checks the memory before a list of states doubles.
-fn make_room(states: &mut [c64], width: usize) -> Result<()> {
+fn check_room(states: &[c64], width: usize) -> Result<()> {
     let count = states.len() / width;
-    Ok(if count.is_power_of_two() {
-        memory::check::<c64>(&Shape::matrix(2 * count, width), 4 * states.len())?
-    } else {
-        ()
-    })
+    if count.is_power_of_two() {
+        memory::check::<c64>(&Shape::matrix(2 * count, width), 4 * states.len())?;
+    }
+    Ok(())
 }
 
 fn state_value(state: &[c64]) -> Value {
@@ -171,7 +170,7 @@ impl Task {
                     }
                 }
                 Keep::Polynomials => {
-                    make_room(&mut outcome.polynomials, 4 * self.initial.len())?;
+                    check_room(&outcome.polynomials, 4 * self.initial.len())?;
                     step.polynomial(reached, &mut outcome.polynomials);
                 }
             }
