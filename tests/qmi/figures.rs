@@ -198,3 +198,11 @@ fn the_gallery_draws_without_a_note() {
         assert_eq!((qmi.figures().len(), qmi.host().take_diagnostics()), (1, String::new()), "{code}");
     }
 }
+
+#[test]
+fn crowded_numbers_are_thinned_and_crowded_names_turned() {
+    let svg = drawn("plot(100:140); xticks(1:41); yticks([])").to_svg();
+    let shown: Vec<String> = texts(&svg).into_iter().map(|(text, _)| text).collect();
+    assert!(shown.starts_with(&["1".into(), "3".into(), "5".into()]) && !svg.contains("rotate"), "{shown:?}");
+    assert!(drawn("bar(1:9); xticklabels(repmat({'a long name'}, 1, 9))").to_svg().contains("rotate(-45"));
+}

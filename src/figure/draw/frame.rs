@@ -52,8 +52,20 @@ impl Gauge<'_> {
     pub fn ticks(&self, scene: &Scene, span: Point) -> Ticks {
         let em = scene.em(&self.font);
         let apart = if scene.is_cells() { [3.0 * CELL[0], CELL[1] - 1.0] } else { [1.3 * em, 0.85 * em] };
-        self.scale
-            .ticks(self.ruler, |ticks| !self.crowded(scene, ticks, span, self.ruler.tick_angle.unwrap_or(0.0), apart))
+        let angle = self.ruler.tick_angle.unwrap_or(0.0);
+        let mut ticks = self.scale.ticks(self.ruler, |ticks| !self.crowded(scene, ticks, span, angle, apart));
+        // Of chosen ticks that stand too close, every second or third keeps its number.
+        if self.ruler.ticks.is_some() && self.ruler.tick_labels.is_none() {
+            let all = ticks.labels.clone();
+            for stride in [2, 3, 5, 10, 20, 50] {
+                if !self.crowded(scene, &ticks, span, angle, [0.4 * em, -0.15 * em]) {
+                    break;
+                }
+                ticks.labels =
+                    all.iter().enumerate().map(|(k, label)| if k % stride == 0 { label } else { "" }.into()).collect();
+            }
+        }
+        ticks
     }
 
     fn crowded(&self, scene: &Scene, ticks: &Ticks, span: Point, angle: f64, apart: Point) -> bool {
