@@ -240,6 +240,6 @@ impl Host for Capture {
     }
 
     fn files(&mut self) -> Option<&mut dyn Files> {
-        Some(self.files.as_deref_mut()?)
+        self.files.as_mut().map(|files| &mut **files as &mut dyn Files)
     }
 }

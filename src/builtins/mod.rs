@@ -1,6 +1,7 @@
 //! The library, a file a topic. It knows no syntax tree, and calls back through [`Runtime`].
 
 mod call;
+mod folder;
 mod registry;
 mod runtime;
 mod unsupported;
@@ -45,6 +46,7 @@ mod prelude {
     pub use super::registry::{Builtin, OnReals, Topic, builtin};
     pub use crate::error::Result;
     pub(crate) use crate::error::{bail, error};
+    pub use crate::host::Files as _;
     pub use crate::linalg::{Array, Dense, Matrix, Scalar, Shape, c64};
     pub(crate) use crate::linalg::{on_dense, on_matrix};
     pub use crate::value::{Class, Sparsity, Value, Values};

@@ -1,8 +1,9 @@
 //! What a built-in can reach: the session's state, and the evaluator through a small trait.
 
+use super::folder::InFolder;
 use crate::error::{Error, ErrorKind, Result, error};
 use crate::figure::Figures;
-use crate::host::{Files, Host, Interrupt, Stream};
+use crate::host::{Host, Interrupt, Stream};
 use crate::value::display::{Extent, Format, Layout};
 use crate::value::{Value, Values};
 use std::any::Any;
@@ -52,6 +53,8 @@ pub struct Session {
     pub interrupt: Interrupt,
     pub format: Format,
     pub figures: Figures,
+    /// Where `cd` has gone, in full; empty until then.
+    pub folder: PathBuf,
     pub states: States,
 }
 
@@ -72,7 +75,14 @@ impl States {
 impl Session {
     pub fn new(host: Box<dyn Host>) -> Self {
         let interrupt = host.interrupt();
-        Self { host, interrupt, format: Format::default(), figures: Figures::default(), states: States::default() }
+        Self {
+            host,
+            interrupt,
+            format: Format::default(),
+            figures: Figures::default(),
+            folder: PathBuf::new(),
+            states: States::default(),
+        }
     }
 
     pub fn write(&mut self, stream: Stream, text: &str) -> Result<()> {
@@ -86,8 +96,9 @@ impl Session {
         self.write(Stream::Results, text)
     }
 
-    pub fn files(&mut self) -> Result<&mut dyn Files> {
-        self.host.files().ok_or_else(|| error!("access to files is denied here"))
+    pub fn files(&mut self) -> Result<InFolder<'_>> {
+        let files = self.host.files().ok_or_else(|| error!("access to files is denied here"))?;
+        Ok(InFolder { files, folder: &self.folder })
     }
 
     pub fn layout(&self, extent: Extent) -> Layout {

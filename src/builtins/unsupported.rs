@@ -24,11 +24,7 @@ const FEATURES: &[(&str, &str, &str)] = &[
         "strings compose convertCharsToStrings",
         "keep texts in a cell array, and build them with sprintf",
     ),
-    (
-        "the Signal Processing toolbox",
-        "findpeaks xcorr pwelch spectrogram butter filtfilt",
-        "use fft and conv; peaks are at find(diff(sign(diff(y))) < 0) + 1",
-    ),
+    ("the Signal Processing toolbox", "xcorr pwelch spectrogram butter filtfilt", "use fft, conv and filter"),
     ("classes", "classdef methods properties inputParser addlistener", "use structs and functions"),
     ("maps", "containers dictionary", "use a struct with dynamic fields, s.(key), or ismember on a list of keys"),
     (
@@ -54,7 +50,7 @@ const FEATURES: &[(&str, &str, &str)] = &[
     ),
     (
         "the Statistics toolbox",
-        "normrnd normpdf normcdf unifrnd poissrnd randsample fitdist ksdensity",
+        "random normrnd normpdf normcdf unifrnd poissrnd randsample fitdist ksdensity",
         "use rand, randn and erf",
     ),
     (

@@ -27,7 +27,7 @@ pub struct LoopUnits([Setter; 2]);
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 enum Setter {
     #[default]
-    NoLoop,
+    Other,
     /// Here the name is a counter, so only a typical phase factor is suspect.
     RunningLoop,
     FinishedLoop,
@@ -37,7 +37,7 @@ const UNITS: [&str; 2] = ["i", "j"];
 
 impl LoopUnits {
     fn get(self, name: &str) -> Setter {
-        UNITS.iter().position(|&unit| unit == name).map_or(Setter::NoLoop, |k| self.0[k])
+        UNITS.iter().position(|&unit| unit == name).map_or(Setter::Other, |k| self.0[k])
     }
 
     fn with(mut self, name: &str, setter: Setter) -> Self {
@@ -48,7 +48,7 @@ impl LoopUnits {
     }
 
     pub fn without(self, name: &str) -> Self {
-        self.with(name, Setter::NoLoop)
+        self.with(name, Setter::Other)
     }
 }
 
@@ -179,7 +179,7 @@ impl Search {
     }
 
     fn expr(&mut self, expr: &Expr, context: Context) {
-        if self.units.0 == [Setter::NoLoop; 2] {
+        if self.units.0 == [Setter::Other; 2] {
             return;
         }
         let mut product = Product::default();
@@ -193,11 +193,12 @@ impl Search {
                         .insert(factor.span.start, names.filter(|other| other != name).map(String::from).collect());
                 }
                 // The rest of the product may hold the true unit, as in `1i*(k*j + phase)`.
-                ExprKind::Chain(first, links) if product.factors.len() == 1 || context == Context::Plain => {
-                    if links.iter().all(|link| matches!(link.op, BinaryOp::Add | BinaryOp::Subtract)) {
-                        self.expr(first, context);
-                        links.iter().for_each(|link| self.expr(&link.operand, term));
-                    }
+                ExprKind::Chain(first, links)
+                    if (product.factors.len() == 1 || context == Context::Plain)
+                        && matches!(links[0].op, BinaryOp::Add | BinaryOp::Subtract) =>
+                {
+                    self.expr(first, context);
+                    links.iter().for_each(|link| self.expr(&link.operand, term));
                 }
                 ExprKind::Access(base, path) => {
                     let inner = match name_of(base) {

@@ -165,7 +165,8 @@ impl Evaluator {
 
     fn folders(&self) -> Vec<PathBuf> {
         let own = self.library.script_folders.iter().rev().cloned();
-        own.chain([PathBuf::new()]).chain(self.library.search_path.iter().cloned()).collect()
+        let current = &self.session.folder;
+        own.chain([current.clone()]).chain(self.library.search_path.iter().map(|folder| current.join(folder))).collect()
     }
 
     /// Listing the folder, rather than asking for the file, keeps names case-sensitive on every system.
@@ -184,8 +185,12 @@ impl Evaluator {
     }
 
     pub fn read_unit(&mut self, path: &Path) -> Result<Rc<Unit>> {
-        let bytes =
-            self.session.files()?.read(path).map_err(|cause| error!("cannot read {}: {cause}", path.display()))?;
+        let bytes = self
+            .session
+            .files()?
+            .files
+            .read(path)
+            .map_err(|cause| error!("cannot read {}: {cause}", path.display()))?;
         Ok(Unit::new(Source::new(path.display().to_string(), &decode(&bytes)), Origin::File(path.to_owned())))
     }
 

@@ -80,7 +80,7 @@ impl Runtime for Evaluator {
     }
 
     fn run_file(&mut self, path: &Path) -> Result<()> {
-        let unit = self.read_unit(path)?;
+        let unit = self.read_unit(&self.session.folder.join(path))?;
         self.run_unit(&unit, 0..usize::MAX).map(drop)
     }
 
@@ -131,7 +131,9 @@ impl Runtime for Evaluator {
     }
 
     fn current_file(&self) -> Option<PathBuf> {
-        if let Origin::File(path) = &self.user_frame().unit.origin { Some(path.clone()) } else { None }
+        let Origin::File(path) = &self.user_frame().unit.origin else { return None };
+        // A relative path dates from before any `cd`.
+        if self.session.folder.as_os_str().is_empty() { Some(path.clone()) } else { std::path::absolute(path).ok() }
     }
 
     fn user_source(&mut self, name: &str) -> Option<String> {

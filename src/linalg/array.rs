@@ -170,10 +170,6 @@ impl<T: Scalar> Array<T> {
         Ok(identity)
     }
 
-    pub fn from_faer(matrix: MatRef<T>) -> Result<Self> {
-        Self::from_fn(matrix.nrows(), matrix.ncols(), |row, col| matrix[(row, col)])
-    }
-
     #[inline]
     pub fn as_faer(&self) -> MatRef<'_, T> {
         MatRef::from_column_major_slice(&self.data, self.rows(), self.cols())

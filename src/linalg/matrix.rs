@@ -215,15 +215,6 @@ impl<'a> Dense<'a> {
     }
 }
 
-impl<'a> Compressed<'a> {
-    pub fn into_complex(self) -> Cow<'a, Csc<c64>> {
-        match self {
-            Self::Real(s) => Cow::Owned(s.map(|&x| x.into())),
-            Self::Complex(s) => s,
-        }
-    }
-}
-
 impl Default for Matrix {
     fn default() -> Self {
         Self::Real(Array::default())

@@ -179,3 +179,14 @@ impl Scalar for c64 {
         Matrix::CompressedComplex(csc)
     }
 }
+
+/// The principal root, without overflow or cancellation. The negative axis belongs to the upper side.
+pub fn complex_sqrt(z: c64) -> c64 {
+    if !z.is_nonzero() || z.im.is_infinite() {
+        return c64::new(z.im.abs(), z.im);
+    }
+    let larger = (z.re.abs() / 2.0 + z.modulus() / 2.0).sqrt();
+    let smaller = z.im.abs() / (2.0 * larger);
+    let sign = if z.im < 0.0 { -1.0 } else { 1.0 };
+    if z.re >= 0.0 { c64::new(larger, sign * smaller) } else { c64::new(smaller, sign * larger) }
+}

@@ -84,7 +84,8 @@ fn release(value: &mut Value) {
     *value = Value::Bool(false);
     let depth = DEPTH.get();
     if depth >= 32 {
-        return drop(WAITING.try_with(|waiting| waiting.borrow_mut().push(contents)));
+        _ = WAITING.try_with(|waiting| waiting.borrow_mut().push(contents));
+        return;
     }
     DEPTH.set(depth + 1);
     drop(contents);

@@ -104,7 +104,8 @@ impl Numeric {
     /// Enlarges a compressed matrix.
     pub(super) fn grow_compressed(&mut self, rows: usize, cols: usize) -> Result<()> {
         self.adopt_merged();
-        Ok(on_matrix!(&mut self.matrix, _ => (), s => s.grow(rows, cols)?))
+        on_matrix!(&mut self.matrix, _ => (), s => s.grow(rows, cols)?);
+        Ok(())
     }
 
     /// Writes one element of a compressed matrix.

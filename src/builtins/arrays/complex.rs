@@ -1,7 +1,6 @@
 //! Elementary functions of a complex number, with Matlab's branches and without cancellation near zero.
 
-use crate::linalg::{Scalar, c64};
-use crate::value::ops::complex_sqrt as sqrt;
+use crate::linalg::{Scalar, c64, complex_sqrt as sqrt};
 
 fn times_i(z: c64) -> c64 {
     c64::new(-z.im, z.re)

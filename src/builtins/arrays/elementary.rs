@@ -31,7 +31,7 @@ const NATIVES: &[Builtin] = &[
     unary!("s = sign(z)", "z/abs(z), and 0 at 0.", "sign([-2 0 3])",
         each, |x| if x == 0.0 { 0.0 } else { x.signum() }, |z| if z.is_nonzero() { z / z.modulus() } else { z }),
     unary!("y = sqrt(x)", "The square root of each element; sqrtm is the matrix's.", "sqrt([4 -1])",
-        partial, f64::sqrt, ops::complex_sqrt),
+        partial, f64::sqrt, crate::linalg::complex_sqrt),
     unary!("y = exp(x)", "The exponential of each element; expm is the matrix's.", "exp(1i*pi/2)", each, f64::exp, c64::exp),
     unary!("y = expm1(x)", "exp(x) - 1, accurate for small x.", "expm1(1e-10)", each, f64::exp_m1, complex::expm1),
     unary!("y = log(x)", "The natural logarithm.", "log([1 e])", partial, f64::ln, complex::log),

@@ -18,7 +18,7 @@ const NATIVES: &[Builtin] = &[
     builtin("rmpath(folder, ...)", "Takes folders off the path.", "mkdir('tools'); addpath('tools'); rmpath('tools')", rmpath),
     builtin("folders = genpath(folder)", "A folder and all those below it, for addpath.", "addpath(genpath('.'))", genpath),
     builtin("folder = pwd", "The current folder.", "folder = pwd;", |call| one(shown(&absolute(call, Path::new("."))?))),
-    builtin("old = cd | old = cd(folder)", "The current folder. It cannot be changed.", "cd(pwd)", cd),
+    builtin("old = cd | old = cd(folder)", "Changes the folder in which files are read and written.", "cd(pwd)", cd),
     builtin("[ok, message, identifier] = mkdir(folder) | mkdir(parent, folder)", "Creates a folder.", "mkdir('results')", mkdir),
     builtin("list = dir | list = dir(pattern)", "The files in a folder, or those that fit a pattern with *.",
         "list = dir('*.csv'); names = {list.name}", dir),
@@ -39,7 +39,7 @@ fn shown(path: &Path) -> String {
 
 fn absolute(call: &mut Call, path: &Path) -> Result<PathBuf> {
     call.session().files()?;
-    let whole = std::path::absolute(Path::new(".").join(path));
+    let whole = std::path::absolute(Path::new(".").join(&call.session().folder).join(path));
     Ok(whole.map_err(|cause| error!("cannot find the current folder: {}", reason(&cause)))?.components().collect())
 }
 
@@ -53,7 +53,7 @@ fn run(call: &mut Call) -> Returns {
 fn listed_folders(call: &mut Call) -> Result<Vec<PathBuf>> {
     let lists = (0..call.args.len()).map(|k| call.string(k)).collect::<Result<Vec<_>>>()?;
     let beside = call.runtime.current_file().and_then(|script| Some(script.parent()?.to_owned())).unwrap_or_default();
-    let files = call.session().files()?;
+    let mut files = call.session().files()?;
     let names = lists.iter().flat_map(|list| list.split(PATH_SEPARATOR)).filter(|name| !name.is_empty());
     let place = |name: &str| {
         let portable = name.replace('\\', "/");
@@ -115,10 +115,21 @@ fn genpath(call: &mut Call) -> Returns {
 
 fn cd(call: &mut Call) -> Returns {
     let here = absolute(call, Path::new("."))?;
-    if call.given(0) && absolute(call, Path::new(&call.string(0)?))? != here {
-        return Err(error!("qmi cannot change the current folder")
-            .with_help("files beside the script are found without it; name others in full, or use addpath")
-            .blame(0));
+    if call.given(0) {
+        let name = call.string(0)?.replace('\\', "/");
+        if files(call)?.entry(Path::new(&name)) != Some(Entry::Folder) {
+            return Err(error!("there is no folder '{name}'").blame(0));
+        }
+        let mut folder = PathBuf::new();
+        for part in absolute(call, Path::new(&name))?.components() {
+            if part == std::path::Component::ParentDir {
+                folder.pop();
+            } else {
+                folder.push(part);
+            }
+        }
+        call.session().folder = folder;
+        call.runtime.search_path().iter_mut().for_each(|known| *known = here.join(&known));
     }
     if call.nargout > 0 || call.args.is_empty() { one(shown(&here)) } else { none() }
 }
@@ -164,9 +175,9 @@ fn dir(call: &mut Call) -> Returns {
     let is_folder = files(call)?.entry(&pattern) == Some(Entry::Folder);
     let pattern = if is_folder { pattern.join("*") } else { pattern };
     let folder = shown(&absolute(call, pattern.parent().unwrap_or(&pattern))?);
-    let files = call.session().files()?;
+    let mut files = call.session().files()?;
     let mut found = if is_folder { vec![(".".to_owned(), true), ("..".to_owned(), true)] } else { Vec::new() };
-    for path in matching(files, &pattern) {
+    for path in matching(&mut files, &pattern) {
         found.push((shown(path.file_name().unwrap_or_default().as_ref()), files.entry(&path) == Some(Entry::Folder)));
     }
     if call.nargout == 0 {
@@ -179,7 +190,7 @@ fn dir(call: &mut Call) -> Returns {
 
 fn is(call: &mut Call, kind: Entry) -> Returns {
     let names = call.get(0, Value::strings)?;
-    let files = call.session().files()?;
+    let mut files = call.session().files()?;
     one(names.map(|name| files.entry(Path::new(name)) == Some(kind)))
 }
 
@@ -187,8 +198,8 @@ fn is(call: &mut Call, kind: Entry) -> Returns {
 pub fn delete_files(call: &mut Call) -> Returns {
     for k in 0..call.args.len() {
         for pattern in call.get(k, Value::strings)?.data() {
-            let files = files(call)?;
-            let mut paths = matching(files, Path::new(pattern));
+            let mut files = files(call)?;
+            let mut paths = matching(&mut files, Path::new(pattern));
             paths.retain(|path| files.entry(path) == Some(Entry::File));
             for path in &paths {
                 files.remove(path).map_err(|cause| error!("cannot delete '{}': {}", path.display(), reason(&cause)))?;

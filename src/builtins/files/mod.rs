@@ -21,7 +21,7 @@ use std::path::{Path, PathBuf};
 pub const TOPICS: &[Topic] = &[variables::TOPIC, import::TOPIC, export::TOPIC, streams::TOPIC, folders::TOPIC];
 
 /// The host's files, with everything that the script has written so far in them.
-fn files<'a>(call: &'a mut Call) -> Result<&'a mut dyn Files> {
+fn files<'a>(call: &'a mut Call) -> Result<super::folder::InFolder<'a>> {
     flush_files(call.session())?;
     call.session().files()
 }
@@ -33,7 +33,7 @@ fn locate(call: &mut Call, name: &str) -> Result<Option<PathBuf>> {
     }
     let beside = call.runtime.current_file().and_then(|script| Some(script.parent()?.to_owned()));
     let folders: Vec<PathBuf> = beside.into_iter().chain(call.runtime.search_path().iter().cloned()).collect();
-    let files = call.session().files()?;
+    let mut files = call.session().files()?;
     // Scripts written on Windows separate folders with backslashes.
     let name = name.replace('\\', "/");
     let mut places = [PathBuf::new()].into_iter().chain(folders).map(|folder| folder.join(&name));
@@ -48,7 +48,7 @@ fn find_file(call: &mut Call, k: usize, extensions: &[&str]) -> Result<PathBuf> 
             return Ok(path);
         }
     }
-    let (path, files) = (Path::new(&name), call.session().files()?);
+    let (path, mut files) = (Path::new(&name), call.session().files()?);
     if files.entry(path) == Some(Entry::Folder) {
         return Err(error!("'{name}' is a folder, not a file").with_help("dir lists what is in it").blame(k));
     }

@@ -61,7 +61,7 @@ fn fopen(call: &mut Call) -> Returns {
     }
     let two_way = mode.contains('+');
     let found = if purpose == Purpose::Read { locate(call, &name)? } else { None };
-    let (path, files) = (found.unwrap_or_else(|| PathBuf::from(name)), files(call)?);
+    let (path, mut files) = (call.session().folder.join(found.unwrap_or_else(|| PathBuf::from(name))), files(call)?);
     let contents = match purpose {
         Purpose::Read => files.read(&path),
         Purpose::Write => files.write(&path, &[]).map(|()| Vec::new()),

@@ -88,7 +88,7 @@ fn lookfor(call: &mut Call) -> Returns {
 
 fn show_code(call: &mut Call) -> Returns {
     let name = call.string(0)?;
-    let file = |call: &mut Call| Some(crate::syntax::decode(&call.session().host.files()?.read(name.as_ref()).ok()?));
+    let file = |call: &mut Call| Some(crate::syntax::decode(&call.session().files().ok()?.read(name.as_ref()).ok()?));
     let code = match (call.runtime.user_source(&name), find(&name).map(|entry| entry.code)) {
         (Some(source), _) => source,
         (_, Some(Code::Qmi(source))) => source.to_owned(),

@@ -136,7 +136,7 @@ fn exist(call: &mut Call) -> Returns {
     if kind == Some(Kind::Variable) {
         return one(0.0);
     }
-    one(match call.session().host.files().and_then(|files| files.entry(Path::new(&name))) {
+    one(match call.session().files().ok().and_then(|mut files| files.entry(Path::new(&name))) {
         Some(Entry::Folder) if wanted(Kind::Folder) || wanted(Kind::File) => 7.0,
         Some(Entry::File) if wanted(Kind::File) => 2.0,
         _ if wanted(Kind::File) && call.runtime.user_source(name.trim_end_matches(".m")).is_some() => 2.0,

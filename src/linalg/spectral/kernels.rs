@@ -10,19 +10,13 @@ pub const EPS: f64 = f64::EPSILON;
 /// Compiles a loop a second time for wide vector instructions, and runs the version that this processor can.
 macro_rules! vectorized {
     ($body:expr) => {
-        $crate::linalg::spectral::kernels::dispatch(
+        $crate::linalg::vectorised(
             #[inline(always)]
             || $body,
         )
     };
 }
 pub(super) use vectorized;
-
-/// The bound makes the closure a plain `FnOnce`; any other is called through a shim that is not compiled twice.
-#[inline(always)]
-pub fn dispatch<R>(body: impl FnOnce() -> R) -> R {
-    pulp::Arch::new().dispatch(body)
-}
 
 /// The threads for a job, or one if the job is already a thread's share of a larger one.
 pub fn par_for(flops: f64) -> Par {

@@ -7,7 +7,7 @@ mod power;
 
 pub use elementwise::{map, zip_complex, zip_real};
 pub use matrix::multiply;
-pub use power::{complex_sqrt, has_real_power, real_power};
+pub use power::{has_real_power, real_power};
 
 use super::{Class, Sparsity, Value, display};
 use crate::error::{Result, bail, error};

@@ -2,7 +2,7 @@
 
 use super::{any_real, map, zip_complex, zip_real};
 use crate::error::Result;
-use crate::linalg::{Scalar, c64};
+use crate::linalg::{Scalar, c64, complex_sqrt};
 use crate::value::{Class, Value};
 
 #[inline]
@@ -49,15 +49,4 @@ pub fn elementwise(base: Value, exponent: Value) -> Result<Value> {
         }
         _ => zip_real(base, exponent, Class::Double, real_power),
     }
-}
-
-/// The principal root, without overflow or cancellation. The negative axis belongs to the upper side.
-pub fn complex_sqrt(z: c64) -> c64 {
-    if !z.is_nonzero() || z.im.is_infinite() {
-        return c64::new(z.im.abs(), z.im);
-    }
-    let larger = (z.re.abs() / 2.0 + z.modulus() / 2.0).sqrt();
-    let smaller = z.im.abs() / (2.0 * larger);
-    let sign = if z.im < 0.0 { -1.0 } else { 1.0 };
-    if z.re >= 0.0 { c64::new(larger, sign * smaller) } else { c64::new(smaller, sign * larger) }
 }

@@ -54,7 +54,7 @@ impl Function {
     fn of_number(self, z: c64, noise: f64) -> Checked<c64> {
         let value = match self {
             _ if z.modulus() <= noise => return self.at_zero(noise),
-            ROOT => triangular::root(z),
+            ROOT => crate::linalg::complex_sqrt(z),
             Self::Power(p) if p.im == 0.0 && z.im == 0.0 && z.re > 0.0 => z.re.powf(p.re).into(),
             Self::Power(p) => exp(p * triangular::log(z)),
             Self::Logarithm => triangular::log(z),

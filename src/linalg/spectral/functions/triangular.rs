@@ -17,15 +17,7 @@ const REACH: f64 = 0.3;
 /// Each root halves a distance that is at most 2^1024.
 const MOST_ROOTS: i32 = 1100;
 
-/// The principal root. The negative axis belongs to the upper side.
-pub fn root(z: c64) -> c64 {
-    let larger = (0.5 * z.re.abs() + 0.5 * z.modulus()).sqrt();
-    let smaller = if larger == 0.0 { 0.0 } else { 0.5 * z.im.abs() / larger };
-    let (re, im) = if z.re >= 0.0 { (larger, smaller) } else { (smaller, larger) };
-    c64::new(re, if z.im < 0.0 { -im } else { im })
-}
-
-/// The principal logarithm, with the same side for the negative axis.
+/// The principal logarithm, with the negative axis on the upper side.
 pub fn log(z: c64) -> c64 {
     c64::new(z.re, z.im + 0.0).ln()
 }
@@ -42,7 +34,7 @@ pub fn solve(t: &Array<c64>, shift: c64, x: &mut [c64]) {
 /// The recurrence of Björck and Hammarling, column by column.
 pub fn square_root(mut t: Array<c64>) -> Array<c64> {
     for col in 0..t.cols() {
-        let (mut above, corner) = (t.col(col)[..col].to_vec(), root(t[(col, col)]));
+        let (mut above, corner) = (t.col(col)[..col].to_vec(), crate::linalg::complex_sqrt(t[(col, col)]));
         solve(&t, corner, &mut above);
         t.col_mut(col)[..col].copy_from_slice(&above);
         t[(col, col)] = corner;
