@@ -14,4 +14,5 @@ mod scripts;
 mod spectral;
 mod storage;
 mod support;
+mod systems;
 mod terminal;

@@ -47,6 +47,10 @@ impl<'a, 'o, T: Scalar> Search<'a, 'o, T> {
             if suspects.is_empty() {
                 break;
             }
+            if self.width() < count + 4 {
+                complete = false;
+                break;
+            }
             projection = self.begin(suspects)?;
             ritz = self.converge(&mut projection, limit)?;
             complete = self.is_settled(&projection, &ritz);
@@ -75,12 +79,13 @@ impl<'a, 'o, T: Scalar> Search<'a, 'o, T> {
         decompose(&Matrix::from(matrix).narrowed(), None, &self.request)
     }
 
+    fn width(&self) -> usize {
+        let spare = if self.symmetry == Symmetry::Hermitian { 16 } else { 40 };
+        (2 * self.request.count + spare).max(self.request.width).min(self.n.saturating_sub(self.locked.len() + 1))
+    }
+
     fn begin(&mut self, suspects: Vec<Suspect>) -> Result<Projection<T>> {
-        let (first, spare) = (self.locked.len(), if self.symmetry == Symmetry::Hermitian { 16 } else { 40 });
-        let width = (2 * self.request.count + spare).max(self.request.width).min(self.n.saturating_sub(first + 1));
-        if width < self.request.count + 4 {
-            return Err(LinalgError::Failed("eigs has run out of directions to search; use eig".into()));
-        }
+        let (first, width) = (self.locked.len(), self.width());
         self.basis.restart(first, width + 1)?;
         self.seed += 1;
         match self.request.start.filter(|start| first == 0 && length(start) > 0.0) {

@@ -7,11 +7,11 @@ use super::pencil::{Effort, Mode, Pencil};
 use super::target::{Levels, Request, Target};
 use crate::linalg::product::{self, Factor, Form};
 use crate::linalg::spectral::{is_hermitian, normalize};
-use crate::linalg::structure::Blocks;
+use crate::linalg::structure::{Band, Blocks};
 use crate::linalg::systems::norm::one_norm;
 use crate::linalg::systems::singular_values;
-use crate::linalg::systems::vector::unit_factor;
-use crate::linalg::{Matrix, Result, Scalar, c64, on_compressed};
+use crate::linalg::systems::vector::{length, subtract, unit_factor};
+use crate::linalg::{Array, Matrix, Result, Scalar, c64, on_compressed};
 use std::sync::atomic::AtomicBool;
 
 /// Up to this size, a problem that does not converge is decomposed whole.
@@ -53,7 +53,9 @@ pub fn eigs(a: &Matrix, b: Option<&Matrix>, request: &Request) -> Result<Levels>
 
 fn of_block(a: &Matrix, b: Option<&Matrix>, request: &Request) -> Result<Levels> {
     let n = a.rows();
-    if is_small(n, request) {
+    // Rounding moves the levels of a triangular matrix far, and `eig` reads them off its diagonal.
+    let triangular = || matches!(Band::of(a), Band { lower: 0, .. } | Band { upper: 0, .. });
+    if is_small(n, request) || b.is_none() && n <= LAST_RESORT && triangular() {
         return decompose(a, b, request);
     }
     let real = !a.is_complex() && !b.is_some_and(Matrix::is_complex);
@@ -62,7 +64,7 @@ fn of_block(a: &Matrix, b: Option<&Matrix>, request: &Request) -> Result<Levels>
         true => Pencil::<c64>::hermitian(n, b)?.map(|pencil| pencil.levels(a, request)),
         false => None,
     };
-    let found = match found {
+    let mut found = match found {
         Some(found) => found?,
         None if n <= SURE_ENDS && !matches!(request.target, Target::Nearest(_)) => return decompose(a, b, request),
         None if real => {
@@ -70,7 +72,24 @@ fn of_block(a: &Matrix, b: Option<&Matrix>, request: &Request) -> Result<Levels>
         }
         None => Pencil::<c64>::general(n, b).levels(a, request)?,
     };
+    reject_misfits(&mut found, a, b, request)?;
     if !found.complete && has_last_resort(n, request) { decompose(a, b, request) } else { Ok(found) }
+}
+
+/// Tests each level against the problem as it was posed.
+fn reject_misfits(found: &mut Levels, a: &Matrix, b: Option<&Matrix>, request: &Request) -> Result<()> {
+    let (a_size, b_size, mut fits) = (one_norm(a), b.map_or(1.0, one_norm), Vec::new());
+    for level in &found.levels {
+        let x = Matrix::from(Array::column(level.vector.clone())).narrowed();
+        let times = |matrix| Ok(product::multiply(matrix, &x)?.dense()?.into_complex().into_owned().into_data());
+        let mut residual = times(a)?;
+        subtract(&mut residual, level.value, &b.map_or_else(|| Ok(level.vector.clone()), times)?);
+        let size = (a_size + level.value.modulus() * b_size) * length(&level.vector);
+        fits.push(length(&residual) <= (100.0 * request.tolerance).max(1e-9) * size);
+    }
+    let mut fits = fits.into_iter();
+    found.reject(|_| fits.next() == Some(false));
+    Ok(())
 }
 
 /// A size that the smallest levels can be measured against, even if they are zero.
@@ -86,7 +105,7 @@ impl<T: Scalar> Pencil<'_, T> {
             return self.near(a, shift, request);
         }
         let hermitian = self.symmetry == Symmetry::Hermitian;
-        each_end(request, &mut |request| {
+        each_end(request, self.symmetry, &mut |request| {
             // Iterate for as long as the alternative would take: that wastes at most half of the time.
             let alternative = match request.target {
                 Target::LOWEST | Target::HIGHEST | Target::LargestModulus if hermitian => {
@@ -138,7 +157,19 @@ impl<T: Scalar> Pencil<'_, T> {
 }
 
 /// Splits a request for both ends in two.
-pub fn each_end(request: &Request, find: &mut dyn FnMut(&Request) -> Result<Levels>) -> Result<Levels> {
+pub fn each_end(
+    request: &Request,
+    symmetry: Symmetry,
+    find: &mut dyn FnMut(&Request) -> Result<Levels>,
+) -> Result<Levels> {
+    // Real levels tie in their imaginary parts, so any will do.
+    let by_imaginary_part = match request.target {
+        Target::Toward(direction) | Target::BothEnds(direction) => direction.re == 0.0,
+        other => other == Target::NearestRealAxis,
+    };
+    if symmetry == Symmetry::Hermitian && by_imaginary_part {
+        return find(&Request { target: Target::HIGHEST, ..*request });
+    }
     let Target::BothEnds(direction) = request.target else { return find(request) };
     let far = find(&Request { target: Target::Toward(direction), count: request.count.div_ceil(2), ..*request })?;
     if request.count == 1 {

@@ -40,7 +40,7 @@ pub fn integrate(slope: &mut Slope, start: &[c64], times: &[f64], interrupt: &At
                 }
                 None => {
                     return Err(LinalgError::Failed(format!(
-                        "the evolution cannot pass t = {now:e}: H(t) is infinite, NaN or erratic there"
+                        "the evolution cannot pass t = {now:.5e}: H(t) is infinite, NaN or erratic there"
                     )));
                 }
             }

@@ -63,7 +63,8 @@ impl<T: Scalar> Pencil<'_, T> {
         if !is_small(self.n, request) {
             let last_resort = has_last_resort(self.n, request);
             let effort = if last_resort { Effort::Restarts(self.n / 10) } else { Effort::Unlimited };
-            let found = each_end(request, &mut |request| self.search(&mut operator, mode, request, effort))?;
+            let found =
+                each_end(request, self.symmetry, &mut |request| self.search(&mut operator, mode, request, effort))?;
             if found.complete || !last_resort {
                 return Ok(found);
             }

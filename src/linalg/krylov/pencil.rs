@@ -1,6 +1,7 @@
 //! Turns `A*x = λ*B*x` into an ordinary problem for the iteration, and its results back.
 
 use super::arnoldi::Search;
+use super::basis::Basis;
 use super::operator::{Operator, Rows, Symmetry};
 use super::target::{Levels, Request, Target};
 use crate::linalg::product::Form;
@@ -78,6 +79,14 @@ impl<'a, T: Scalar> Pencil<'a, T> {
             Effort::Unlimited => search.run(usize::MAX),
             Effort::Exhaustive => search.exhaustive(),
         }?;
+        if let Mode::Inverted(_) = mode {
+            // Beside a level on the shift, the others are lost in rounding.
+            let floor = 1e-9 * found.levels[0].value.modulus();
+            found.reject(|level| level.value.modulus() < floor);
+            if self.symmetry == Symmetry::Hermitian && found.complete {
+                self.polish(&mut operator, &mut found)?;
+            }
+        }
         for level in &mut found.levels {
             if let Mode::Inverted(shift) = mode {
                 level.value = shift + c64::ONE.over(level.value);
@@ -92,6 +101,22 @@ impl<'a, T: Scalar> Pencil<'a, T> {
             }
         }
         Ok(found)
+    }
+
+    /// A step of inverse iteration. Near a level, rounding makes the inverse far from Hermitian, which Lanczos feels.
+    fn polish(&self, inverse: &mut Operator<T>, found: &mut Levels) -> Result<()> {
+        let (mut basis, mut w) = (Basis::new(self.n), vec![T::ZERO; self.n]);
+        basis.restart(0, found.levels.len())?;
+        for level in &mut found.levels {
+            let old: Vec<T> = level.vector.iter().map(|&z| T::from_complex(z)).collect();
+            inverse(&old, &mut w)?;
+            let length = basis.orthogonalise(&mut w, &mut vec![T::ZERO; basis.len()]);
+            basis.push(&w, length);
+            level.value = length.copysign(level.value.re).into();
+            level.vector = w.iter().map(|x| x.widened() / length).collect();
+        }
+        found.reject(|level| !level.value.is_nonzero());
+        Ok(())
     }
 
     fn divide_by_root(&self, x: &mut [T], form: Form) {

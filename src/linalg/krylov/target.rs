@@ -69,6 +69,13 @@ pub struct Levels {
 }
 
 impl Levels {
+    /// Marks the levels that fail a test as not converged.
+    pub(super) fn reject(&mut self, mut fails: impl FnMut(&Level) -> bool) {
+        for level in self.levels.iter_mut().filter(|level| fails(level)) {
+            (level.converged, self.complete) = (false, false);
+        }
+    }
+
     /// Keeps the wanted ones of both.
     pub(super) fn merged(mut self, other: Self, request: &Request) -> Self {
         self.levels.extend(other.levels);

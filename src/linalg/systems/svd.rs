@@ -1,8 +1,9 @@
 //! The singular value decomposition.
 
 use super::method::STRUCTURED;
-use super::vector::{length, magnitude, noise, subtract, unit_factor};
+use super::vector::{dot, length, magnitude, noise, subtract, unit_factor};
 use crate::linalg::product::{Form, multiply_dense};
+use crate::linalg::spectral::fix_phase;
 use crate::linalg::structure::Blocks;
 use crate::linalg::{Array, LinalgError, Matrix, Result, Scalar, Shape, on_dense, threads};
 use faer::diag::DiagMut;
@@ -46,12 +47,26 @@ impl<T: Scalar> Svd<T> {
         // Divide and conquer first; QR iteration alone is slower and safer.
         for recursion_threshold in [None, Some(usize::MAX)] {
             match decompose(a, vectors, recursion_threshold) {
-                Ok(svd) if svd.reproduces(a)? => return Ok(svd),
+                Ok(svd) if svd.reproduces(a)? => return Ok(svd.with_fixed_phases()),
                 Ok(_) | Err(LinalgError::Failed(_)) => {}
                 Err(other) => return Err(other),
             }
         }
         Err(not_converged())
+    }
+
+    /// Gives `V` the phases that eigenvectors have, so that results look the same on every machine.
+    fn with_fixed_phases(mut self) -> Self {
+        for k in 0..self.v.cols() {
+            let old = self.v.col(k).to_vec();
+            fix_phase(self.v.col_mut(k));
+            if k < self.values.len() {
+                let turn = dot(&old, self.v.col(k));
+                let turn = turn / turn.modulus();
+                self.u.col_mut(k).iter_mut().for_each(|x| *x *= turn);
+            }
+        }
+        self
     }
 
     /// Tests `A*V = U*S` and that both factors keep lengths, on one vector.

@@ -1,0 +1,89 @@
+//! The worked exercises against their formulas, and interrupts in the iterations.
+
+use crate::support::output;
+use qmi::{ErrorKind, Interpreter};
+
+/// Runs an exercise with some parameters changed, and then each of the claims about its variables.
+#[track_caller]
+fn exercise(name: &str, edits: &[(&str, &str)], claims: &[&str]) {
+    let path = format!("{}/scripts/exercises/{name}.qm", env!("CARGO_MANIFEST_DIR"));
+    let mut code = std::fs::read_to_string(path).unwrap();
+    for (old, new) in edits {
+        assert!(code.contains(old), "{name} has no {old}");
+        code = code.replacen(old, new, 1);
+    }
+    claims.iter().enumerate().for_each(|(k, claim)| code += &format!("assert({claim}, 'claim {k} fails');\n"));
+    output(&code);
+}
+
+#[test]
+fn the_commutator_fails_in_the_last_state() {
+    let claims = ["norm(C - diag([ones(1, 7), -7])) < 1e-14", "norm(levels - sort([0.5:6.5, 3.5])) < 1e-13"];
+    exercise("commutator", &[], &claims);
+}
+
+#[test]
+fn a_coherent_state_is_poissonian_and_least_uncertain() {
+    let claims = [
+        "norm(abs(psi).^2 - poisson) < 1e-12 && norm(psi - coherent(N, alpha)) < 1e-14",
+        "abs(mean_number - 5) < 1e-10 && abs(uncertainty - 0.5) < 1e-10",
+        "abs(residual/abs(alpha*psi(N)) - 1) < 1e-8 && largest_eigenvalue == 0",
+    ];
+    exercise("coherent_states", &[], &claims);
+}
+
+#[test]
+fn a_kink_converges_slowly() {
+    exercise("convergence", &[], &["quartic(end) < 1e-11", "abs(kink(10)/kink(20) - 2) < 0.1"]);
+}
+
+#[test]
+fn wannier_stark_states_are_bessel_functions() {
+    exercise("wannier_stark", &[], &["mismatch < 1e-11", "all(deviation(abs(n) < 30) < 1e-6) && deviation(1) > 1"]);
+}
+
+#[test]
+fn the_transport_velocity_ignores_the_force() {
+    let edits = [("[0.002 0.005 0.01 0.02 0.05]", "[0.002 0.01]"), ("duration = 500", "duration = 50")];
+    exercise("transport_velocity", &edits, &["norm(velocity - 2*exp(-0.0025)) < 1e-8"]);
+}
+
+#[test]
+fn the_density_of_the_top_is_classical() {
+    let claims = ["largest_difference < 2.5 && sum(counted) == 801", "abs(below_saddle - classical_share) < 0.003"];
+    exercise("top_density", &[("j = 1000", "j = 400"), ("Iy = 1/2", "Iy = 0.7")], &claims);
+}
+
+#[test]
+fn the_trimer_reaches_both_limits() {
+    let claims = [
+        "norm([current(:, 1), variance(:, 1)]'./superfluid - 1) < 1e-3",
+        "norm([current(:, end), variance(:, end)]' - insulator) < 1e-3",
+        "abs(variance(1, end)/insulator(2, 1) - 1) < 1e-2",
+    ];
+    exercise("mott_transition", &[("logspace(-2, 4, 37)", "[1e-5 1e6]")], &claims);
+}
+
+#[test]
+fn the_free_dimer_follows_its_formula_at_any_damping() {
+    for gamma in ["gamma = 0.02", "gamma = 1.2", "gamma = 5"] {
+        exercise("damped_rabi", &[("gamma = 0.02", gamma)], &["mismatch < 1e-9"]);
+    }
+}
+
+#[test]
+fn iterations_can_be_interrupted() {
+    let setup = "n = 1e5; o = ones(n, 1); T = spdiags([-o 2*o -o], -1:1, n, n);";
+    // Each would run for minutes.
+    for code in ["eigs(T + 1i*triu(T), 2, 'sr');", "expmv(T, rand(n, 1), 1e6i);", "evolve(@(t) [t 1; 1 0], [1; 0], 1e5);"] {
+        let mut qmi = Interpreter::default();
+        qmi.run(setup).unwrap();
+        let interrupt = qmi.interrupt();
+        let raiser = std::thread::spawn(move || {
+            std::thread::sleep(std::time::Duration::from_millis(200));
+            interrupt.raise();
+        });
+        assert_eq!(qmi.run(code).unwrap_err().kind(), ErrorKind::Interrupted, "{code}");
+        raiser.join().unwrap();
+    }
+}
