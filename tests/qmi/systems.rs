@@ -75,7 +75,9 @@ fn the_free_dimer_follows_its_formula_at_any_damping() {
 fn iterations_can_be_interrupted() {
     let setup = "n = 1e5; o = ones(n, 1); T = spdiags([-o 2*o -o], -1:1, n, n);";
     // Each would run for minutes.
-    for code in ["eigs(T + 1i*triu(T), 2, 'sr');", "expmv(T, rand(n, 1), 1e6i);", "evolve(@(t) [t 1; 1 0], [1; 0], 1e5);"] {
+    for code in
+        ["eigs(T + 1i*triu(T), 2, 'sr');", "expmv(T, rand(n, 1), 1e6i);", "evolve(@(t) [t 1; 1 0], [1; 0], 1e5);"]
+    {
         let mut qmi = Interpreter::default();
         qmi.run(setup).unwrap();
         let interrupt = qmi.interrupt();

@@ -77,19 +77,19 @@ struct Options {
 
 impl Options {
     /// From a struct or from names and values, at argument `first`.
-    fn read(call: &Call, first: usize, n: usize) -> Result<Self> {
+    fn read(call: &mut Call, first: usize, n: usize) -> Result<Self> {
         let mut options = Self::default();
         let mut pairs = first;
-        if let Some(Value::Struct(records)) = call.args.get(first) {
+        if let Some(Value::Struct(records)) = call.args.get(first).cloned() {
             for (name, value) in records.fields().filter_map(|name| Some((name, records.get(name)?))) {
-                let unknown = || {
-                    error!("eigs has no option '{name}'")
-                        .with_help("the fields are tol, maxit, p, v0, disp, issym, isreal and cholB")
-                };
-                pick(name, SETTINGS)
-                    .ok_or_else(unknown)
-                    .and_then(|setting| options.set(setting, value, n))
-                    .map_err(|error| error.blame(first))?;
+                match pick(name, SETTINGS) {
+                    Some(setting) => options.set(setting, value, n).map_err(|error| error.blame(first))?,
+                    // Matlab passes over such a field, so working scripts have them.
+                    None => call.runtime.warn_once(
+                        error!("eigs has no option '{name}', and goes on without it")
+                            .with_help("the fields are tol, maxit, p, v0, disp, issym, isreal and cholB"),
+                    ),
+                }
             }
             pairs += 1;
         } else if !call.given(first) {

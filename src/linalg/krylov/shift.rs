@@ -17,7 +17,7 @@ const ATTEMPTS: usize = 8;
 enum Inverse<T> {
     /// Of that matrix times a sign.
     Definite(Cholesky<T>, f64),
-    General(Factors<T>),
+    General(Box<Factors<T>>),
 }
 
 impl<T: Scalar> Pencil<'_, T> {
@@ -107,7 +107,7 @@ impl<T: Scalar> Pencil<'_, T> {
         }
         // A pivot so small that solutions overflow is as bad as a zero.
         let usable = |lu: &Factors<T>| lu.doubt(&shifted).is_none() || lu.rcond(&shifted) > 1e-40;
-        Ok(Factors::of(&shifted)?.filter(usable).map(Inverse::General))
+        Ok(Factors::of(&shifted)?.filter(usable).map(|lu| Inverse::General(Box::new(lu))))
     }
 
     fn search_inverse(&self, inverse: &Inverse<T>, shift: c64, request: &Request, effort: Effort) -> Result<Levels> {

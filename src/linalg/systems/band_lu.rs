@@ -86,7 +86,8 @@ impl<T: Scalar> BandLu<T> {
             x[k] = (x[k] - dot(upper, &x[k - upper.len()..])).over(pivot.conjugated());
         }
         for (k, &swap) in self.swaps.iter().enumerate().rev() {
-            x[k] = x[k] - dot(self.column(k).2, &x[k + 1..]);
+            let later = dot(self.column(k).2, &x[k + 1..]);
+            x[k] -= later;
             x.swap(k, k + swap);
         }
     }
