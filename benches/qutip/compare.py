@@ -8,6 +8,7 @@ Without a path it builds qmi with `cargo build --release`. It needs `pip install
 Each side gets the operators ready-made, and is timed from there to one expectation value at every time.
 The error is the largest distance of these values from SciPy's expm_multiply, and must be below 1e-8.
 QuTiP is given the integrator and the loosest tolerance that pass fastest. Times are the best of three runs.
+The search for those settings takes a few minutes.
 """
 import subprocess
 import sys

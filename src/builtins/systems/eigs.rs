@@ -80,7 +80,7 @@ impl Options {
     fn read(call: &mut Call, first: usize, n: usize) -> Result<Self> {
         let mut options = Self::default();
         let mut pairs = first;
-        if let Some(Value::Struct(records)) = call.args.get(first).cloned() {
+        if let Some(Value::Struct(records)) = &call.args.get(first).cloned() {
             for (name, value) in records.fields().filter_map(|name| Some((name, records.get(name)?))) {
                 match pick(name, SETTINGS) {
                     Some(setting) => options.set(setting, value, n).map_err(|error| error.blame(first))?,
