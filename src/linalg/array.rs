@@ -135,20 +135,20 @@ impl<T: Clone> Array<T> {
         }
         let changed = (0..shape.ndims()).find(|&axis| shape.extent(axis) != self.shape.extent(axis)).unwrap_or(0);
         let (stride, extent, runs) = self.shape.split_at(changed);
-        if runs == 1 || self.data.is_empty() {
-            self.data.resize(count, fill);
-        } else {
-            let mut data = vec![fill; count];
-            for (run, old) in self.data.chunks_exact_mut(stride * extent).enumerate() {
-                let (mut rest, mut offset, mut step) = (run, 0, stride * shape.extent(changed));
-                for axis in changed + 1..self.shape.ndims() {
-                    offset += rest % self.shape.extent(axis) * step;
-                    rest /= self.shape.extent(axis);
-                    step *= shape.extent(axis);
-                }
-                data[offset..offset + old.len()].swap_with_slice(old);
+        let len = stride * extent;
+        self.data.resize(count, fill);
+        // From the last to the first, each run changes places with the filling between it and its new place.
+        for run in (1..if len == 0 { 0 } else { runs }).rev() {
+            let (mut rest, mut offset, mut step) = (run, 0, stride * shape.extent(changed));
+            for axis in changed + 1..self.shape.ndims() {
+                offset += rest % self.shape.extent(axis) * step;
+                rest /= self.shape.extent(axis);
+                step *= shape.extent(axis);
             }
-            self.data = data;
+            match self.data[run * len..offset + len].split_at_mut(len) {
+                (old, gap) if gap.len() >= len => old.swap_with_slice(&mut gap[offset - (run + 1) * len..]),
+                _ => self.data[run * len..offset + len].rotate_right(offset - run * len),
+            }
         }
         self.shape = shape;
         Ok(())

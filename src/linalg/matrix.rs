@@ -126,6 +126,23 @@ impl Matrix {
         )
     }
 
+    /// The linear indices of the elements that are not zero.
+    pub fn nonzero_places(&self) -> Vec<usize> {
+        let Self::Real(a) = self else {
+            let mut places = Vec::new();
+            self.for_each_nonzero(|row, col, _| places.push(row + col * self.rows()));
+            return places;
+        };
+        // Without a branch, a random mask costs no more than a regular one.
+        let (mut places, mut count) = (vec![0; self.nnz() + 1], 0);
+        for (k, &x) in a.data().iter().enumerate() {
+            places[count] = k;
+            count += usize::from(x != 0.0);
+        }
+        places.truncate(count);
+        places
+    }
+
     /// The element at a linear index.
     #[inline]
     pub fn element(&self, index: usize) -> c64 {

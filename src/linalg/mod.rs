@@ -13,6 +13,7 @@ pub mod spectral;
 pub mod structure;
 pub mod systems;
 pub mod threads;
+pub mod vector;
 
 pub use array::Array;
 pub use csc::{Csc, CscBuilder};

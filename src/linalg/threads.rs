@@ -1,6 +1,7 @@
 //! How many threads a kernel gets.
 
 use faer::Par;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// 0 until it is set or first needed.
@@ -36,4 +37,35 @@ pub fn par_for(flops: f64) -> Par {
         1 => Par::Seq,
         count => Par::rayon(count),
     }
+}
+
+/// Calls `work` with each item. The caller starts at once and other threads join in as they wake, so a job of a
+/// hundred microseconds already gains; rayon's own iterators would first put the caller to sleep.
+pub fn for_each<I: Iterator + Send>(threads: usize, items: I, work: impl Fn(I::Item) + Sync) {
+    if threads == 1 {
+        return items.for_each(work);
+    }
+    let items = Mutex::new(items);
+    share(threads, &|| {
+        while let Some(item) = items.lock().ok().and_then(|mut items| items.next()) {
+            work(item);
+        }
+    });
+}
+
+fn share(threads: usize, drain: &(dyn Fn() + Sync)) {
+    let busy = AtomicUsize::new(threads - 1);
+    rayon::in_place_scope(|scope| {
+        for _ in 1..threads {
+            scope.spawn(|_| {
+                drain();
+                busy.fetch_sub(1, Ordering::Release);
+            });
+        }
+        drain();
+        // The others are at their last items. Waiting awake for so short a time is cheaper than being woken.
+        for _ in (0..4000).take_while(|_| busy.load(Ordering::Acquire) > 0) {
+            std::hint::spin_loop();
+        }
+    });
 }

@@ -131,6 +131,9 @@ fn gather<T: Clone>(source: &Array<T>, subscripts: &[Subscript], extents: &[usiz
         let run = &source.data()[offset..];
         match subscripts[0].contiguous(extents[0]) {
             Some(range) => data.extend_from_slice(&run[range]),
+            None if let Subscript::List(list) = &subscripts[0] => {
+                data.extend(list.data().iter().map(|&k| run[k].clone()))
+            }
             None => data.extend(subscripts[0].iter(extents[0]).map(|k| run[k].clone())),
         }
     });

@@ -48,8 +48,7 @@ impl Subscript {
             _ if value.is_complex() => Err(error!("an index must be a positive whole number, but this is complex")
                 .with_help("i and j are the imaginary unit until a loop or an assignment gives them a value")),
             Some(Class::Logical) => {
-                let mut chosen = Vec::new();
-                value.matrix()?.for_each_nonzero(|row, col, _| chosen.push(row + col * shape.rows()));
+                let chosen = value.matrix()?.nonzero_places();
                 Ok(Self::List(Box::new(Array::new(shape_of_found(&shape, chosen.len()), chosen))))
             }
             _ if value.as_text().is_some_and(|text| text == ":") => Ok(Self::All),

@@ -107,3 +107,30 @@ fn what_cannot_fit_is_refused_with_its_shape_and_size() {
         assert!(failure(code).message().contains("too large"), "{code}");
     }
 }
+
+#[test]
+fn products_agree_with_their_definition_across_every_kernel() {
+    let code = "rng(5); worst = 0;
+        make = @(m, n, density, z) (rand(m, n) < density).*(randn(m, n) + z*randn(m, n));
+        sizes = [1 1 9; 2 2 2; 5 6 6; 6 6 6; 9 9 9; 12 12 12; 13 12 12; 1 60 1; 16 7 1; 17 7 1; 30 40 20; 48 48 48; 50 50 64; 450 451 1];
+        for s = sizes', for density = [1 0.05 1 0.05; 1 1 0.05 0.05], for z = [0 1i 0 1i; 0 0 1i 1i]
+          A = make(s(1), s(2), density(1), z(1)); B = make(s(2), s(3), density(2), z(2)); C = A'; D = B';
+          wanted = sum(permute(A, [1 3 2]).*permute(B, [3 2 1]), 3);
+          worst = max([worst; abs(reshape([A*B, C'*B, A*D', C'*D'] - repmat(wanted, 1, 4), [], 1))]);
+          A(1) = NaN; assert(all(isnan(A(1, :)*B)) && nnz(isnan(A*B)) == s(3) && nnz(isnan(D*A')) == s(3));
+        end, end, end
+        disp(worst < 1e-12)";
+    assert_eq!(output(code), "1\n");
+}
+
+#[test]
+fn growing_keeps_every_element_in_its_place() {
+    let code = "rng(6);
+        for trial = 1:200
+          old = randi(4, 1, 3); new = old + randi([0 6], 1, 3).*(rand(1, 3) < 0.6);
+          A = rand(old); wanted = zeros(new); wanted(1:old(1), 1:old(2), 1:old(3)) = A; wanted(end) = 7;
+          A(new(1), new(2), new(3)) = 7; assert(isequal(A, wanted));
+        end
+        x = (1:50000)/7; disp(isequal(sin(x), arrayfun(@sin, x)))";
+    assert_eq!(output(code), "1\n");
+}

@@ -2,6 +2,7 @@
 
 use super::complex;
 use crate::builtins::prelude::*;
+use crate::linalg::threads;
 use crate::value::ops;
 use std::f64::consts::{LN_2, LN_10, PI};
 
@@ -79,8 +80,23 @@ fn inlined<C: Scalar>(call: &mut Call, real: impl Fn(f64) -> f64, complex: impl 
     }
 }
 
+/// For costly functions, which pay for threads on a large array.
 fn each(call: &mut Call, real: fn(f64) -> f64, complex: fn(c64) -> c64) -> Returns {
-    inlined(call, real, complex)
+    fn shared<T: Scalar>(a: &mut Array<T>, threads: usize, f: fn(T) -> T) {
+        threads::for_each(threads, a.data_mut().chunks_mut(2048), |part| part.iter_mut().for_each(|x| *x = f(*x)));
+    }
+    let is_dense = matches!(&call.args[0], Value::Array(array) if !array.matrix().is_compressed());
+    let threads = if is_dense { threads::count_for(200.0 * call.args[0].numel() as f64) } else { 1 };
+    if threads == 1 {
+        return inlined(call, real, complex);
+    }
+    let mut matrix = call.take(0).take_matrix()?.into_owned();
+    match &mut matrix {
+        Matrix::Real(a) => shared(a, threads, real),
+        Matrix::Complex(a) => shared(a, threads, complex),
+        _ => unreachable!("it was found dense"),
+    }
+    one(matrix)
 }
 
 /// For functions that leave a real array as it is.

@@ -31,10 +31,14 @@ impl Generator {
         Self { twister: Mt::new(if seed == 0 { 5489 } else { seed }), seed, drawn: 0 }
     }
 
+    fn word(&mut self) -> u32 {
+        self.drawn += 1;
+        self.twister.next_u32()
+    }
+
     fn uniform(&mut self) -> f64 {
         loop {
-            self.drawn += 1;
-            let bits = u64::from(self.twister.next_u32() >> 5) << 26 | u64::from(self.twister.next_u32() >> 6);
+            let bits = u64::from(self.word() >> 5) << 26 | u64::from(self.word() >> 6);
             if bits != 0 {
                 return bits as f64 / (1u64 << 53) as f64;
             }
@@ -44,7 +48,8 @@ impl Generator {
     /// The ratio-of-uniforms method, with bounds that nearly always spare the logarithm.
     fn normal(&mut self) -> f64 {
         loop {
-            let (u, v) = (self.uniform(), 1.7156 * (self.uniform() - 0.5));
+            let mut coarse = || (f64::from(self.word()) + 0.5) / 2f64.powi(32);
+            let (u, v) = (coarse(), 1.7156 * (coarse() - 0.5));
             let (x, y) = (u - 0.449871, v.abs() + 0.386595);
             let q = x * x + y * (0.19600 * y - 0.25472 * x);
             if q < 0.27597 || q <= 0.27846 && v * v <= -4.0 * u * u * u.ln() {
@@ -116,7 +121,7 @@ fn rng(call: &mut Call) -> Returns {
     };
     let mut restored = Generator::new(seed);
     while restored.drawn < drawn {
-        restored.uniform();
+        restored.word();
         call.session().check_interrupt()?;
     }
     *call.state() = Some(restored);

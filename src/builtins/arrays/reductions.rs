@@ -143,13 +143,20 @@ fn extreme(call: &mut Call, wanted: Ordering) -> Returns {
 }
 
 /// `neutral` stands in for an omitted NaN; without one, the steps pass over NaN by themselves.
-fn running(call: &mut Call, neutral: Option<f64>, real: fn(f64, f64) -> f64, complex: fn(c64, c64) -> c64) -> Returns {
-    fn scan<T: Scalar>(a: &Array<T>, axis: usize, reverse: bool, step: fn(T, T) -> T) -> Result<Matrix> {
+fn running(
+    call: &mut Call,
+    neutral: Option<f64>,
+    real: impl Fn(f64, f64) -> f64,
+    complex: fn(c64, c64) -> c64,
+) -> Returns {
+    fn scan<T: Scalar>(a: &Array<T>, axis: usize, reverse: bool, step: impl Fn(T, T) -> T) -> Result<Matrix> {
         let scanned = lanes::map(a, axis, a.shape().extent(axis), &mut |lane, out: &mut [T]| {
-            out.copy_from_slice(lane);
-            match reverse {
-                true => (1..out.len()).rev().for_each(|k| out[k - 1] = step(out[k], out[k - 1])),
-                false => (1..out.len()).for_each(|k| out[k] = step(out[k - 1], out[k])),
+            let mut so_far = None;
+            let advance = |(place, &x): (&mut T, &T)| *place = *so_far.insert(so_far.map_or(x, |sum| step(sum, x)));
+            if reverse {
+                out.iter_mut().zip(lane).rev().for_each(advance)
+            } else {
+                out.iter_mut().zip(lane).for_each(advance)
             }
         });
         Ok(scanned?.into())

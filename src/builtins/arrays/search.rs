@@ -40,14 +40,13 @@ fn find(call: &mut Call) -> Returns {
         return Err(call.expected(1, "a positive count"));
     }
     let from_end = call.given(2) && call.choice(2, &[("first", false), ("last", true)])?;
-    let mut found = Vec::new();
-    matrix.for_each_nonzero(|row, col, _| found.push(row + col * shape.rows()));
+    let found = matrix.nonzero_places();
     let kept = found.len().min(most as usize);
     let found = if from_end { &found[found.len() - kept..] } else { &found[..kept] };
     let (rows, shape) = (shape.rows(), shape_of_found(&shape, kept));
     let places = |f: &dyn Fn(usize) -> usize| Value::positions(shape.clone(), found.iter().map(|&k| f(k)));
     if call.nargout < 2 {
-        return one(places(&|k| k));
+        return one(Value::positions(shape, found.iter().copied()));
     }
     let class = if call.args[0].class() == Some(Class::Logical) { Class::Logical } else { Class::Double };
     let values = Array::generate(shape.clone(), |k| matrix.element(found[k]))?;

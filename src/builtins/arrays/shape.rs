@@ -88,16 +88,24 @@ pub fn permute(call: &mut Call) -> Returns {
     if shape.is_matrix() {
         return one(crate::value::ops::unary(crate::operator::UnaryOp::Transpose, call.take(0))?.reshaped(permuted)?);
     }
-    let mut sources = Vec::with_capacity(shape.numel());
-    sources.push(0);
-    for axis in long_axes {
-        let ((stride, extent, _), block) = (shape.split_at(axis), sources.len());
-        for k in 1..extent {
-            sources.extend_from_within(..block);
-            sources[k * block..].iter_mut().for_each(|source| *source += k * stride);
-        }
+    // Where each run along the new first axis begins.
+    let ((step, len, _), mut starts) = (shape.split_at(long_axes[0]), vec![0]);
+    for &axis in &long_axes[1..] {
+        let (stride, extent, _) = shape.split_at(axis);
+        starts = (0..extent).flat_map(|k| starts.iter().map(move |start| start + k * stride)).collect();
     }
-    one(call.args[0].index(&[Subscript::list(sources)])?.reshaped(permuted)?)
+    fn runs<T>(starts: &[usize], step: usize, len: usize, element: impl Fn(usize) -> T) -> Vec<T> {
+        let mut data = Vec::with_capacity(starts.len() * len);
+        starts.iter().for_each(|start| data.extend((0..len).map(|k| element(start + k * step))));
+        data
+    }
+    let value = &call.args[0];
+    one(match value.class() {
+        Some(_) => {
+            on_dense!(value.dense()?, a => value.like(Array::new(permuted, runs(&starts, step, len, |k| a.data()[k]))))
+        }
+        None => value.index(&[Subscript::list(runs(&starts, step, len, |k| k))])?.reshaped(permuted)?,
+    })
 }
 
 fn squeeze(call: &mut Call) -> Returns {

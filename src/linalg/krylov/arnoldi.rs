@@ -8,7 +8,7 @@ use super::operator::{Operator, Symmetry};
 use super::projection::{Projection, Ritz, Suspect};
 use super::target::{Level, Levels, Request};
 use crate::linalg::spectral::{self, Wanted};
-use crate::linalg::systems::vector::{dot, length, noise};
+use crate::linalg::vector::{dot, length, noise};
 use crate::linalg::{Array, LinalgError, Matrix, Result, Scalar, Shape, c64};
 
 const DEFAULT_RESTARTS: usize = 1000;

@@ -1,10 +1,9 @@
 //! A growing set of long vectors. Work goes by runs of rows that fit the cache, so results do not depend on the threads.
 
-use crate::linalg::systems::vector::{dot, length, noise, subtract};
+use crate::linalg::vector::{dot, length, noise, subtract};
 use crate::linalg::{Array, Result, Scalar, Shape, memory, threads};
 use faer::linalg::matmul::matmul_with_conj;
 use faer::{Accum, Conj, MatMut, MatRef, Par};
-use rayon::prelude::*;
 use std::ops::Range;
 
 const RUN: usize = 2048;
@@ -55,22 +54,16 @@ impl<T: Scalar> Basis<T> {
     /// Removes from `w` its parts along the vectors in `range`, and adds their weights to `weights`.
     /// Parts below `negligible` stay: in a Lanczos step that is most of them, and saves a pass over the basis.
     pub fn project_out(&self, range: Range<usize>, w: &mut [T], weights: &mut [T], negligible: f64) {
-        let shared = self.is_worth_sharing(range.len());
         let part = |k: usize, run: usize, len: usize| &self.vector(k)[run * RUN..][..len];
-        let overlaps = |(run, w): (usize, &[T])| range.clone().map(|k| dot(part(k, run, w.len()), w)).collect();
-        let by_run: Vec<Vec<T>> = match shared {
-            true => w.par_chunks(RUN).enumerate().map(overlaps).collect(),
-            false => w.chunks(RUN).enumerate().map(overlaps).collect(),
-        };
+        let mut by_run = vec![Vec::new(); w.len().div_ceil(RUN)];
+        threads::for_each(self.threads(range.len()), w.chunks(RUN).enumerate().zip(&mut by_run), |((run, w), sums)| {
+            sums.extend(range.clone().map(|k| dot(part(k, run, w.len()), w)));
+        });
         let totals = range.clone().map(|k| (k, by_run.iter().map(|sums| sums[k - range.start]).sum::<T>()));
         let totals: Vec<_> = totals.filter(|(_, weight)| weight.modulus() > negligible).collect();
-        let remove = |(run, w): (usize, &mut [T])| {
+        threads::for_each(self.threads(totals.len()), w.chunks_mut(RUN).enumerate(), |(run, w)| {
             totals.iter().for_each(|&(k, weight)| subtract(w, weight, part(k, run, w.len())));
-        };
-        match self.is_worth_sharing(totals.len()) {
-            true => w.par_chunks_mut(RUN).enumerate().for_each(remove),
-            false => w.chunks_mut(RUN).enumerate().for_each(remove),
-        }
+        });
         totals.iter().for_each(|&(k, weight)| weights[k] += weight);
     }
 
@@ -98,7 +91,7 @@ impl<T: Scalar> Basis<T> {
     /// Replaces the vectors from `first` on by their products with the first `count` columns of `q`.
     /// Vectors beyond those that `q` acts on move down.
     pub fn rotate(&mut self, first: usize, q: &Array<T>, count: usize) {
-        let (n, width, shared) = (self.n, q.rows(), self.is_worth_sharing(q.rows() * count));
+        let (n, width, threads) = (self.n, q.rows(), self.threads(q.rows() * count));
         let mut runs: Vec<Vec<&mut [T]>> = (0..n.div_ceil(RUN)).map(|_| Vec::new()).collect();
         for vector in self.data[first * n..][..width * n].chunks_exact_mut(n) {
             runs.iter_mut().zip(vector.chunks_mut(RUN)).for_each(|(run, part)| run.push(part));
@@ -110,16 +103,12 @@ impl<T: Scalar> Basis<T> {
             multiply(target, MatRef::from_column_major_slice(&old, rows, width), q.as_faer().subcols(0, count));
             run.iter_mut().zip(new.chunks_exact(rows)).for_each(|(part, new)| part.copy_from_slice(new));
         };
-        if shared {
-            runs.par_iter_mut().for_each(turn)
-        } else {
-            runs.iter_mut().for_each(turn)
-        }
+        threads::for_each(threads, runs.iter_mut(), turn);
         self.data.drain((first + count) * n..(first + width) * n);
     }
 
-    fn is_worth_sharing(&self, passes: usize) -> bool {
-        self.n > RUN && threads::count_for(16.0 * (passes * self.n) as f64) > 1
+    fn threads(&self, passes: usize) -> usize {
+        if self.n > RUN { threads::count_for(16.0 * (passes * self.n) as f64) } else { 1 }
     }
 }
 

@@ -10,7 +10,7 @@ use crate::linalg::spectral::{is_hermitian, normalize};
 use crate::linalg::structure::{Band, Blocks};
 use crate::linalg::systems::norm::one_norm;
 use crate::linalg::systems::singular_values;
-use crate::linalg::systems::vector::{length, subtract, unit_factor};
+use crate::linalg::vector::{length, subtract, unit_scale};
 use crate::linalg::{Array, Matrix, Result, Scalar, c64, on_compressed};
 use std::sync::atomic::AtomicBool;
 
@@ -206,7 +206,7 @@ pub fn with_real_symmetry(mut found: Levels, scale: f64, request: &Request) -> L
 /// The 2-norm of a finite matrix that is not empty. A large compressed one stays so.
 pub fn largest_singular_value(a: &Matrix, interrupt: &AtomicBool) -> Result<f64> {
     if a.rows().min(a.cols()) > 200 && a.is_mostly_zeros() {
-        let factor = unit_factor(one_norm(a));
+        let factor = unit_scale(one_norm(a));
         let scaled: Matrix = on_compressed!(a.compressed()?, s => s.map(|&x| x * factor).into());
         let gram = product::multiply(Factor { form: Form::Adjoint, ..(&scaled).into() }, &scaled)?;
         let request = Request {

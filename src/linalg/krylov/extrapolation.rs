@@ -1,7 +1,7 @@
 //! `y' = f(t,y)` to near rounding: midpoint rules with ever more substeps, extrapolated to a step of zero
 //! (Gragg, Bulirsch and Stoer).
 
-use crate::linalg::systems::vector::{length, subtract};
+use crate::linalg::vector::{length, subtract};
 use crate::linalg::{Array, LinalgError, Result, Shape, c64};
 use std::sync::atomic::AtomicBool;
 

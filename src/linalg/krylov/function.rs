@@ -4,7 +4,7 @@ use super::eigs::{each_end, has_last_resort, is_small, with_real_symmetry};
 use super::pencil::{Effort, Mode, Pencil};
 use super::target::{Levels, Request, Target};
 use crate::linalg::spectral::is_hermitian;
-use crate::linalg::systems::vector::{dot, length, noise};
+use crate::linalg::vector::{dot, length, noise};
 use crate::linalg::{Array, Matrix, Result, Scalar, c64};
 
 /// The function gives `A*x`, or `(A - shift*B)\x` if the target is a shift.

@@ -5,7 +5,7 @@
 
 use super::basis::Basis;
 use super::operator::Rows;
-use crate::linalg::systems::vector::length;
+use crate::linalg::vector::length;
 use crate::linalg::{Result, Scalar};
 use std::sync::atomic::AtomicBool;
 

@@ -1,8 +1,7 @@
 //! Products of a matrix with a vector, row by row so that threads can share them.
 
-use crate::linalg::systems::vector::dot;
+use crate::linalg::vector::dot;
 use crate::linalg::{Csc, Matrix, Result, Scalar, c64, on_compressed, threads};
-use rayon::prelude::*;
 use std::borrow::Cow;
 
 /// Writes the image of the first vector into the second.
@@ -44,11 +43,8 @@ impl<'a> Rows<'a> {
     /// `y = A*x`. `T` must be complex if the matrix is.
     pub fn apply<T: Scalar>(&self, x: &[T], y: &mut [T]) {
         let threads = threads::count_for(32.0 * self.entries as f64);
-        if threads == 1 {
-            return self.fill(0, x, y);
-        }
-        let share = y.len().div_ceil(4 * threads);
-        y.par_chunks_mut(share).enumerate().for_each(|(k, part)| self.fill(k * share, x, part));
+        let share = if threads == 1 { y.len().max(1) } else { y.len().div_ceil(16 * threads) };
+        threads::for_each(threads, y.chunks_mut(share).enumerate(), |(k, part)| self.fill(k * share, x, part));
     }
 
     fn fill<T: Scalar>(&self, first: usize, x: &[T], y: &mut [T]) {

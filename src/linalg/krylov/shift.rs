@@ -5,8 +5,8 @@ use super::pencil::{Effort, Mode, Pencil};
 use super::target::{Levels, Request};
 use crate::linalg::product::Form;
 use crate::linalg::systems::norm::one_norm;
-use crate::linalg::systems::vector::{magnitude, scale};
 use crate::linalg::systems::{Cholesky, Factors, Ordering};
+use crate::linalg::vector::{magnitude, scale};
 use crate::linalg::{Array, LinalgError, Matrix, Result, Scalar, c64, on_compressed};
 
 /// A level this much nearer to the shift than the last wanted one would cost the others their digits.

@@ -1,7 +1,6 @@
 //! Products with a compressed factor.
 
 use crate::linalg::{Array, Csc, CscBuilder, Matrix, Result, Scalar, Shape, Times, threads};
-use rayon::prelude::*;
 
 /// Fills each column of a new matrix, on several threads if the work warrants it.
 fn by_columns<T: Scalar>(
@@ -11,11 +10,10 @@ fn by_columns<T: Scalar>(
     fill: impl Fn(usize, &mut [T]) + Sync,
 ) -> Result<Array<T>> {
     let mut result = Array::zeros(Shape::matrix(rows, cols))?;
-    if cols > 1 && threads::count_for(8.0 * work as f64) > 1 {
-        result.data_mut().par_chunks_mut(rows.max(1)).enumerate().for_each(|(col, target)| fill(col, target));
-    } else {
-        result.data_mut().chunks_mut(rows.max(1)).enumerate().for_each(|(col, target)| fill(col, target));
-    }
+    let threads = if cols > 1 { threads::count_for(8.0 * work as f64) } else { 1 };
+    threads::for_each(threads, result.data_mut().chunks_mut(rows.max(1)).enumerate(), |(col, target)| {
+        fill(col, target)
+    });
     Ok(result)
 }
 

@@ -1,34 +1,111 @@
-//! Products of small dense matrices, for which setting up a general kernel costs more than the arithmetic.
+//! Products of dense matrices for which a general kernel is the wrong tool: small ones, and a matrix with a vector.
 
 use super::{Factor, Form};
-use crate::linalg::{Array, Matrix, Scalar, Shape, Times, vectorised};
+use crate::linalg::{Array, Matrix, Scalar, Shape, Times, threads, vectorised};
 
-const LARGEST_VOLUME: usize = 12 * 12 * 12;
+/// Multiplications, up to which setting up faer's kernel costs more than it gains.
+const SMALL: usize = 12 * 12 * 12;
 
-/// The product, if both factors are dense and small.
+/// Between these, a factor is searched for zeros. Larger ones are compressed instead.
+const WORTH_SEARCHING: std::ops::Range<usize> = 6 * 6 * 6..48 * 48 * 48;
+
+/// The product, if both factors are dense and one of these kernels suits them.
 #[inline]
 pub fn multiply(a: Factor, b: Factor) -> Option<Matrix> {
-    let ((rows, inner), cols) = (a.extents(), b.extents().1);
-    // A long scalar product gains nothing from blocks of rows.
-    if !(1..=LARGEST_VOLUME).contains(&rows.saturating_mul(cols).saturating_mul(inner)) || inner > 48 {
-        return None;
-    }
     Some(match (a.matrix, b.matrix) {
-        (Matrix::Real(x), Matrix::Real(y)) => in_forms(x, a.form, y, b.form).into(),
-        (Matrix::Real(x), Matrix::Complex(y)) => in_forms(x, a.form, y, b.form).into(),
-        (Matrix::Complex(x), Matrix::Real(y)) => in_forms(x, a.form, y, b.form).into(),
-        (Matrix::Complex(x), Matrix::Complex(y)) => in_forms(x, a.form, y, b.form).into(),
+        (Matrix::Real(x), Matrix::Real(y)) => in_forms(x, a.form, y, b.form)?.into(),
+        (Matrix::Real(x), Matrix::Complex(y)) => in_forms(x, a.form, y, b.form)?.into(),
+        (Matrix::Complex(x), Matrix::Real(y)) => in_forms(x, a.form, y, b.form)?.into(),
+        (Matrix::Complex(x), Matrix::Complex(y)) => in_forms(x, a.form, y, b.form)?.into(),
         _ => return None,
     })
 }
 
-#[inline]
-fn in_forms<A: Times<B>, B: Scalar>(a: &Array<A>, a_form: Form, b: &Array<B>, b_form: Form) -> Array<A::Product> {
+fn in_forms<A: Times<B>, B: Scalar>(
+    a: &Array<A>,
+    a_form: Form,
+    b: &Array<B>,
+    b_form: Form,
+) -> Option<Array<A::Product>> {
+    let ((rows, inner), cols) = (a_form.extents(a.rows(), a.cols()), b_form.extents(b.rows(), b.cols()).1);
+    let volume = rows.saturating_mul(cols).saturating_mul(inner);
+    // A long scalar product gains nothing from blocks of rows.
+    let is_small = (1..=SMALL).contains(&volume) && inner <= 48;
     match (a_form, b_form) {
-        (Form::Plain, Form::Plain) => product(a, b),
-        (Form::Plain, Form::Adjoint) => product(a, &b.adjoint()),
+        (Form::Plain, Form::Plain) if cols == 1 && rows > 16 && inner > 0 => Some(times_vector(a, b.data())),
+        (Form::Plain, Form::Plain) if WORTH_SEARCHING.contains(&volume) && rows.min(cols) >= 4 => {
+            by_entries(a, b).or_else(|| is_small.then(|| product(a, b)))
+        }
+        _ if !is_small => None,
+        (Form::Plain, Form::Plain) => Some(product(a, b)),
+        (Form::Plain, Form::Adjoint) => in_forms(a, a_form, &b.adjoint(), Form::Plain),
         (Form::Adjoint, _) => in_forms(&a.adjoint(), Form::Plain, b, b_form),
     }
+}
+
+/// Reading the matrix is all the cost, so each thread takes a band of rows and four columns at a time.
+fn times_vector<A: Times<B>, B: Scalar>(a: &Array<A>, x: &[B]) -> Array<A::Product> {
+    let (mut y, threads) =
+        (vec![A::Product::default(); a.rows()], threads::count_for(3.0 * size_of_val(a.data()) as f64));
+    let band = a.rows().div_ceil(threads);
+    threads::for_each(threads, y.chunks_mut(band).enumerate(), |(k, y)| {
+        let (len, (fours, rest)) = (y.len(), x.as_chunks::<4>());
+        let part = |col: usize| &a.col(col)[k * band..][..len];
+        vectorised(
+            #[inline(always)]
+            || {
+                for (col, x) in (0..).step_by(4).zip(fours) {
+                    let (p, q, r, s) = (part(col), part(col + 1), part(col + 2), part(col + 3));
+                    for row in 0..len {
+                        y[row] += (p[row].times(x[0]) + q[row].times(x[1])) + (r[row].times(x[2]) + s[row].times(x[3]));
+                    }
+                }
+                for (col, &x) in (4 * fours.len()..).zip(rest) {
+                    y.iter_mut().zip(part(col)).for_each(|(y, a)| *y += a.times(x));
+                }
+            },
+        );
+    });
+    Array::column(y)
+}
+
+/// Works through the non-zeros of a factor that has few. No zero may meet an infinity or a NaN.
+fn by_entries<A: Times<B>, B: Scalar>(a: &Array<A>, b: &Array<B>) -> Option<Array<A::Product>> {
+    #[inline(always)]
+    fn is_thin<T: Scalar, U: Scalar>(factor: &Array<T>, share: usize, other: &Array<U>) -> bool {
+        factor.data().iter().map(|x| usize::from(x.is_nonzero())).sum::<usize>() * share <= factor.data().len()
+            && bytemuck::cast_slice::<U, f64>(other.data()).iter().fold(true, |all, x| all & x.is_finite())
+    }
+    let (rows, inner, cols) = (a.rows(), a.cols(), b.cols());
+    let zeros = || vec![A::Product::default(); rows * cols];
+    let data = vectorised(
+        #[inline(always)]
+        || {
+            // Beside a real factor, a complex one is unlikely to be the operator.
+            if size_of::<B>() <= size_of::<A>() && is_thin(b, 4, a) {
+                let mut data = zeros();
+                for (col, target) in data.chunks_exact_mut(rows).enumerate() {
+                    for (k, &weight) in
+                        b.data()[col * inner..][..inner].iter().enumerate().filter(|(_, weight)| weight.is_nonzero())
+                    {
+                        target
+                            .iter_mut()
+                            .zip(&a.data()[k * rows..][..rows])
+                            .for_each(|(sum, x)| *sum += x.times(weight));
+                    }
+                }
+                return Some(data);
+            }
+            let mut data = is_thin(a, 6, b).then(zeros)?;
+            for (k, column) in a.data().chunks_exact(rows).enumerate() {
+                for (row, x) in column.iter().enumerate().filter(|(_, x)| x.is_nonzero()) {
+                    (0..cols).for_each(|col| data[row + col * rows] += x.times(b.data()[k + col * inner]));
+                }
+            }
+            Some(data)
+        },
+    );
+    Some(Array::new(Shape::matrix(rows, cols), data?))
 }
 
 fn product<A: Times<B>, B: Scalar>(a: &Array<A>, b: &Array<B>) -> Array<A::Product> {

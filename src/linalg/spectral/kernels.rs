@@ -5,6 +5,8 @@ use faer::linalg::matmul::matmul_with_conj;
 use faer::{Accum, Conj, MatMut, MatRef, Par};
 use rayon::prelude::*;
 
+pub use crate::linalg::vector::{length as norm, scale as rescale, unit_scale};
+
 pub const EPS: f64 = f64::EPSILON;
 
 /// Compiles a loop a second time for wide vector instructions, and runs the version that this processor can.
@@ -76,25 +78,8 @@ pub fn sum_of_magnitudes<T: Scalar>(values: &[T]) -> f64 {
     sum_of_parts(values, f64::abs).min(f64::MAX)
 }
 
-/// The Euclidean norm, without overflow or underflow.
-#[inline]
-pub fn norm<T: Scalar>(values: &[T]) -> f64 {
-    let squares = sum_of_parts(values, |x| x * x);
-    if (1e-280..1e280).contains(&squares) {
-        return squares.sqrt();
-    }
-    let scale = unit_scale(sum_of_magnitudes(values));
-    sum_of_parts(values, |x| (x * scale) * (x * scale)).sqrt() / scale
-}
-
 pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(0.0, |most, x| if x > most { x } else { most })
-}
-
-/// The power of two that brings `size` near 1. Multiplying by it is exact.
-#[inline]
-pub fn unit_scale(size: f64) -> f64 {
-    if size == 0.0 { 1.0 } else { f64::from_bits((2046 - (size.to_bits() >> 52).clamp(1, 2045)) << 52) }
 }
 
 /// `y += factor*x`
@@ -119,10 +104,6 @@ pub fn inner<T: Scalar>(x: &[T], y: &[T]) -> T {
 #[inline(always)]
 pub fn rotate(x: &mut [f64], y: &mut [f64], c: f64, s: f64) {
     x.iter_mut().zip(y).for_each(|(x, y)| (*x, *y) = (c * *x + s * *y, c * *y - s * *x));
-}
-
-pub fn rescale<T: Scalar>(values: &mut [T], factor: f64) {
-    values.iter_mut().for_each(|z| *z = *z * factor);
 }
 
 /// A dense copy with elements of type `T`; imaginary parts are dropped if it has none.

@@ -2,9 +2,9 @@
 
 use super::dense_lu::pivot_among;
 use super::scaling::Scaling;
-use super::vector::subtract;
 use crate::linalg::product::Form;
 use crate::linalg::structure::Band;
+use crate::linalg::vector::subtract;
 use crate::linalg::{Array, Matrix, Result, Scalar, Shape};
 
 pub struct BandLu<T> {

@@ -2,8 +2,8 @@
 
 use super::permutation::{gather, scatter};
 use super::triangle::{Diagonal, Half, solve_by_columns, solve_dense};
-use super::vector::{magnitude, subtract};
 use crate::linalg::product::Form;
+use crate::linalg::vector::{magnitude, subtract};
 use crate::linalg::{Array, Matrix, Result, Scalar, threads};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};

@@ -3,8 +3,8 @@
 use super::method::Method;
 use super::norm::one_norm;
 use super::scaling::{Scaling, scale_rows};
-use super::vector::{magnitude, noise, unit_factor};
 use crate::linalg::product::Form;
+use crate::linalg::vector::{magnitude, noise, unit_scale};
 use crate::linalg::{Doubt, Matrix, Result, Scalar, c64};
 
 pub struct Factors<T> {
@@ -35,7 +35,7 @@ impl<T: Scalar> Factors<T> {
         let mut product = T::ONE;
         for factor in self.method.determinant_factors() {
             product *= factor;
-            let rescale = unit_factor(magnitude(product));
+            let rescale = unit_scale(magnitude(product));
             (product, exponent) = (product * rescale, exponent - exponent_of(rescale));
         }
         let restore = |part| libm::scalbn(part, exponent.clamp(-9999, 9999) as i32);

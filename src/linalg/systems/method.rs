@@ -7,9 +7,9 @@ use super::permutation::{Pattern, gather, scatter, sign};
 use super::scaling::Scaling;
 use super::sparse_lu::SparseLu;
 use super::triangle::{Half, Triangle};
-use super::vector::{length, magnitude, noise};
 use crate::linalg::product::Form;
 use crate::linalg::structure::{Band, Blocks};
+use crate::linalg::vector::{length, magnitude, noise};
 use crate::linalg::{Csc, Matrix, Result, Scalar};
 
 /// Below this size, looking for blocks or sparsity costs more than it saves.

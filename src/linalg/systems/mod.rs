@@ -13,7 +13,6 @@ mod solver;
 mod sparse_lu;
 mod svd;
 mod triangle;
-pub mod vector;
 
 pub use cholesky::{Cholesky, Ordering};
 pub use factors::Factors;

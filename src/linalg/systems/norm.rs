@@ -1,6 +1,6 @@
 //! The norms that need no decomposition. A compressed matrix stays so, and NaN wins over everything.
 
-use super::vector::length;
+use crate::linalg::vector::length;
 use crate::linalg::{Matrix, Scalar, on_matrix};
 
 fn largest(sizes: impl IntoIterator<Item = f64>) -> f64 {

@@ -1,7 +1,7 @@
 //! Householder QR, with LAPACK's signs, and least squares.
 
-use super::vector::{dot, length, subtract};
 use crate::linalg::product::{Form, multiply_dense};
+use crate::linalg::vector::{dot, length, subtract};
 use crate::linalg::{Array, Checked, Doubt, Matrix, Result, Scalar, Shape};
 use std::ops::Range;
 

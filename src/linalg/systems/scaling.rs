@@ -1,6 +1,6 @@
 //! Takes the units out of a system of equations.
 
-use super::vector::{magnitude, unit_factor};
+use crate::linalg::vector::{magnitude, unit_scale};
 use crate::linalg::{Array, Csc, CscBuilder, Matrix, Result, Scalar, c64, on_compressed};
 
 /// A power of two for each row and each column.
@@ -18,15 +18,15 @@ impl Scaling {
             let mut bounded = roots.iter().all(|&root| root > 0.0);
             a.for_each_nonzero(|row, col, z| bounded &= magnitude(z) <= 1.01 * roots[row] * roots[col]);
             if bounded {
-                let factors: Vec<f64> = roots.into_iter().map(unit_factor).collect();
+                let factors: Vec<f64> = roots.into_iter().map(unit_scale).collect();
                 return Self { rows: factors.clone(), cols: factors };
             }
         }
         let (mut rows, mut cols) = (vec![0.0; a.rows()], vec![0.0; a.cols()]);
         a.for_each_nonzero(|row, _, z| rows[row] = magnitude(z).max(rows[row]));
-        rows.iter_mut().for_each(|size| *size = unit_factor(*size));
+        rows.iter_mut().for_each(|size| *size = unit_scale(*size));
         a.for_each_nonzero(|row, col, z| cols[col] = (magnitude(z) * rows[row]).max(cols[col]));
-        cols.iter_mut().for_each(|size| *size = unit_factor(*size));
+        cols.iter_mut().for_each(|size| *size = unit_scale(*size));
         Self { rows, cols }
     }
 

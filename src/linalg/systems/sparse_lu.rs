@@ -4,8 +4,8 @@
 
 use super::permutation::{gather, scatter};
 use super::triangle::{Half, Triangle};
-use super::vector::magnitude;
 use crate::linalg::product::Form;
+use crate::linalg::vector::magnitude;
 use crate::linalg::{Csc, CscBuilder, Result, Scalar, Shape, memory};
 
 /// `A(rows,cols) = L*U`.

@@ -1,10 +1,10 @@
 //! The singular value decomposition.
 
 use super::method::STRUCTURED;
-use super::vector::{dot, length, magnitude, noise, subtract, unit_factor};
 use crate::linalg::product::{Form, multiply_dense};
 use crate::linalg::spectral::fix_phase;
 use crate::linalg::structure::Blocks;
+use crate::linalg::vector::{dot, length, magnitude, noise, subtract, unit_scale};
 use crate::linalg::{Array, LinalgError, Matrix, Result, Scalar, Shape, on_dense, threads};
 use faer::diag::DiagMut;
 use faer::dyn_stack::{MemBuffer, MemStack};
@@ -113,7 +113,7 @@ fn decompose<T: Scalar>(
     if largest == 0.0 {
         return Ok(Svd { u, values: vec![0.0; count], v });
     }
-    let factor = unit_factor(largest);
+    let factor = unit_scale(largest);
     let scaled = Array::generate(Shape::matrix(rows, cols), |k| a.data()[k] * factor)?;
     let mut params = <SvdParams as Auto<T>>::auto();
     params.recursion_threshold = recursion_threshold.unwrap_or(params.recursion_threshold);

@@ -1,7 +1,7 @@
 //! Forward and back substitution.
 
-use super::vector::subtract;
 use crate::linalg::product::Form;
+use crate::linalg::vector::subtract;
 use crate::linalg::{Array, Csc, Matrix, Scalar, threads};
 use faer::linalg::triangular_solve as substitution;
 use faer::{Conj, MatMut};

@@ -17,7 +17,13 @@ pub fn has_real_power(base: f64, exponent: f64) -> bool {
 
 #[inline]
 pub fn real_power(base: f64, exponent: f64) -> f64 {
-    if exponent == 2.0 { base * base } else { base.powf(exponent) }
+    match exponent {
+        2.0 => base * base,
+        3.0 => base * base * base,
+        0.5 => base.sqrt(),
+        -1.0 => 1.0 / base,
+        _ => base.powf(exponent),
+    }
 }
 
 fn complex(base: c64, exponent: c64) -> c64 {

@@ -28,7 +28,7 @@ pub fn length<T: Scalar>(x: &[T]) -> f64 {
     if (1e-270..f64::INFINITY).contains(&sum) || sum.is_nan() {
         return sum.sqrt();
     }
-    let factor = unit_factor(parts.iter().fold(0.0, |largest, x| x.abs().max(largest)));
+    let factor = unit_scale(parts.iter().fold(0.0, |largest, x| x.abs().max(largest)));
     sum_of_squares(parts, factor).sqrt() / factor
 }
 
@@ -43,7 +43,7 @@ fn sum_of_squares(parts: &[f64], factor: f64) -> f64 {
 
 /// The power of two that brings `size` near 1. Multiplying by it rounds nothing.
 #[inline]
-pub fn unit_factor(size: f64) -> f64 {
+pub fn unit_scale(size: f64) -> f64 {
     if size == 0.0 { 1.0 } else { f64::from_bits((2046 - (size.abs().to_bits() >> 52).clamp(1, 2045)) << 52) }
 }
 
