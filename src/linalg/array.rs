@@ -131,7 +131,7 @@ impl<T: Clone> Array<T> {
     pub fn grow(&mut self, shape: Shape, fill: T) -> Result<()> {
         let count = shape.numel();
         if count > self.data.capacity() {
-            memory::check::<T>(&shape, count)?;
+            memory::check::<T>(&shape, count.max(2 * self.data.capacity()))?;
         }
         let changed = (0..shape.ndims()).find(|&axis| shape.extent(axis) != self.shape.extent(axis)).unwrap_or(0);
         let (stride, extent, runs) = self.shape.split_at(changed);

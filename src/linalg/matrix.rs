@@ -114,6 +114,14 @@ impl Matrix {
         first.map_or(Ok(()), Err)
     }
 
+    /// Finite, and if dense, with room in memory for the working copies that a decomposition makes.
+    pub fn require_decomposable(&self) -> Result<()> {
+        if !self.is_compressed() {
+            super::memory::check::<[f64; 3]>(&self.shape(), self.stored_parts().len())?;
+        }
+        self.require_finite()
+    }
+
     /// Visits `(row, col, value)` in column order; further axes count as more columns.
     pub fn for_each_nonzero(&self, mut visit: impl FnMut(usize, usize, c64)) {
         on_matrix!(self,

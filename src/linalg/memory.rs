@@ -1,39 +1,55 @@
 //! Refuses an array that cannot fit, before it is allocated.
 
 use super::{LinalgError, Result, Shape};
+use std::cell::Cell;
 
-/// Requests below this size are granted without asking the system.
-const ALWAYS_FITS: f64 = (64 << 20) as f64;
+/// So many bytes are granted between two questions to the system.
+const ALLOWANCE: usize = 32 << 20;
+
+/// What must stay free, for the next allowance and for reporting the error.
+const RESERVE: f64 = (3 * ALLOWANCE) as f64;
+
+thread_local!(static GRANTED: Cell<usize> = const { Cell::new(0) });
 
 /// Checks that `count` values of type `T`, held by an array of `shape`, fit into the free memory.
 #[inline]
 pub fn check<T>(shape: &Shape, count: usize) -> Result<()> {
-    let bytes = count as f64 * size_of::<T>() as f64;
-    if bytes <= ALWAYS_FITS { Ok(()) } else { check_large(shape, count, size_of::<T>()) }
+    // Counting small arrays too stops a loop that fills the memory with many of them.
+    GRANTED.set(GRANTED.get().saturating_add(count.saturating_mul(size_of::<T>())));
+    if GRANTED.get() <= ALLOWANCE { Ok(()) } else { ask_system(shape, count, size_of::<T>()) }
 }
 
 #[cold]
-fn check_large(shape: &Shape, count: usize, size: usize) -> Result<()> {
+fn ask_system(shape: &Shape, count: usize, size: usize) -> Result<()> {
+    GRANTED.set(0);
     let count = if count == usize::MAX { shape.extents().iter().map(|&n| n as f64).product() } else { count as f64 };
     let bytes = count * size as f64;
     // The trial reservation touches no page, and meets limits on the address space.
-    let fits = bytes <= available().unwrap_or(f64::INFINITY) && {
+    let fits = bytes + RESERVE <= available().unwrap_or(f64::INFINITY) && {
         let mut trial = Vec::<u8>::new();
-        let granted = trial.try_reserve_exact(bytes as usize).is_ok();
+        let granted = trial.try_reserve_exact((bytes + RESERVE) as usize).is_ok();
         std::hint::black_box(&trial);
         granted
     };
-    if fits { Ok(()) } else { Err(LinalgError::TooLarge { shape: shape.clone(), bytes }) }
+    match fits {
+        true => Ok(()),
+        false if bytes < ALLOWANCE as f64 => {
+            Err(LinalgError::Failed("the memory is full; clear what is no longer needed".into()))
+        }
+        false => Err(LinalgError::TooLarge { shape: shape.clone(), bytes }),
+    }
 }
 
 /// The free memory where the system tells: Linux grants more than it has, and kills the process later.
 fn available() -> Option<f64> {
-    let number = |path: &str, key: &str| -> Option<f64> {
-        std::fs::read_to_string(path).ok()?.split_once(key)?.1.split_whitespace().next()?.parse().ok()
+    let number = |text: &str, key: &str| text.split_once(key)?.1.split_whitespace().next()?.parse::<f64>().ok();
+    let read = |path| std::fs::read_to_string(path).ok();
+    let machine = read("/proc/meminfo")?;
+    let machine = (number(&machine, "MemAvailable:")? + number(&machine, "SwapFree:").unwrap_or(0.0)) * 1024.0;
+    let container = || {
+        Some(number(&read("/sys/fs/cgroup/memory.max")?, "")? - number(&read("/sys/fs/cgroup/memory.stat")?, "anon ")?)
     };
-    let swap = number("/proc/meminfo", "SwapFree:").unwrap_or(0.0);
-    let machine = (number("/proc/meminfo", "MemAvailable:")? + swap) * 1024.0;
-    Some(machine.min(number("/sys/fs/cgroup/memory.max", "").unwrap_or(f64::INFINITY)))
+    Some(machine.min(container().unwrap_or(f64::INFINITY)))
 }
 
 /// A count of bytes as people read it: `7.3 TiB`.

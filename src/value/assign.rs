@@ -5,7 +5,7 @@
 use super::subscript::{Extents, for_each_run};
 use super::{Class, Numeric, Positions, Sparsity, Subscript, Value, ops};
 use crate::error::{Error, Result, bail, error};
-use crate::linalg::{Array, Csc, Dense, Matrix, Scalar, Shape, c64, memory};
+use crate::linalg::{Array, Csc, Dense, Matrix, Scalar, Shape, c64, memory, on_matrix};
 use std::rc::Rc;
 
 /// Where an assignment writes.
@@ -79,6 +79,11 @@ impl Value {
             }
             _ => value,
         };
+        if let Self::Array(shared) = self
+            && Rc::strong_count(shared) > 1
+        {
+            on_matrix!(shared.stored(), a => memory::check::<u8>(a.shape(), size_of_val(a.data()))?, _ => {});
+        }
         let mut boxed = None;
         let array = Rc::make_mut(match self {
             Self::Array(array) => array,

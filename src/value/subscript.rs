@@ -156,6 +156,9 @@ pub fn for_each_run(subscripts: &[Subscript], extents: &[usize], mut visit: impl
 
 #[cold]
 fn bad_index(x: f64) -> Error {
+    if x > 9e18 {
+        return error!("index {} is too large for any array", display::exact(x));
+    }
     let error = error!("index {} is not a positive whole number", display::exact(x));
     if x < 1.0 && x.fract() == 0.0 {
         error.with_help("indices start at 1")

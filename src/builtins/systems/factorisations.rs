@@ -95,7 +95,7 @@ fn lu(call: &mut Call) -> Returns {
 fn chol(call: &mut Call) -> Returns {
     let flags = flags(call, 1, &[("lower", Flag::Lower), ("upper", Flag::Upper), MATRIX, VECTOR])?;
     let (mut a, lower) = (call.square(0)?, flags.contains(&Flag::Lower));
-    a.require_finite()?;
+    a.require_decomposable()?;
     if lower {
         a = std::borrow::Cow::Owned(a.adjoint()?);
     }
@@ -132,7 +132,7 @@ fn qr(call: &mut Call) -> Returns {
     let has_right_side = call.args.get(1).is_some_and(|arg| !arg.is_char() && arg.as_real() != Some(0.0));
     let flags = flags(call, 1 + usize::from(has_right_side), SIZE_FLAGS)?;
     let a = call.matrix(0)?;
-    a.require_finite()?;
+    a.require_decomposable()?;
     if has_right_side && (call.nargout < 2 || call.matrix(1)?.rows() != a.rows()) {
         return Err(error!("qr(A, B) gives [C, R], for a B with as many rows as A").blame(1));
     }
@@ -167,7 +167,7 @@ fn svd(call: &mut Call) -> Returns {
     if call.nargout < 2 {
         return one(shown(systems::singular_values(&a)?, Layout::Vector)?);
     }
-    a.require_finite()?;
+    a.require_decomposable()?;
     on_dense!(a.dense()?, x => {
         let Svd { u, values, v } = Svd::of(&x, if economy { Extent::Economy } else { Extent::Full })?;
         many([u.into(), shown(values, Layout::Matrix)?, v.into()])

@@ -32,7 +32,7 @@ pub fn eigen(a: &Matrix, wanted: Wanted) -> Result<Eigen> {
 }
 
 pub fn eigen_with(a: &Matrix, wanted: Wanted, balancing: Balancing) -> Result<Eigen> {
-    a.require_finite()?;
+    a.require_decomposable()?;
     let hermitian = is_hermitian(a);
     let solve = |block: &Matrix| {
         if hermitian || block.rows() < a.rows() && is_hermitian(block) {

@@ -108,6 +108,8 @@ pub fn rotate(x: &mut [f64], y: &mut [f64], c: f64, s: f64) {
 
 /// A dense copy with elements of type `T`; imaginary parts are dropped if it has none.
 pub fn dense_copy<T: Scalar>(a: &Matrix) -> Result<Array<T>> {
+    // Whatever asks for this copy goes on to make others.
+    crate::linalg::memory::check::<[T; 3]>(&a.shape(), a.shape().numel())?;
     on_matrix!(a,
         x => Ok(x.map(|z| T::from_complex(z.widened()))),
         s => {

@@ -58,7 +58,7 @@ pub fn solve(a: &Matrix, b: &Matrix) -> Result<Checked<Matrix>> {
 
 /// The basic solution that brings `A*X` closest to `B`, and the rank of `A`.
 pub fn least_squares(a: &Matrix, b: &Matrix) -> Result<Checked<(Matrix, usize)>> {
-    a.require_finite()?;
+    a.require_decomposable()?;
     match (a.dense()?, b.dense()?) {
         (Dense::Real(a), Dense::Real(b)) => qr::least_squares(a.into_owned(), b.into_owned()),
         (a, b) => qr::least_squares(a.into_complex().into_owned(), b.into_complex().into_owned()),
@@ -72,7 +72,7 @@ pub fn inverse(a: &Matrix) -> Result<Checked<Matrix>> {
     if a.rows() < method::STRUCTURED {
         return inverse_of_block(a)?.map_or_else(singular, Ok);
     }
-    a.require_finite()?;
+    a.require_decomposable()?;
     let (blocks, mut parts, mut doubt) = (Blocks::of(a), Vec::new(), None);
     for block in 0..blocks.members.len() {
         let Some(part) = inverse_of_block(&*blocks.extract(a, block)?)? else { return singular() };
@@ -89,7 +89,7 @@ fn inverse_of_block(a: &Matrix) -> Result<Option<Checked<Matrix>>> {
         if let Some(tiny) = (a.rows() <= dense_lu::TINY).then(|| solve_tiny::<T>(a, &x.clone().into())).flatten() {
             x = tiny;
         } else {
-            a.require_finite()?;
+            a.require_decomposable()?;
             let Some(factors) = Factors::of(a)? else { return Ok(None) };
             factors.solve(x.data_mut(), product::Form::Plain);
             doubt = factors.doubt(a);
@@ -140,7 +140,7 @@ pub struct Lu {
 
 /// Elimination with partial pivoting, of any matrix.
 pub fn lu(a: &Matrix, ordering: Ordering) -> Result<Lu> {
-    a.require_finite()?;
+    a.require_decomposable()?;
     let as_given = || (0..a.cols()).collect();
     if a.shape().is_square() && a.is_mostly_zeros() {
         on_compressed!(a.compressed()?, s => {

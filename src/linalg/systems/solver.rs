@@ -32,7 +32,7 @@ impl Solver {
         if known.is_some() {
             return Ok(known);
         }
-        a.require_finite()?;
+        a.require_decomposable()?;
         let solver = match a.is_complex() {
             true => Factors::of(a)?.map(|factors| Self { doubt: factors.doubt(a), factors: Kind::Complex(factors) }),
             false => Factors::of(a)?.map(|factors| Self { doubt: factors.doubt(a), factors: Kind::Real(factors) }),

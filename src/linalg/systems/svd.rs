@@ -27,7 +27,7 @@ pub struct Svd<T> {
 
 /// Descending.
 pub fn singular_values(a: &Matrix) -> Result<Vec<f64>> {
-    a.require_finite()?;
+    a.require_decomposable()?;
     let of_whole = |a: &Matrix| on_dense!(a.dense()?, x => Ok(decompose(&x, ComputeSvdVectors::No, None)?.values));
     if !a.shape().is_square() || a.rows() < STRUCTURED {
         return of_whole(a);

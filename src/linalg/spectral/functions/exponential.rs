@@ -41,7 +41,7 @@ fn of_block(a: &Matrix) -> Result<Matrix> {
 
 /// `s^A` for a square matrix.
 pub fn scalar_power(base: c64, a: &Matrix) -> Result<Checked<Matrix>> {
-    a.require_finite()?;
+    a.require_decomposable()?;
     if !base.is_finite() {
         return Err(LinalgError::Failed("s^A needs a finite number s".into()));
     }

@@ -25,7 +25,7 @@ fn blockwise(
         let (values, doubt) = collect((0..n).map(|k| of_number(a.element(k * (n + 1)))));
         Ok(Checked { value: Matrix::from(Csc::diagonal(n, n, (0, 0), &values)?).narrowed(), doubt })
     };
-    a.require_finite()?;
+    a.require_decomposable()?;
     if a.rows() > 1 && Blocks::is_plainly_one(a) {
         return of_block(a);
     }

@@ -75,13 +75,13 @@ impl Schur<c64> {
 }
 
 pub fn complex_schur(a: &Matrix) -> Result<Schur<c64>> {
-    a.require_finite()?;
+    a.require_decomposable()?;
     if a.is_complex() { Schur::checked(a) } else { Ok(Schur::<f64>::checked(a)?.into_complex()) }
 }
 
 /// `(Q, T)`, both real if `A` is. `T` is diagonal if `A` is Hermitian.
 pub fn schur(a: &Matrix) -> Result<(Matrix, Matrix)> {
-    a.require_finite()?;
+    a.require_decomposable()?;
     if is_hermitian(a) {
         let found = eigen(a, Wanted::Right)?;
         let t = Csc::diagonal(a.rows(), a.rows(), (0, 0), &found.values)?;
@@ -108,7 +108,7 @@ pub fn hessenberg(a: &Matrix) -> Result<(Matrix, Matrix)> {
         rescale(h.data_mut(), 1.0 / scale);
         Ok((reflections.unitary()?.into(), h.into()))
     }
-    a.require_finite()?;
+    a.require_decomposable()?;
     let (q, h) = if a.is_complex() { reduce::<c64>(a)? } else { reduce::<f64>(a)? };
     check_similarity(a, &q, &h, "the Hessenberg form")?;
     Ok((q, h))

@@ -22,7 +22,7 @@ pub fn hermitian_eigen<T: Scalar>(a: &Array<T>) -> Result<(Vec<f64>, Array<T>)> 
     let mut part = a.clone();
     make_hermitian(&mut part);
     let part = Matrix::from(part).narrowed();
-    part.require_finite()?;
+    part.require_decomposable()?;
     let (values, vectors) = pairs(&part)?;
     Ok((values, dense_copy(&vectors)?))
 }
