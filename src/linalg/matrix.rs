@@ -77,6 +77,12 @@ impl Matrix {
         on_matrix!(self, a => a.cols(), s => s.cols())
     }
 
+    /// Whether there are two dimensions.
+    #[inline]
+    pub fn is_matrix(&self) -> bool {
+        on_matrix!(self, a => a.shape().is_matrix(), _ => true)
+    }
+
     #[inline]
     pub fn is_complex(&self) -> bool {
         matches!(self, Self::Complex(_) | Self::CompressedComplex(_))

@@ -2,7 +2,8 @@
 
 use faer::Par;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
 
 /// 0 until it is set or first needed.
 static LIMIT: AtomicUsize = AtomicUsize::new(0);
@@ -27,8 +28,35 @@ pub fn count_for(flops: f64) -> usize {
         static POOL: std::sync::Once = std::sync::Once::new();
         // An embedding program may have built the pool already; then that one serves.
         POOL.call_once(|| drop(rayon::ThreadPoolBuilder::new().num_threads(count).build_global()));
+        if rayon::current_thread_index().is_none() {
+            keep_awake();
+        }
     }
     count
+}
+
+/// Keeps one thread looking for work while jobs follow each other closely. Waking a core for each of them can take
+/// longer than the job, above all in a virtual machine.
+fn keep_awake() {
+    const PATIENCE: Duration = Duration::from_millis(10);
+    static ASKED: AtomicBool = AtomicBool::new(false);
+    static AWAKE: AtomicBool = AtomicBool::new(false);
+    ASKED.store(true, Ordering::Relaxed);
+    if AWAKE.swap(true, Ordering::Relaxed) {
+        return;
+    }
+    rayon::spawn(|| {
+        let mut since = Instant::now();
+        while since.elapsed() < PATIENCE {
+            if rayon::yield_now() == Some(rayon::Yield::Idle) {
+                std::thread::yield_now();
+            }
+            if ASKED.swap(false, Ordering::Relaxed) {
+                since = Instant::now();
+            }
+        }
+        AWAKE.store(false, Ordering::Relaxed);
+    });
 }
 
 /// [`count_for`], as faer takes it.

@@ -7,7 +7,10 @@ use std::fmt;
 /// Cheap to take, so that an operand can be described after its buffer is gone.
 #[derive(Debug, Clone)]
 pub struct Sketch {
-    shape: Shape,
+    rows: usize,
+    cols: usize,
+    /// The whole shape, if there are more dimensions.
+    higher: Option<Box<Shape>>,
     kind: Kind,
 }
 
@@ -23,7 +26,7 @@ enum Kind {
 
 impl Value {
     /// Displays as `a 1×5 row` or `a 2×2 cell array`.
-    #[inline]
+    #[inline(always)]
     pub fn describe(&self) -> Sketch {
         let kind = match self {
             Self::Array(array) if array.class.is_char() => Kind::Text,
@@ -33,19 +36,28 @@ impl Value {
             Self::Struct(_) => Kind::Struct,
             Self::Function(_) => Kind::Function,
         };
-        Sketch { shape: self.shape(), kind }
+        let (rows, cols, higher) = match self {
+            Self::Real(_) | Self::Complex(_) => (1, 1, None),
+            Self::Array(array) if array.stored().is_matrix() => (array.stored().rows(), array.stored().cols(), None),
+            _ => parts(self.shape()),
+        };
+        Sketch { rows, cols, higher, kind }
     }
+}
+
+fn parts(shape: Shape) -> (usize, usize, Option<Box<Shape>>) {
+    (shape.rows(), shape.cols(), (!shape.is_matrix()).then(|| shape.into()))
 }
 
 impl Sketch {
     pub fn transposed(self) -> Self {
-        Self { shape: Shape::matrix(self.shape.cols(), self.shape.rows()), ..self }
+        Self { rows: self.cols, cols: self.rows, ..self }
     }
 }
 
 impl fmt::Display for Sketch {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let shape = &self.shape;
+        let shape = self.higher.as_deref().cloned().unwrap_or(Shape::matrix(self.rows, self.cols));
         // As they are spoken: eight, eighty, eleven, eighteen thousand.
         let rows = shape.rows().to_string();
         let has_vowel =

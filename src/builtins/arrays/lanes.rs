@@ -61,7 +61,7 @@ pub fn arranged(call: &mut Call, over: Option<Over>) -> Result<(Value, usize)> {
 }
 
 /// Gives `f` each lane along `axis`, and the `len` places of the result that belong to it.
-pub fn map<T: Copy + Default, U: Copy + Default>(
+pub fn map<T: Copy, U: Copy + Default>(
     a: &Array<T>,
     axis: usize,
     len: usize,
@@ -69,7 +69,7 @@ pub fn map<T: Copy + Default, U: Copy + Default>(
 ) -> Result<Array<U>> {
     let (stride, extent, runs) = a.shape().split_at(axis);
     let mut result = Array::filled(a.shape().with_extent(axis, len), U::default())?;
-    let (mut lanes, mut out) = (Vec::new(), Vec::new());
+    let (mut lane, mut out) = (Vec::new(), Vec::new());
     for (run, target) in result.data_mut().chunks_mut((stride * len).max(1)).enumerate().take(runs) {
         let source = &a.data()[run * stride * extent..][..stride * extent];
         if stride == 1 {
@@ -77,17 +77,11 @@ pub fn map<T: Copy + Default, U: Copy + Default>(
             continue;
         }
         out.resize(len, U::default());
-        // Neighbouring lanes share cache lines, so several are gathered at once.
-        for first in (0..stride).step_by(8) {
-            let width = (stride - first).min(8);
-            lanes.resize(width * extent, T::default());
-            for (k, slice) in source.chunks_exact(stride).enumerate() {
-                slice[first..][..width].iter().enumerate().for_each(|(lane, &x)| lanes[lane * extent + k] = x);
-            }
-            for lane in 0..width {
-                f(&lanes[lane * extent..][..extent], &mut out);
-                target[first + lane..].iter_mut().step_by(stride).zip(&out).for_each(|(place, value)| *place = *value);
-            }
+        for first in 0..stride {
+            lane.clear();
+            lane.extend(source.iter().skip(first).step_by(stride));
+            f(&lane, &mut out);
+            target[first..].iter_mut().step_by(stride).zip(&out).for_each(|(place, value)| *place = *value);
         }
     }
     Ok(result)

@@ -71,11 +71,6 @@ fn times_vector<A: Times<B>, B: Scalar>(a: &Array<A>, x: &[B]) -> Array<A::Produ
 
 /// Works through the non-zeros of a factor that has few. No zero may meet an infinity or a NaN.
 fn by_entries<A: Times<B>, B: Scalar>(a: &Array<A>, b: &Array<B>) -> Option<Array<A::Product>> {
-    #[inline(always)]
-    fn is_thin<T: Scalar, U: Scalar>(factor: &Array<T>, share: usize, other: &Array<U>) -> bool {
-        factor.data().iter().map(|x| usize::from(x.is_nonzero())).sum::<usize>() * share <= factor.data().len()
-            && bytemuck::cast_slice::<U, f64>(other.data()).iter().fold(true, |all, x| all & x.is_finite())
-    }
     let (rows, inner, cols) = (a.rows(), a.cols(), b.cols());
     let zeros = || vec![A::Product::default(); rows * cols];
     let data = vectorised(
@@ -84,28 +79,51 @@ fn by_entries<A: Times<B>, B: Scalar>(a: &Array<A>, b: &Array<B>) -> Option<Arra
             // Beside a real factor, a complex one is unlikely to be the operator.
             if size_of::<B>() <= size_of::<A>() && is_thin(b, 4, a) {
                 let mut data = zeros();
-                for (col, target) in data.chunks_exact_mut(rows).enumerate() {
-                    for (k, &weight) in
-                        b.data()[col * inner..][..inner].iter().enumerate().filter(|(_, weight)| weight.is_nonzero())
-                    {
-                        target
-                            .iter_mut()
-                            .zip(&a.data()[k * rows..][..rows])
-                            .for_each(|(sum, x)| *sum += x.times(weight));
-                    }
-                }
+                for_each_entry(
+                    b,
+                    #[inline(always)]
+                    |k, col, weight| {
+                        let (target, source) = (&mut data[col * rows..][..rows], &a.data()[k * rows..][..rows]);
+                        target.iter_mut().zip(source).for_each(|(sum, x)| *sum += x.times(weight));
+                    },
+                );
                 return Some(data);
             }
-            let mut data = is_thin(a, 6, b).then(zeros)?;
-            for (k, column) in a.data().chunks_exact(rows).enumerate() {
-                for (row, x) in column.iter().enumerate().filter(|(_, x)| x.is_nonzero()) {
-                    (0..cols).for_each(|col| data[row + col * rows] += x.times(b.data()[k + col * inner]));
-                }
-            }
+            let (mut data, b_data) = (is_thin(a, 6, b).then(zeros)?, b.data());
+            for_each_entry(
+                a,
+                #[inline(always)]
+                |row, k, x| {
+                    (0..cols).for_each(|col| data[row + col * rows] += x.times(b_data[k + col * inner]));
+                },
+            );
             Some(data)
         },
     );
     Some(Array::new(Shape::matrix(rows, cols), data?))
+}
+
+/// Whether at most one in `share` of a factor's elements is not zero, and all of the other factor's are finite.
+#[inline(always)]
+fn is_thin<T: Scalar, U: Scalar>(factor: &Array<T>, share: usize, other: &Array<U>) -> bool {
+    let parts = bytemuck::cast_slice::<U, u64>(other.data()).iter();
+    // Adding one to an exponent of all ones carries into the sign.
+    factor.data().iter().map(|x| usize::from(x.is_nonzero())).sum::<usize>() * share <= factor.data().len()
+        && parts.fold(0, |carries, bits| carries | ((bits & 0x7ff << 52) + (1 << 52))) >> 63 == 0
+}
+
+/// Finds the non-zeros as bits first: a branch for each element would often be mispredicted.
+#[inline(always)]
+fn for_each_entry<T: Scalar>(a: &Array<T>, mut visit: impl FnMut(usize, usize, T)) {
+    let rows = a.rows() as u32;
+    for (first, chunk) in (0u32..).step_by(64).zip(a.data().chunks(64)) {
+        let mut bits = chunk.iter().enumerate().fold(0u64, |bits, (k, x)| bits | u64::from(x.is_nonzero()) << k);
+        while bits != 0 {
+            let place = first + bits.trailing_zeros();
+            visit((place % rows) as usize, (place / rows) as usize, a.data()[place as usize]);
+            bits &= bits - 1;
+        }
+    }
 }
 
 fn product<A: Times<B>, B: Scalar>(a: &Array<A>, b: &Array<B>) -> Array<A::Product> {

@@ -13,15 +13,18 @@ pub fn multiply(a: Value, a_form: Form, b: Value, b_form: Form) -> Result<Value>
     if let (Value::Array(x), Value::Array(y)) = (&a, &b) {
         let left = Factor { matrix: x.matrix(), form: a_form, zeros: x.sparsity.zeros() };
         let right = Factor { matrix: y.matrix(), form: b_form, zeros: y.sparsity.zeros() };
-        let (a_shape, b_shape) = (x.shape(), y.shape());
-        if !a_shape.is_scalar() && !b_shape.is_scalar() {
-            if left.extents().1 != right.extents().0 || !a_shape.is_matrix() || !b_shape.is_matrix() {
+        let is_scalar = |factor: Factor| factor.extents() == (1, 1) && factor.matrix.is_matrix();
+        if !is_scalar(left) && !is_scalar(right) {
+            if left.extents().1 != right.extents().0 || !left.matrix.is_matrix() || !right.matrix.is_matrix() {
                 let entering =
                     |shape: Shape, (rows, cols)| if shape.is_matrix() { Shape::matrix(rows, cols) } else { shape };
-                return Err(unfit_factors(&entering(a_shape, left.extents()), &entering(b_shape, right.extents())));
+                return Err(unfit_factors(&entering(x.shape(), left.extents()), &entering(y.shape(), right.extents())));
             }
             return Ok(Value::numeric(product::multiply(left, right)?, Class::Double, x.sparsity.min(y.sparsity)));
         }
+    }
+    if (a_form, b_form) == (Form::Plain, Form::Plain) {
+        return times(a, b);
     }
     let plain = |value, form| if form == Form::Plain { Ok(value) } else { unary(UnaryOp::Adjoint, value) };
     times(plain(a, a_form)?, plain(b, b_form)?)
