@@ -103,7 +103,7 @@ pub enum Progress<'a> {
 pub struct Interrupt(Arc<AtomicBool>);
 
 impl Interrupt {
-    /// Asks the interpreter to stop at its next loop pass or call. The flag falls when the run ends.
+    /// Asks the interpreter to stop at its next statement. The flag falls when the run ends.
     pub fn raise(&self) {
         self.0.store(true, Ordering::Relaxed);
     }

@@ -24,6 +24,8 @@ pub trait Runtime {
     fn warn(&mut self, warning: Error);
     /// As [`Runtime::warn`], but only once for each place: a loop would repeat it.
     fn warn_once(&mut self, warning: Error);
+    /// Remarks once on the user's call, where the result is most likely right all the same.
+    fn note_once(&mut self, text: &str);
 
     fn variable(&self, name: &str) -> Option<Value>;
     /// `None` clears it.

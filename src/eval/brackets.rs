@@ -2,8 +2,8 @@
 
 use super::Evaluator;
 use super::tree::{Expr, Node};
-use crate::error::{Error, Location, Result};
-use crate::host::Stream;
+use crate::builtins::Runtime;
+use crate::error::{Error, Result};
 use crate::linalg::{Array, Shape};
 use crate::syntax::Span;
 use crate::value::{Class, Value, Values, concatenate};
@@ -28,10 +28,9 @@ impl Evaluator {
         }
         let is_string =
             |expr: &Expr| matches!(&expr.node, Node::Constant(text) if text.class() == Some(Class::DoubleQuoted));
-        if rows.len() == 1 && cols > 1 && rows[0].iter().all(is_string) && self.is_first_at(rows[0][0].span) {
-            let place = Location::of(&self.frame.unit.source, rows[0][0].span);
-            let note = "these texts are joined into one, since qmi has no string arrays; braces keep them apart";
-            self.session.write(Stream::Diagnostics, &format!("note: {place}: {note}\n"))?;
+        if rows.len() == 1 && cols > 1 && rows[0].iter().all(is_string) {
+            self.frame.site = rows[0][0].span;
+            self.note_once("these texts are joined into one, since qmi has no string arrays; braces keep them apart");
         }
         self.join(rows, &elements)
     }

@@ -6,7 +6,8 @@ use super::resolve::Resolver;
 use super::tree::{Origin, Unit};
 use crate::builtins::exception::Warnings;
 use crate::builtins::{Runtime, Session};
-use crate::error::{Error, ErrorKind, Result, bail};
+use crate::error::{Error, ErrorKind, Location, Result, bail};
+use crate::host::Stream;
 use crate::syntax::Source;
 use crate::syntax::ast::StmtKind;
 use crate::value::{Value, Values};
@@ -20,9 +21,10 @@ impl Evaluator {
         frames.find(|frame| frame.unit.origin != Origin::Library).unwrap_or(&self.frame)
     }
 
-    /// Whether nothing has yet been said of this place in the user's code.
-    pub(super) fn is_first_at(&mut self, span: crate::syntax::Span) -> bool {
-        self.warned_at.insert((Rc::as_ptr(&self.user_frame().unit).addr(), span.start))
+    /// Whether nothing has yet been said of the user's call.
+    fn is_first_at_site(&mut self) -> bool {
+        let frame = self.user_frame();
+        self.warned_at.insert((Rc::as_ptr(&frame.unit).addr(), frame.site.start))
     }
 
     /// Passes a warning to the host, unless the script has turned it off.
@@ -89,10 +91,18 @@ impl Runtime for Evaluator {
     }
 
     fn warn_once(&mut self, warning: Error) {
-        if self.is_first_at(self.user_frame().site) {
+        if self.is_first_at_site() {
             self.report(warning);
         } else {
             self.session.states.get::<Warnings>().admit(&warning);
+        }
+    }
+
+    fn note_once(&mut self, text: &str) {
+        if self.is_first_at_site() {
+            let frame = self.user_frame();
+            let place = Location::of(&frame.unit.source, frame.site);
+            drop(self.session.write(Stream::Diagnostics, &format!("note: {place}: {text}\n")));
         }
     }
 

@@ -14,7 +14,7 @@ use std::rc::Rc;
 impl Evaluator {
     pub(super) fn block(&mut self, statements: &[Stmt]) -> Result<Flow> {
         for stmt in statements {
-            match self.statement(stmt) {
+            match self.statement(stmt).and_then(|flow| self.session.check_interrupt().map(|()| flow)) {
                 Ok(Flow::Next) => {}
                 Ok(flow) => return Ok(flow),
                 Err(error) => return Err(self.place(error, stmt.span)),

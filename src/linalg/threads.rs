@@ -46,8 +46,9 @@ fn keep_awake() {
         return;
     }
     rayon::spawn(|| {
-        let mut since = Instant::now();
-        while since.elapsed() < PATIENCE {
+        let (start, mut since) = (Instant::now(), Instant::now());
+        // A thread may take this up in the middle of another job, which must not wait for ever.
+        while since.elapsed() < PATIENCE && start.elapsed() < 10 * PATIENCE {
             if rayon::yield_now() == Some(rayon::Yield::Idle) {
                 std::thread::yield_now();
             }

@@ -110,8 +110,12 @@ fn values_may_nest_without_bound() {
 
 #[test]
 fn an_interrupt_stops_any_loop_past_try_and_keeps_the_variables() {
-    for code in ["while true, try, stop(); catch, end, end", "for k = 1:Inf, stop(); end", "arrayfun(@(k) stop(), 1:9)"]
-    {
+    for code in [
+        "while true, try, stop(); catch, end, end",
+        "for k = 1:Inf, stop(); end",
+        "stop(); kept = 0;",
+        "arrayfun(@(k) stop(), 1:9)",
+    ] {
         let mut qmi = Interpreter::default();
         let interrupt = qmi.interrupt();
         qmi.register("stop", move |_| {
@@ -165,4 +169,14 @@ fn no_builtin_panics_on_odd_arguments() {
         }
     }
     assert!(panics.is_empty(), "{}", panics.join("\n"));
+}
+
+#[test]
+fn a_result_that_is_probably_right_gets_one_note_and_no_warning() {
+    for (code, said) in [("integral(@(x) sin(0*x), 0, 1);", "narrow peak"), (r#"["up", "down"];"#, "string arrays")] {
+        let mut qmi = Interpreter::default();
+        qmi.run(&format!("for k = 1:3, {code} end")).unwrap();
+        assert!(qmi.host().take_warnings().is_empty());
+        assert_eq!(qmi.host().take_diagnostics().matches(said).count(), 1, "{code}");
+    }
 }

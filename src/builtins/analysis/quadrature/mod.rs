@@ -143,8 +143,9 @@ fn heed(call: &mut Call, estimate: &Estimate, is_guided: bool) {
         false => error!("{} has missed its tolerance: the error may be {} or more", call.name, general(error, 2))
             .with_help("the integral may not exist; otherwise split it at singular points, or into shorter parts"),
         true if !is_guided && estimate.is_blank() => {
-            error!("the integrand is 0 at every point that {} has tried", call.name)
-                .with_help("if it has a narrow peak, put the limits close to that; if 0 is right, set 'AbsTol'")
+            let note =
+                "the integrand is 0 wherever it was tried; if it has a narrow peak, put the limits close to that";
+            return call.runtime.note_once(note);
         }
         true => return,
     };
