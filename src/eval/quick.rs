@@ -37,6 +37,7 @@ impl Evaluator {
             Node::Real(x) => *x,
             Node::Name(name) if let Slot::Own(Value::Real(x)) = self.frame.slots[name.slot] => x,
             Node::Chain(first, links) => self.quick_chain(first, links),
+            Node::Access(base, path) => self.quick_access(base, path),
             _ => self.quick_other(expr),
         }
     }
@@ -50,6 +51,7 @@ impl Evaluator {
                 BinaryOp::Subtract => a - b,
                 BinaryOp::Multiply | BinaryOp::DotMultiply => a * b,
                 BinaryOp::Divide | BinaryOp::DotDivide => a / b,
+                BinaryOp::Power | BinaryOp::DotPower if b == 2.0 => a * a,
                 BinaryOp::Power | BinaryOp::DotPower if ops::has_real_power(a, b) && !a.is_nan() && !b.is_nan() => {
                     ops::real_power(a, b)
                 }
@@ -61,9 +63,6 @@ impl Evaluator {
 
     fn quick_other(&self, expr: &Expr) -> f64 {
         match &expr.node {
-            Node::Access(base, path) if let (Node::Name(name), [step]) = (&base.node, &path[..]) => {
-                self.quick_access(name, step)
-            }
             Node::End => self.frame.end.map_or(DECLINED, |end| end as f64),
             Node::Unary(UnaryOp::Minus, operand) => -self.quick(operand),
             Node::Name(name) => match (&self.frame.slots[name.slot], self.library.on_reals(name)) {
@@ -75,12 +74,20 @@ impl Evaluator {
         }
     }
 
-    #[inline(always)]
-    fn quick_access(&self, name: &Name, step: &Access) -> f64 {
+    /// An element of an array; the rarer forms are kept out of line, so that this stays lean.
+    fn quick_access(&self, base: &Expr, path: &[Access]) -> f64 {
+        let (Node::Name(name), [step]) = (&base.node, path) else { return DECLINED };
         match (&self.frame.slots[name.slot], &step.kind) {
             (Slot::Own(array), AccessKind::Paren(arguments)) => {
                 self.quick_positions(arguments).and_then(|positions| array.real_at(positions)).unwrap_or(DECLINED)
             }
+            _ => self.quick_field_or_call(name, step),
+        }
+    }
+
+    #[inline(never)]
+    fn quick_field_or_call(&self, name: &Name, step: &Access) -> f64 {
+        match (&self.frame.slots[name.slot], &step.kind) {
             (Slot::Own(Value::Struct(records)), AccessKind::Field(field)) if records.shape().is_scalar() => {
                 if let Some(&Value::Real(x)) = records.get(field) {
                     x

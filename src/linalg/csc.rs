@@ -246,7 +246,9 @@ impl<T: Scalar> Csc<T> {
     /// Adds empty rows and columns.
     pub fn grow(&mut self, rows: usize, cols: usize) -> Result<()> {
         Self::zeros(rows, 0)?;
-        memory::check::<usize>(&Shape::matrix(rows, cols), cols)?;
+        if cols >= self.starts.capacity() {
+            memory::check::<usize>(&Shape::matrix(rows, cols), cols)?;
+        }
         self.rows = rows;
         self.starts.resize(cols + 1, self.nnz());
         Ok(())

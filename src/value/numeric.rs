@@ -103,8 +103,10 @@ impl Numeric {
 
     /// Enlarges a compressed matrix.
     pub(super) fn grow_compressed(&mut self, rows: usize, cols: usize) -> Result<()> {
-        self.adopt_merged();
-        on_matrix!(&mut self.matrix, _ => (), s => s.grow(rows, cols)?);
+        if (rows, cols) != (self.matrix.rows(), self.matrix.cols()) {
+            self.adopt_merged();
+            on_matrix!(&mut self.matrix, _ => (), s => s.grow(rows, cols)?);
+        }
         Ok(())
     }
 

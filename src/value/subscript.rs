@@ -25,8 +25,11 @@ impl Subscript {
     /// The position that a number names, if it is a positive whole one.
     #[inline]
     pub fn position(x: f64) -> Option<usize> {
-        let whole = x as i64;
-        (whole as f64 == x && whole > 0).then(|| whole as usize - 1)
+        const UNIT_SPACING: f64 = (1u64 << 52) as f64;
+        // From 2^52 on, doubles are one apart: adding it rounds, and leaves the whole number in the low bits.
+        let shifted = x + UNIT_SPACING;
+        let is_position = shifted - UNIT_SPACING == x && (1.0..=UNIT_SPACING).contains(&x);
+        is_position.then(|| (shifted.to_bits() - UNIT_SPACING.to_bits()) as usize - 1)
     }
 
     pub fn list(positions: Vec<usize>) -> Self {
@@ -156,7 +159,7 @@ pub fn for_each_run(subscripts: &[Subscript], extents: &[usize], mut visit: impl
 
 #[cold]
 fn bad_index(x: f64) -> Error {
-    if x > 9e18 {
+    if x > 4e15 {
         return error!("index {} is too large for any array", display::exact(x));
     }
     let error = error!("index {} is not a positive whole number", display::exact(x));
