@@ -37,8 +37,8 @@ impl Evaluator {
             Node::Real(x) => *x,
             Node::Name(name) if let Slot::Own(Value::Real(x)) = self.frame.slots[name.slot] => x,
             Node::Chain(first, links) => self.quick_chain(first, links),
-            Node::Access(base, path) => self.quick_access(base, path),
-            _ => self.quick_other(expr),
+            // With more arms this would become a jump table, which is slower for the common ones.
+            _ => self.quick_element(expr),
         }
     }
 
@@ -52,15 +52,14 @@ impl Evaluator {
                 BinaryOp::Multiply | BinaryOp::DotMultiply => a * b,
                 BinaryOp::Divide | BinaryOp::DotDivide => a / b,
                 BinaryOp::Power | BinaryOp::DotPower if b == 2.0 => a * a,
-                BinaryOp::Power | BinaryOp::DotPower if ops::has_real_power(a, b) && !a.is_nan() && !b.is_nan() => {
-                    ops::real_power(a, b)
-                }
+                BinaryOp::Power | BinaryOp::DotPower => power(a, b),
                 _ => return DECLINED,
             };
         }
         a
     }
 
+    #[inline(never)]
     fn quick_other(&self, expr: &Expr) -> f64 {
         match &expr.node {
             Node::End => self.frame.end.map_or(DECLINED, |end| end as f64),
@@ -75,8 +74,9 @@ impl Evaluator {
     }
 
     /// An element of an array; the rarer forms are kept out of line, so that this stays lean.
-    fn quick_access(&self, base: &Expr, path: &[Access]) -> f64 {
-        let (Node::Name(name), [step]) = (&base.node, path) else { return DECLINED };
+    fn quick_element(&self, expr: &Expr) -> f64 {
+        let Node::Access(base, path) = &expr.node else { return self.quick_other(expr) };
+        let (Node::Name(name), [step]) = (&base.node, &path[..]) else { return DECLINED };
         match (&self.frame.slots[name.slot], &step.kind) {
             (Slot::Own(array), AccessKind::Paren(arguments)) => {
                 self.quick_positions(arguments).and_then(|positions| array.real_at(positions)).unwrap_or(DECLINED)
@@ -149,4 +149,9 @@ impl Evaluator {
             _ => self.try_quick(expr).map(|x| x != 0.0),
         }
     }
+}
+
+#[cold]
+fn power(a: f64, b: f64) -> f64 {
+    if ops::has_real_power(a, b) && !a.is_nan() && !b.is_nan() { ops::real_power(a, b) } else { DECLINED }
 }

@@ -9,6 +9,7 @@ pub mod memory;
 pub mod product;
 mod scalar;
 mod shape;
+pub mod spare;
 pub mod spectral;
 pub mod structure;
 pub mod systems;

@@ -21,6 +21,7 @@ impl Value {
     /// Overwrites one number of an unshared dense array in place. `false` leaves the case to [`Value::assign`].
     #[inline]
     pub fn set_element(&mut self, positions: Positions, value: &Value) -> bool {
+        #[inline(always)]
         fn set<T>(array: &mut Array<T>, positions: Positions, value: T) -> bool {
             Value::offset_in(array, positions).map(|offset| array.data_mut()[offset] = value).is_some()
         }

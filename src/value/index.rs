@@ -11,7 +11,7 @@ pub type Positions = (usize, Option<usize>);
 
 impl Value {
     /// The place of one element within a dense array, if `positions` are one or two and lie inside it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn offset_in<T>(array: &Array<T>, positions: Positions) -> Option<usize> {
         let offset = match positions {
             (linear, None) => linear,

@@ -125,6 +125,13 @@ impl Numeric {
     }
 }
 
+impl Drop for Numeric {
+    #[inline]
+    fn drop(&mut self) {
+        crate::linalg::spare::keep(&mut self.matrix);
+    }
+}
+
 impl Pending {
     fn merge_into(&self, base: &Matrix) -> Matrix {
         fn merge<A: Scalar, T: Scalar>(base: &Csc<A>, writes: &HashMap<(usize, usize), c64>) -> Matrix {

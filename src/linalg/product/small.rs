@@ -1,7 +1,7 @@
 //! Products of dense matrices for which a general kernel is the wrong tool: small ones, and a matrix with a vector.
 
 use super::{Factor, Form};
-use crate::linalg::{Array, Matrix, Scalar, Shape, Times, threads, vectorised};
+use crate::linalg::{Array, Matrix, Scalar, Shape, Times, spare, threads, vectorised};
 
 /// Multiplications, up to which setting up faer's kernel costs more than it gains.
 const SMALL: usize = 12 * 12 * 12;
@@ -72,7 +72,11 @@ fn times_vector<A: Times<B>, B: Scalar>(a: &Array<A>, x: &[B]) -> Array<A::Produ
 /// Works through the non-zeros of a factor that has few. No zero may meet an infinity or a NaN.
 fn by_entries<A: Times<B>, B: Scalar>(a: &Array<A>, b: &Array<B>) -> Option<Array<A::Product>> {
     let (rows, inner, cols) = (a.rows(), a.cols(), b.cols());
-    let zeros = || vec![A::Product::default(); rows * cols];
+    let zeros = || {
+        let mut data = spare::with_capacity(rows * cols);
+        data.resize(rows * cols, A::Product::default());
+        data
+    };
     let data = vectorised(
         #[inline(always)]
         || {
@@ -128,7 +132,7 @@ fn for_each_entry<T: Scalar>(a: &Array<T>, mut visit: impl FnMut(usize, usize, T
 
 fn product<A: Times<B>, B: Scalar>(a: &Array<A>, b: &Array<B>) -> Array<A::Product> {
     let (rows, inner, cols) = (a.rows(), a.cols(), b.cols());
-    let mut data = Vec::with_capacity(rows * cols);
+    let mut data = spare::with_capacity(rows * cols);
     vectorised(
         #[inline(always)]
         || {

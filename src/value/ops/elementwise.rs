@@ -155,7 +155,9 @@ fn zip_dense<A: Scalar, B: Scalar, U: Scalar>(
         return Ok(broadcast(&a, &b, f)?.into());
     }
     memory::check::<U>(a.shape(), a.data().len())?;
-    Ok(Array::<U>::new(a.shape().clone(), a.data().iter().zip(b.data()).map(|(&x, &y)| f(x, y)).collect()).into())
+    let mut data = crate::linalg::spare::with_capacity::<U>(a.data().len());
+    data.extend(a.data().iter().zip(b.data()).map(|(&x, &y)| f(x, y)));
+    Ok(Array::new(a.shape().clone(), data).into())
 }
 
 fn broadcast<A: Scalar, B: Scalar, U: Scalar>(a: &Array<A>, b: &Array<B>, f: impl Fn(A, B) -> U) -> Result<Array<U>> {
