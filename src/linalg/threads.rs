@@ -17,7 +17,7 @@ pub fn set_threads(count: std::num::NonZeroUsize) {
 ///
 /// Ask here before using rayon: the pool starts on the first answer above 1, so short scripts never pay for it.
 pub fn count_for(flops: f64) -> usize {
-    if flops < 4e6 {
+    if flops < 4e6 || cfg!(target_family = "wasm") {
         return 1;
     }
     if LIMIT.load(Ordering::Relaxed) == 0 {
@@ -63,8 +63,9 @@ fn keep_awake() {
 /// [`count_for`], as faer takes it.
 pub fn par_for(flops: f64) -> Par {
     match count_for(flops) {
-        1 => Par::Seq,
-        count => Par::rayon(count),
+        #[cfg(not(target_family = "wasm"))]
+        count @ 2.. => Par::rayon(count),
+        _ => Par::Seq,
     }
 }
 
