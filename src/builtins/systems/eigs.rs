@@ -1,7 +1,7 @@
-//! `eigs`: its arguments, options and results.
+//! `eigs`: its arguments and results.
 
 use super::Callback;
-use crate::builtins::call::pick;
+use super::eigs_options::{Options, Unconverged};
 use crate::builtins::prelude::*;
 use crate::linalg::krylov::{self, Levels, Request, Target};
 use crate::linalg::product::{Factor, Form, multiply};
@@ -29,104 +29,6 @@ const SELECTORS: &[(&str, Target)] = &[
     ("be", Target::BothEnds(c64::ONE)), ("sm", SMALLEST_MODULUS), ("lm", Target::LargestModulus),
     ("si", DOWNWARD), ("li", Target::Toward(c64::I)),
 ];
-
-#[derive(Clone, Copy)]
-enum Setting {
-    Tolerance,
-    Restarts,
-    Width,
-    Start,
-    Failure,
-    Display,
-    Symmetric,
-    Cholesky,
-    /// A promise about the input, which is tested instead.
-    Promise,
-}
-
-#[rustfmt::skip]
-const SETTINGS: &[(&str, Setting)] = &[
-    ("Tolerance", Setting::Tolerance), ("MaxIterations", Setting::Restarts), ("SubspaceDimension", Setting::Width),
-    ("StartVector", Setting::Start), ("FailureTreatment", Setting::Failure), ("Display", Setting::Display),
-    ("IsFunctionSymmetric", Setting::Symmetric), ("IsCholesky", Setting::Cholesky), ("IsSymmetricDefinite", Setting::Promise),
-    ("tol", Setting::Tolerance), ("maxit", Setting::Restarts), ("p", Setting::Width), ("v0", Setting::Start),
-    ("fail", Setting::Failure), ("disp", Setting::Display), ("issym", Setting::Symmetric), ("cholB", Setting::Cholesky),
-    ("isreal", Setting::Promise), ("spdB", Setting::Promise),
-];
-
-/// What becomes of a value that has not converged.
-#[derive(Clone, Copy, Default, PartialEq)]
-enum Unconverged {
-    #[default]
-    ReplaceNan,
-    Keep,
-    Drop,
-}
-
-#[derive(Default)]
-struct Options {
-    tolerance: f64,
-    restarts: Option<usize>,
-    width: usize,
-    start: Option<Vec<c64>>,
-    unconverged: Unconverged,
-    display: bool,
-    symmetric: bool,
-    cholesky: bool,
-}
-
-impl Options {
-    /// From a struct or from names and values, at argument `first`.
-    fn read(call: &mut Call, first: usize, n: usize) -> Result<Self> {
-        let mut options = Self::default();
-        let mut pairs = first;
-        if let Some(Value::Struct(records)) = &call.args.get(first).cloned() {
-            for (name, value) in records.fields().filter_map(|name| Some((name, records.get(name)?))) {
-                match pick(name, SETTINGS) {
-                    Some(setting) => options.set(setting, value, n).map_err(|error| error.blame(first))?,
-                    // Matlab passes over such a field, so working scripts have them.
-                    None => call.runtime.warn_once(
-                        error!("eigs has no option '{name}', and goes on without it")
-                            .with_help("the fields are tol, maxit, p, v0, disp, issym, isreal and cholB"),
-                    ),
-                }
-            }
-            pairs += 1;
-        } else if !call.given(first) {
-            pairs += 1;
-        }
-        for (setting, k) in call.options(pairs, SETTINGS)? {
-            call.get(k, |value| options.set(setting, value, n))?;
-        }
-        Ok(options)
-    }
-
-    fn set(&mut self, setting: Setting, value: &Value, n: usize) -> Result<()> {
-        let positive =
-            || value.real().and_then(|x| if x > 0.0 { Ok(x) } else { bail!("this option of eigs must be positive") });
-        match setting {
-            _ if value.is_blank() => {}
-            Setting::Tolerance => self.tolerance = if value.real()? == 0.0 { 0.0 } else { positive()? },
-            Setting::Restarts => self.restarts = Some(positive()?.ceil() as usize),
-            Setting::Width => self.width = positive()? as usize,
-            Setting::Start if value.numel() != n || !value.matrix()?.is_finite() => {
-                bail!("the start vector needs {n} finite elements, but it is {}", value.describe())
-            }
-            Setting::Start => self.start = Some(value.complexes()?.into_owned().into_data()),
-            Setting::Failure => {
-                let choices =
-                    [("replacenan", Unconverged::ReplaceNan), ("keep", Unconverged::Keep), ("drop", Unconverged::Drop)];
-                let unknown = || error!("the failure treatment is 'replacenan', 'keep' or 'drop'");
-                self.unconverged = pick(&value.string()?, &choices).ok_or_else(unknown)?;
-            }
-            Setting::Display => self.display = value.is_true()?,
-            Setting::Symmetric => self.symmetric = value.is_true()?,
-            Setting::Cholesky => self.cholesky = value.is_true()?,
-            Setting::Promise => drop(value.is_true()?),
-        }
-        Ok(())
-    }
-}
 
 fn finite_square(call: &Call, k: usize) -> Result<Value> {
     call.square(k)?.require_finite().map_err(|error| crate::Error::from(error).blame(k))?;

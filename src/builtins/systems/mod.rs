@@ -1,6 +1,7 @@
 //! Linear systems, factorisations and norms.
 
 mod eigs;
+mod eigs_options;
 mod equations;
 mod factorisations;
 
