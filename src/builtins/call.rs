@@ -78,7 +78,9 @@ impl Call<'_> {
 
     /// A whole number that is not negative.
     pub fn count(&self, k: usize) -> Result<usize> {
-        self.integer(k)?.try_into().map_err(|_| error!("expected a count, but this is negative").blame(k))
+        let count = self.integer(k)?;
+        let fault = if count < 0 { "negative" } else { "too large" };
+        count.try_into().map_err(|_| error!("expected a count, but this is {fault}").blame(k))
     }
 
     pub fn string(&self, k: usize) -> Result<String> {
@@ -153,6 +155,10 @@ impl Call<'_> {
                     return Err(error!("a size must be a whole number, not {shown}")
                         .with_help("use round(...)")
                         .blame(k));
+                }
+                if extent >= usize::MAX as f64 {
+                    let shown = crate::value::display::exact(extent);
+                    return Err(error!("a size of {shown} is too large for any memory").blame(k));
                 }
                 extents.push(extent as usize);
             }

@@ -102,6 +102,9 @@ impl Evaluator {
         let outcome = arguments.list.iter().enumerate().try_for_each(|(k, argument)| {
             if arguments.mentions_end {
                 let count = subscripts.len() + arguments.list.len() - k;
+                if count == 1 {
+                    indexed.shape().require_countable()?;
+                }
                 self.frame.end = Some(Value::extents_for(&indexed.shape(), count)[subscripts.len()]);
             }
             match &argument.node {

@@ -184,7 +184,7 @@ impl Evaluator {
         }
         let rows = values.shape().rows();
         let column = |k| if rows == 1 { values.element(k) } else { values.index(&[Subscript::All, Subscript::One(k)]) };
-        self.repeat(for_loop, values.numel() / rows, |k, slot| column(k).map(|value| slot.set(value)))
+        self.repeat(for_loop, values.shape().split_at(0).2, |k, slot| column(k).map(|value| slot.set(value)))
     }
 
     fn repeat(
@@ -197,6 +197,10 @@ impl Evaluator {
         let mut next_report = if location.is_some() { 0 } else { usize::MAX };
         let mut outcome = Flow::Next;
         for done in 0..total {
+            // A range's count saturates, and with 32 bits a loop can get there.
+            if usize::BITS < 64 && done == usize::MAX / 2 && total == usize::MAX {
+                return Err(error!("this loop has more passes than a browser can count").with_help("use while"));
+            }
             if done == next_report
                 && let Some(location) = location
             {

@@ -163,6 +163,11 @@ impl Matrix {
         on_matrix!(self, a => a.data()[index].widened(), s => s.get(index % s.rows(), index / s.rows()).widened())
     }
 
+    #[inline]
+    pub fn at(&self, row: usize, col: usize) -> c64 {
+        on_matrix!(self, a => a[(row, col)].widened(), s => s.get(row, col).widened())
+    }
+
     pub fn dense(&self) -> Result<Dense<'_>> {
         Ok(match self {
             Self::Real(a) => Dense::Real(Cow::Borrowed(a)),

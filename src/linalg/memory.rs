@@ -22,7 +22,7 @@ pub fn check<T>(shape: &Shape, count: usize) -> Result<()> {
 #[cold]
 fn ask_system(shape: &Shape, count: usize, size: usize) -> Result<()> {
     GRANTED.set(0);
-    let count = if count == usize::MAX { shape.extents().iter().map(|&n| n as f64).product() } else { count as f64 };
+    let count = if count == usize::MAX { shape.true_numel() } else { count as f64 };
     let bytes = count * size as f64;
     // The trial reservation touches no page, and meets limits on the address space.
     let fits = bytes + RESERVE <= available().unwrap_or(f64::INFINITY) && {

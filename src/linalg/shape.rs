@@ -1,5 +1,6 @@
 //! The extents of an array.
 
+use super::{LinalgError, Result};
 use smallvec::SmallVec;
 use std::fmt;
 
@@ -48,6 +49,22 @@ impl Shape {
     #[inline]
     pub fn numel(&self) -> usize {
         self.0.iter().fold(1, |count, &n| count.saturating_mul(n))
+    }
+
+    /// The number of elements, also where [`Shape::numel`] saturates.
+    pub fn true_numel(&self) -> f64 {
+        self.0.iter().map(|&n| n as f64).product()
+    }
+
+    /// Fails if a single index cannot reach every element, which with 32 bits befalls a large compressed matrix.
+    #[inline]
+    pub fn require_countable(&self) -> Result<()> {
+        if usize::BITS < 64 && self.numel() > isize::MAX as usize {
+            return Err(LinalgError::Failed(format!(
+                "a {self} array has too many elements for a browser to count in one run; work by rows and columns"
+            )));
+        }
+        Ok(())
     }
 
     pub fn is_empty(&self) -> bool {

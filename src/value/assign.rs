@@ -183,6 +183,9 @@ impl Value {
 impl<'a> Region<'a> {
     fn new(old: &Shape, subscripts: &'a [Subscript], value: &Shape) -> Result<Self> {
         let mut extents = Value::extents_for(old, subscripts.len());
+        if let [usize::MAX] = extents[..] {
+            old.require_countable()?;
+        }
         let seen = extents.clone();
         if subscripts.len() > 1 && old.extents() == [0, 0] {
             infer_colons(subscripts, value, &mut extents);
@@ -295,10 +298,16 @@ impl<'a> Region<'a> {
             memory::check::<[c64; 4]>(&self.shape, self.count)?;
             target.grow_compressed(rows, self.shape.cols())?;
             let (mut k, step) = (0, usize::from(value.numel() > 1));
-            self.for_each(|index| {
-                target.write_compressed(index % rows, index / rows, new.element(k));
+            let mut write = |row, col| {
+                target.write_compressed(row, col, new.element(k));
                 k += step;
-            });
+            };
+            match self.subscripts {
+                [down, across] => {
+                    across.iter(self.extents[1]).for_each(|col| down.iter(rows).for_each(|row| write(row, col)));
+                }
+                _ => self.for_each(|index| write(index % rows, index / rows)),
+            }
             return Ok(());
         }
         // A large block that is mostly zeros: work on the entries alone. Of repeated indices the last one wins.
@@ -313,8 +322,8 @@ impl<'a> Region<'a> {
             entries.extend(row_writer[row].and(col_writer[col]).is_none().then_some((row, col, z)));
         });
         new.for_each_nonzero(|i, k, z| {
-            let index = i + k * new.rows();
-            let (i, k) = (index % height, index / height);
+            let index = i as u64 + k as u64 * new.rows() as u64;
+            let (i, k) = ((index % height as u64) as usize, (index / height as u64) as usize);
             let (row, col) = (self.subscripts[0].at(i), self.subscripts[1].at(k));
             entries.extend((row_writer[row] == Some(i) && col_writer[col] == Some(k)).then_some((row, col, z)));
         });

@@ -69,7 +69,7 @@ impl Value {
             Self::Real(x) => Some((*x).into()),
             Self::Bool(truth) => Some(f64::from(*truth).into()),
             Self::Complex(z) => Some(*z),
-            Self::Array(array) if array.stored().rows() == 1 && array.shape().is_scalar() => Some(array.element(0)),
+            Self::Array(array) if array.stored().rows() == 1 && array.shape().is_scalar() => Some(array.at(0, 0)),
             _ => None,
         }
     }

@@ -66,9 +66,9 @@ impl Value {
             Self::Function(_) if shape.is_scalar() => self.clone(),
             Self::Function(_) => bail!("function handles cannot form an array; keep them in a cell array"),
             Self::Array(array) if array.stored().is_compressed() && shape.is_scalar() => {
-                let mut index = subscripts[0].at(0);
-                for_each_run(subscripts, &extents, |offset| index += offset);
-                self.like(Array::scalar(array.element(index)))
+                let first = subscripts[0].at(0);
+                let col = subscripts.get(1).map_or(first / source.rows(), |cols| cols.at(0));
+                self.like(Array::scalar(array.at(first % source.rows(), col)))
             }
             _ => self.like(on_matrix!(&*self.matrix()?,
                 a => gather(a, subscripts, &extents, shape)?.into(),
@@ -94,6 +94,9 @@ impl Value {
     }
 
     pub(super) fn check_bounds(&self, subscripts: &[Subscript], extents: &[usize]) -> Result<()> {
+        if let [usize::MAX] = extents {
+            self.shape().require_countable()?;
+        }
         let Some(k) = (0..subscripts.len()).find(|&k| subscripts[k].reach() > extents[k]) else { return Ok(()) };
         let (index, what, extent) = (subscripts[k].reach(), self.describe(), extents[k]);
         let plural = if extent == 1 { "" } else { "s" };

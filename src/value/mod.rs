@@ -154,6 +154,7 @@ impl Value {
         if shape == self.shape() {
             return Ok(self);
         }
+        self.shape().require_countable()?;
         if shape.numel() != self.numel() {
             bail!(
                 "cannot reshape {} into {shape}: {} elements are not {}",

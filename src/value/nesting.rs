@@ -36,7 +36,7 @@ impl Value {
                 (Ok(Matrix::Real(a)), Ok(Matrix::Real(b))) => a.data() == b.data(),
                 (Ok(a), Ok(b)) => {
                     let mut same = a.nnz() == b.nnz();
-                    a.for_each_nonzero(|row, col, z| same = same && b.element(row + col * a.rows()) == z);
+                    a.for_each_nonzero(|row, col, z| same = same && b.at(row, col) == z);
                     same
                 }
                 _ => false,

@@ -90,10 +90,9 @@ impl Numeric {
     }
 
     /// The element at a linear index.
-    pub fn element(&self, index: usize) -> c64 {
-        let rows = self.matrix.rows();
-        let written = self.pending.as_ref().and_then(|pending| pending.writes.get(&(index % rows, index / rows)));
-        written.copied().unwrap_or_else(|| self.matrix.element(index))
+    pub fn at(&self, row: usize, col: usize) -> c64 {
+        let written = self.pending.as_ref().and_then(|pending| pending.writes.get(&(row, col)));
+        written.copied().unwrap_or_else(|| self.matrix.at(row, col))
     }
 
     /// An upper bound on the entries of a compressed matrix.
@@ -113,7 +112,7 @@ impl Numeric {
     /// Writes one element of a compressed matrix.
     pub(super) fn write_compressed(&mut self, row: usize, col: usize, value: c64) {
         self.adopt_merged();
-        if value != self.element(row + col * self.matrix.rows()) {
+        if value != self.at(row, col) {
             self.pending.get_or_insert_default().writes.insert((row, col), value);
         }
     }

@@ -28,7 +28,7 @@ impl Subscript {
         const UNIT_SPACING: f64 = (1u64 << 52) as f64;
         // From 2^52 on, doubles are one apart: adding it rounds, and leaves the whole number in the low bits.
         let shifted = x + UNIT_SPACING;
-        let is_position = shifted - UNIT_SPACING == x && (1.0..=UNIT_SPACING).contains(&x);
+        let is_position = shifted - UNIT_SPACING == x && (1.0..=UNIT_SPACING.min(isize::MAX as f64)).contains(&x);
         is_position.then(|| (shifted.to_bits() - UNIT_SPACING.to_bits()) as usize - 1)
     }
 
@@ -51,6 +51,7 @@ impl Subscript {
             _ if value.is_complex() => Err(error!("an index must be a positive whole number, but this is complex")
                 .with_help("i and j are the imaginary unit until a loop or an assignment gives them a value")),
             Some(Class::Logical) => {
+                shape.require_countable()?;
                 let chosen = value.matrix()?.nonzero_places();
                 Ok(Self::List(Box::new(Array::new(shape_of_found(&shape, chosen.len()), chosen))))
             }
@@ -133,7 +134,8 @@ impl Value {
     /// The shape that `count` subscripts see: the last of them spans all further axes.
     pub fn extents_for(shape: &Shape, count: usize) -> Extents {
         let last = count.saturating_sub(1);
-        (0..count).map(|k| if k == last { shape.extents().iter().skip(k).product() } else { shape.extent(k) }).collect()
+        let from = |k| shape.extents().iter().skip(k).fold(1, |count: usize, &n| count.saturating_mul(n));
+        (0..count).map(|k| if k == last { from(k) } else { shape.extent(k) }).collect()
     }
 }
 
@@ -159,7 +161,7 @@ pub fn for_each_run(subscripts: &[Subscript], extents: &[usize], mut visit: impl
 
 #[cold]
 fn bad_index(x: f64) -> Error {
-    if x > 4e15 {
+    if x > 4e15_f64.min(isize::MAX as f64) {
         return error!("index {} is too large for any array", display::exact(x));
     }
     let error = error!("index {} is not a positive whole number", display::exact(x));

@@ -107,7 +107,7 @@ fn eye(call: &mut Call) -> Returns {
 
 fn diag(call: &mut Call) -> Returns {
     let (matrix, k) = (call.matrix(0)?, call.get_or(1, Value::integer, 0)?);
-    let (rows, cols, shift) = (matrix.rows(), matrix.cols(), k.unsigned_abs() as usize);
+    let (rows, cols, shift) = (matrix.rows(), matrix.cols(), k.unsigned_abs().try_into().unwrap_or(usize::MAX));
     let (first_row, first_col) = if k < 0 { (shift, 0) } else { (0, shift) };
     let result: Matrix = if rows == 1 || cols == 1 || (rows, cols) == (0, 0) {
         let n = (rows * cols).saturating_add(shift);

@@ -50,6 +50,7 @@ pub fn arranged(call: &mut Call, over: Option<Over>) -> Result<(Value, usize)> {
         None if shape.extents() == [0, 0] => vec![0, 1],
         _ => return Ok((value, shape.first_long_axis())),
     };
+    shape.require_countable()?;
     let count = axes.iter().map(|&axis| shape.extent(axis)).product();
     let merged = axes.iter().fold(shape.clone(), |shape, &axis| shape.with_extent(axis, 1)).with_extent(axes[0], count);
     let others = (axes[0]..shape.ndims().max(axes[axes.len() - 1] + 1)).filter(|axis| !axes.contains(axis));

@@ -195,7 +195,7 @@ fn diff(call: &mut Call) -> Returns {
 
 fn trace(call: &mut Call) -> Returns {
     let a = call.square(0)?;
-    one((0..a.rows()).map(|k| a.element(k * (a.rows() + 1))).sum::<c64>())
+    one((0..a.rows()).map(|k| a.at(k, k)).sum::<c64>())
 }
 
 /// Gives reductions that are written in qmi the same options as these.

@@ -40,17 +40,28 @@ fn find(call: &mut Call) -> Returns {
         return Err(call.expected(1, "a positive count"));
     }
     let from_end = call.given(2) && call.choice(2, &[("first", false), ("last", true)])?;
-    let found = matrix.nonzero_places();
-    let kept = found.len().min(most as usize);
-    let found = if from_end { &found[found.len() - kept..] } else { &found[..kept] };
-    let (rows, shape) = (shape.rows(), shape_of_found(&shape, kept));
-    let places = |f: &dyn Fn(usize) -> usize| Value::positions(shape.clone(), found.iter().map(|&k| f(k)));
+    let wanted = |total: usize| {
+        let kept = total.min(most as usize);
+        if from_end { total - kept..total } else { 0..kept }
+    };
+    if call.nargout < 2 && !matrix.is_compressed() {
+        let places = matrix.nonzero_places();
+        let places = &places[wanted(places.len())];
+        return one(Value::positions(shape_of_found(&shape, places.len()), places.iter().copied()));
+    }
+    let mut entries = Vec::new();
+    matrix.for_each_nonzero(|row, col, _| entries.push((row, col)));
+    let entries = &entries[wanted(entries.len())];
+    let found_shape = shape_of_found(&shape, entries.len());
+    let each = |f: &dyn Fn(f64, f64) -> f64| {
+        Array::generate(found_shape.clone(), |k| f(entries[k].0 as f64, entries[k].1 as f64) + 1.0).map(Value::from)
+    };
     if call.nargout < 2 {
-        return one(Value::positions(shape, found.iter().copied()));
+        return one(each(&|row, col| row + col * shape.rows() as f64)?);
     }
     let class = if call.args[0].class() == Some(Class::Logical) { Class::Logical } else { Class::Double };
-    let values = Array::generate(shape.clone(), |k| matrix.element(found[k]))?;
-    many([places(&|k| k % rows), places(&|k| k / rows), Value::numeric(values.into(), class, Sparsity::Full)])
+    let values = Array::generate(found_shape.clone(), |k| matrix.at(entries[k].0, entries[k].1))?;
+    many([each(&|row, _| row)?, each(&|_, col| col)?, Value::numeric(values.into(), class, Sparsity::Full)])
 }
 
 /// Things to compare: a matrix with one row for each.

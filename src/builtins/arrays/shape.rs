@@ -9,7 +9,7 @@ pub const TOPIC: Topic = Topic { name: "shape", natives: NATIVES, source: includ
 #[rustfmt::skip]
 const NATIVES: &[Builtin] = &[
     builtin("s = size(A) | n = size(A, dim, ...) | [m, n, ...] = size(A)", "The size along each dimension.", "size(ones(2, 3))", size),
-    builtin("n = numel(A)", "The number of elements.", "numel(eye(3))", |call| one(call.args[0].numel())),
+    builtin("n = numel(A)", "The number of elements.", "numel(eye(3))", |call| one(call.args[0].shape().true_numel())),
     builtin("n = length(A)", "The size along the longest dimension; 0 for an empty array.", "length(1:5)", length),
     builtin("n = ndims(A)", "The number of dimensions.", "ndims(ones(2, 2, 2))", |call| one(call.args[0].shape().ndims())),
     builtin("B = reshape(A, m, n, ...) | B = reshape(A, [m n])", "The same elements in another shape; one size may be [].",
@@ -60,6 +60,7 @@ fn reshape(call: &mut Call) -> Returns {
     if call.args.len() == 2 && call.args[1].numel() < 2 {
         return Err(call.expected(1, "at least two sizes"));
     }
+    call.args[0].shape().require_countable()?;
     if let Some(open) = (1..call.args.len()).find(|&k| call.args[k].is_empty()) {
         call.args[open] = 1.0.into();
         let (numel, others) = (call.args[0].numel(), call.size(1)?.numel());
