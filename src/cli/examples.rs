@@ -10,6 +10,7 @@ macro_rules! scripts {
 const SCRIPTS: &[(&str, &str)] = scripts! {
     "ladder"
     "double_well"
+    "tunnelling"
     "bloch_oscillation"
     "bloch_breathing"
     "bloch_flip"

@@ -34,6 +34,11 @@ fn double_well_has_doublets_and_tunnels_at_their_splitting() {
 }
 
 #[test]
+fn tunnelling_density_moves_between_the_wells_as_in_a_two_level_system() {
+    run("tunnelling", 1, &["near(trapz(xx, density), 1, 1e-6)", "near(left, sin(pi*t/period).^2, 0.02)"]);
+}
+
+#[test]
 fn breathing_mode_follows_bessel_functions() {
     run(
         "bloch_breathing",
