@@ -3,7 +3,7 @@
 use crate::error::{Error, Location};
 use crate::figure::Figure;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, SystemTime};
@@ -56,6 +56,9 @@ pub trait Host: std::any::Any {
     fn interrupt(&self) -> Interrupt {
         Interrupt::default()
     }
+
+    /// Called every few statements, and only in WebAssembly, where no other thread could raise the [`Interrupt`].
+    fn heartbeat(&mut self) {}
 }
 
 /// Where text goes.
@@ -141,6 +144,16 @@ pub trait Files {
     fn create_folder(&mut self, path: &Path) -> io::Result<()>;
     /// What is at a path, if anything.
     fn entry(&mut self, path: &Path) -> Option<Entry>;
+
+    /// A path in full, from the root. By default a relative path starts in the process's current folder.
+    fn full_path(&mut self, path: &Path) -> io::Result<PathBuf> {
+        std::path::absolute(path)
+    }
+
+    /// The folder for temporary files; by default the system's.
+    fn temporary_folder(&mut self) -> PathBuf {
+        if cfg!(target_family = "wasm") { "/tmp".into() } else { std::env::temp_dir() }
+    }
 }
 
 /// What a path names.

@@ -1,13 +1,14 @@
 //! The public face of the language.
 
 use crate::builtins::{self, Code, Runtime};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::eval::{Evaluator, Flow, Origin, Unit};
 use crate::figure::Figure;
 use crate::host::{Capture, Host, Interrupt};
 use crate::linalg::{Array, Scalar, c64};
+use crate::outline::{self, TokenKind};
 use crate::syntax::Source;
-use crate::value::display::Extent;
+use crate::value::display::{Extent, Format, Layout};
 use crate::value::{Value, Values};
 use faer::{Mat, MatRef};
 use std::any::Any;
@@ -86,6 +87,16 @@ impl<H: Host> Interpreter<H> {
     /// Parses text without running it. An [`Incomplete`](crate::ErrorKind::Incomplete) error asks for more lines.
     pub fn check(&self, text: &str) -> Result<()> {
         self.evaluator.parse(&Unit::new(Source::new("input", text), Origin::Text)).map(drop)
+    }
+
+    /// Whether a prompt should take another line before it runs `entry`.
+    pub fn wants_more(&self, entry: &str) -> bool {
+        let is_continued = || outline::tokens(entry).last().is_some_and(|token| token.kind == TokenKind::Continuation);
+        match self.check(entry) {
+            Err(error) => error.kind() == ErrorKind::Incomplete,
+            // A file may leave its function without an `end`; here the `end` is still to come.
+            Ok(()) => is_continued() || self.check(&format!("{entry}\nend")).is_ok(),
+        }
     }
 
     /// Sets a variable.
@@ -168,6 +179,11 @@ impl Variable {
     /// The size along each dimension.
     pub fn size(&self) -> Vec<usize> {
         self.0.shape().extents().to_vec()
+    }
+
+    /// A few words for a list of variables: the value if it is small, and otherwise its size and class.
+    pub fn summary(&self) -> String {
+        Layout { format: Format::default(), width: 80, extent: Extent::Corners }.glance(&self.0)
     }
 
     /// The names of a struct's fields; none for any other value.

@@ -9,6 +9,9 @@ mod host;
 mod interpreter;
 mod linalg;
 mod operator;
+pub mod outline;
+#[cfg(feature = "render")]
+mod render;
 mod spelling;
 mod syntax;
 mod value;
@@ -20,4 +23,6 @@ pub use host::{Capture, Disk, Entry, Files, Host, Interrupt, Progress, Stream, T
 pub use interpreter::{Builtin, Ending, Interpreter, Variable, builtins};
 pub use linalg::c64;
 pub use linalg::threads::set_threads;
+#[cfg(feature = "render")]
+pub use render::Colours;
 pub use syntax::decode;

@@ -2,7 +2,7 @@
 
 use crate::host::{Entry, Files};
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub struct InFolder<'a> {
     pub files: &'a mut dyn Files,
@@ -36,5 +36,13 @@ impl Files for InFolder<'_> {
 
     fn entry(&mut self, path: &Path) -> Option<Entry> {
         self.files.entry(&self.folder.join(path))
+    }
+
+    fn full_path(&mut self, path: &Path) -> io::Result<PathBuf> {
+        self.files.full_path(&Path::new(".").join(self.folder).join(path))
+    }
+
+    fn temporary_folder(&mut self) -> PathBuf {
+        self.files.temporary_folder()
     }
 }

@@ -42,7 +42,7 @@ pub trait Runtime {
     /// The call of the running built-in, as it was written.
     fn call_text(&self) -> &str;
     /// The file of the running user code, if it came from one.
-    fn current_file(&self) -> Option<PathBuf>;
+    fn current_file(&mut self) -> Option<PathBuf>;
     /// The text of the user's function or script of this name.
     fn user_source(&mut self, name: &str) -> Option<String>;
     /// The folders searched for functions, after the script's own and the current one.
@@ -58,6 +58,8 @@ pub struct Session {
     /// Where `cd` has gone, in full; empty until then.
     pub folder: PathBuf,
     pub states: States,
+    /// Counts the checks for an interrupt, to space the host's heartbeats.
+    checks: u8,
 }
 
 /// One value of each type, so that every topic keeps its own state: the random generator, open files, timers.
@@ -84,6 +86,7 @@ impl Session {
             figures: Figures::default(),
             folder: PathBuf::new(),
             states: States::default(),
+            checks: 0,
         }
     }
 
@@ -103,12 +106,23 @@ impl Session {
         Ok(InFolder { files, folder: &self.folder })
     }
 
+    /// A path that was named before any `cd`, in full.
+    pub fn full_path(&mut self, path: &Path) -> std::io::Result<PathBuf> {
+        self.host.files().map_or_else(|| std::path::absolute(path), |files| files.full_path(path))
+    }
+
     pub fn layout(&self, extent: Extent) -> Layout {
         Layout { format: self.format, width: self.host.terminal().map_or(80, |terminal| terminal.columns), extent }
     }
 
     #[inline]
-    pub fn check_interrupt(&self) -> Result<()> {
+    pub fn check_interrupt(&mut self) -> Result<()> {
+        if cfg!(target_family = "wasm") {
+            self.checks = self.checks.wrapping_add(1);
+            if self.checks.is_multiple_of(32) {
+                self.host.heartbeat();
+            }
+        }
         if self.interrupt.is_raised() { Err(Error::interrupted()) } else { Ok(()) }
     }
 }

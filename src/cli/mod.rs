@@ -5,7 +5,6 @@ mod diagnostic;
 mod examples;
 mod host;
 mod keyboard;
-mod lexer;
 mod pictures;
 mod progress;
 mod repl;

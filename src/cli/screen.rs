@@ -3,7 +3,7 @@
 
 use super::pictures::Picture;
 use super::progress::Meter;
-use super::style::{self, Colours};
+use super::style;
 use std::io::{self, IsTerminal, Write, stderr, stdout};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
@@ -25,7 +25,7 @@ pub fn get_if_free() -> Option<MutexGuard<'static, Screen>> {
 
 /// Writes a line that is not a result.
 pub fn note(text: &str) {
-    get().announce(&(Colours::of(stderr()).paint(style::DIM, text) + "\n"));
+    get().announce(&(style::colours(stderr()).paint(style::DIM, text) + "\n"));
 }
 
 #[derive(Default)]

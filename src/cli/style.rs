@@ -1,11 +1,10 @@
 //! Colour, and what the terminal can do.
 
+use qmi::Colours;
 use std::io::IsTerminal;
 
 pub const BOLD: &str = "1";
 pub const DIM: &str = "2";
-pub const RED: &str = "1;31";
-pub const YELLOW: &str = "1;33";
 
 /// An environment variable, unless it is unset or empty.
 pub fn setting(name: &str) -> Option<String> {
@@ -17,25 +16,9 @@ pub fn is_screen(stream: impl IsTerminal) -> bool {
     stream.is_terminal() && setting("TERM").is_none_or(|name| name != "dumb")
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Colours {
-    On,
-    Off,
-}
-
-impl Colours {
-    pub fn of(stream: impl IsTerminal) -> Self {
-        let is_forced = setting("CLICOLOR_FORCE").is_some_and(|value| value != "0");
-        if setting("NO_COLOR").is_none() && (is_forced || is_screen(stream)) { Self::On } else { Self::Off }
-    }
-
-    /// `code` is an ANSI graphic rendition, such as [`RED`].
-    pub fn paint(self, code: &str, text: &str) -> String {
-        match self {
-            Self::On => format!("\x1b[{code}m{text}\x1b[0m"),
-            Self::Off => text.to_owned(),
-        }
-    }
+pub fn colours(stream: impl IsTerminal) -> Colours {
+    let is_forced = setting("CLICOLOR_FORCE").is_some_and(|value| value != "0");
+    if setting("NO_COLOR").is_none() && (is_forced || is_screen(stream)) { Colours::On } else { Colours::Off }
 }
 
 /// The size of the terminal, whichever stream leads to it.

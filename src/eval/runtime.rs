@@ -140,10 +140,9 @@ impl Runtime for Evaluator {
         self.frame.unit.source.slice(self.frame.site)
     }
 
-    fn current_file(&self) -> Option<PathBuf> {
-        let Origin::File(path) = &self.user_frame().unit.origin else { return None };
-        // A relative path dates from before any `cd`.
-        if self.session.folder.as_os_str().is_empty() { Some(path.clone()) } else { std::path::absolute(path).ok() }
+    fn current_file(&mut self) -> Option<PathBuf> {
+        let Origin::File(path) = self.user_frame().unit.origin.clone() else { return None };
+        if self.session.folder.as_os_str().is_empty() { Some(path) } else { self.session.full_path(&path).ok() }
     }
 
     fn user_source(&mut self, name: &str) -> Option<String> {

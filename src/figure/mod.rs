@@ -64,7 +64,8 @@ impl Figure {
     }
 
     /// A PNG file with `density` pixels for each unit of the figure's size, or as many as are sensible.
-    pub(crate) fn to_png_at(&self, density: f64) -> Vec<u8> {
+    pub fn to_png_at(&self, density: f64) -> Vec<u8> {
+        let density = if density > 0.0 { density } else { DENSITY };
         output::png(&output::pixels(&self.picture(density), usize::MAX))
     }
 

@@ -18,6 +18,7 @@ mod typography;
 use cursor::{Context, Cursor, Fault};
 pub use encoding::decode;
 pub use source::{Source, Span};
+pub use token::{is_keyword, is_word_char, keywords};
 
 /// Why a text is not a program.
 #[derive(Debug, Clone)]

@@ -43,6 +43,10 @@ const OPENERS: [&str; 12] = [
     "return",
 ];
 
+pub fn keywords() -> impl Iterator<Item = &'static str> {
+    OPENERS.into_iter().chain(CLOSERS)
+}
+
 pub fn is_keyword(word: &str) -> bool {
     CLOSERS.contains(&word) || OPENERS.contains(&word)
 }

@@ -8,6 +8,7 @@ mod files;
 mod grammar;
 mod messages;
 mod mistakes;
+mod outline;
 mod parser;
 mod reference;
 mod scripts;

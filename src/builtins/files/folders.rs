@@ -25,7 +25,7 @@ const NATIVES: &[Builtin] = &[
     builtin("tf = isfile(name)", "Whether a file exists.", "isfile('levels.csv')", |call| is(call, Entry::File)),
     builtin("tf = isfolder(name)", "Whether a folder exists.", "isfolder('results')", |call| is(call, Entry::Folder)),
     builtin("folder = tempdir", "The system's folder for temporary files.", "folder = tempdir;",
-        |call| one(shown(&absolute(call, &std::env::temp_dir())?.join("")))),
+        |call| one(shown(&temporary_folder(call)?.join("")))),
     builtin("name = tempname | name = tempname(folder)", "A new name for a temporary file.", "name = [tempname '.mat'];", tempname),
     builtin("c = filesep", "The character between the folders of a path.", "filesep", |_| one(MAIN_SEPARATOR_STR)),
     builtin("c = pathsep", "The character between the paths of a list.", "pathsep", |_| one(PATH_SEPARATOR)),
@@ -38,9 +38,13 @@ fn shown(path: &Path) -> String {
 }
 
 fn absolute(call: &mut Call, path: &Path) -> Result<PathBuf> {
-    call.session().files()?;
-    let whole = std::path::absolute(Path::new(".").join(&call.session().folder).join(path));
+    let whole = call.session().files()?.full_path(path);
     Ok(whole.map_err(|cause| error!("cannot find the current folder: {}", reason(&cause)))?.components().collect())
+}
+
+fn temporary_folder(call: &mut Call) -> Result<PathBuf> {
+    let folder = call.session().files()?.temporary_folder();
+    absolute(call, &folder)
 }
 
 fn run(call: &mut Call) -> Returns {
@@ -135,9 +139,9 @@ fn cd(call: &mut Call) -> Returns {
 }
 
 fn tempname(call: &mut Call) -> Returns {
-    let folder = if call.given(0) { call.string(0)?.into() } else { absolute(call, &std::env::temp_dir())? };
+    let folder = if call.given(0) { call.string(0)?.into() } else { temporary_folder(call)? };
     // Not from `rand`, whose sequence a seed has fixed.
-    let random = std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), ());
+    let random = std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), call.session().host.now());
     one(shown(&folder.join(format!("tp{random:016x}"))))
 }
 

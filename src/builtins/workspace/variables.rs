@@ -178,7 +178,7 @@ fn mfilename(call: &mut Call) -> Returns {
     let path = call.runtime.current_file().unwrap_or_default().with_extension("");
     if call.given(0) {
         call.choice(0, &[("fullpath", ())])?;
-        return one(std::path::absolute(&path).unwrap_or(path).to_string_lossy().as_ref());
+        return one(call.session().full_path(&path).unwrap_or(path).to_string_lossy().as_ref());
     }
     one(path.file_name().unwrap_or_default().to_string_lossy().as_ref())
 }

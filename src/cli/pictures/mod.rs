@@ -2,7 +2,7 @@
 
 mod sixel;
 
-use super::style::{self, Colours, setting};
+use super::style::{self, setting};
 use super::{keyboard, screen};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use qmi::Figure;
@@ -63,7 +63,7 @@ impl Picture {
         let terminal = style::terminal();
         let (columns, most_rows) = (terminal.columns.clamp(20, 100), terminal.rows.saturating_sub(3).clamp(6, 28));
         if protocol == Protocol::Text {
-            let data = figure.to_text(columns - 1, most_rows, Colours::of(stdout()) == Colours::On);
+            let data = figure.to_text(columns - 1, most_rows, style::colours(stdout()) == qmi::Colours::On);
             return Some(Self { protocol, rows: data.lines().count(), data });
         }
         let (cell_width, cell_height) = keyboard::cell_size().unwrap_or((8, 16));

@@ -1,7 +1,7 @@
 //! Completes variables, functions, fields and paths.
 
 use super::Assistant;
-use crate::cli::lexer::{self, KEYWORDS, Kind, is_word_char};
+use qmi::outline::{self, TokenKind};
 use rustyline::Context;
 use rustyline::completion::Completer;
 
@@ -13,15 +13,17 @@ impl Completer for Assistant {
 
     fn complete(&self, line: &str, cursor: usize, _: &Context) -> rustyline::Result<(usize, Vec<String>)> {
         let before = &line[..cursor];
-        if lexer::begins_line(before) {
+        if suffix(before, |c| c != '\n').trim().is_empty() {
             return Ok((cursor, vec!["    ".into()]));
         }
         let statement = before.rsplit(['\n', ';', ',']).next().unwrap_or_default().trim_start();
         let is_file_command = statement.split_once(' ').is_some_and(|(first, _)| FILE_COMMANDS.contains(&first));
-        let word = suffix(before, is_word_char);
-        let (typed, mut candidates) = match lexer::tokens(before).last() {
-            Some(last) if last.kind == Kind::Text => paths(before[last.range.clone()].trim_start_matches(['\'', '"'])),
-            Some(last) if last.kind == Kind::Comment => (word, Vec::new()),
+        let word = suffix(before, |c| c.is_ascii_alphanumeric() || c == '_');
+        let (typed, mut candidates) = match outline::tokens(before).last() {
+            Some(last) if last.kind == TokenKind::Text => {
+                paths(before[last.range.clone()].trim_start_matches(['\'', '"']))
+            }
+            Some(last) if last.kind == TokenKind::Comment => (word, Vec::new()),
             _ if is_file_command => paths(suffix(before, |c| c != ' ')),
             _ => match before[..cursor - word.len()].strip_suffix('.') {
                 Some(owner) => (word, self.fields(owner)),
@@ -42,7 +44,7 @@ impl Assistant {
         if !typed.is_empty() {
             names.extend(qmi.function_names().into_iter().filter(|name| !name.starts_with('_')));
             names.extend(
-                KEYWORDS.iter().filter(|word| **word == "end" || !word.starts_with("end")).map(|word| word.to_string()),
+                outline::keywords().filter(|word| *word == "end" || !word.starts_with("end")).map(String::from),
             );
         }
         names
@@ -51,12 +53,12 @@ impl Assistant {
     /// The fields of the `s(2).inner` with which `code` ends. All elements of a struct array have the same.
     fn fields(&self, code: &str) -> Vec<String> {
         let (mut names, mut depth) = (Vec::new(), 0);
-        for token in lexer::tokens(code).iter().rev() {
+        for token in outline::tokens(code).iter().rev() {
             match (token.kind, &code[token.range.clone()]) {
-                (Kind::Closer, _) => depth += 1,
-                (Kind::Opener, _) if depth > 0 => depth -= 1,
+                (TokenKind::Closer, _) => depth += 1,
+                (TokenKind::Opener, _) if depth > 0 => depth -= 1,
                 _ if depth > 0 => {}
-                (Kind::Name, name) => names.push(name),
+                (TokenKind::Name, name) => names.push(name),
                 (_, ".") => {}
                 _ => break,
             }

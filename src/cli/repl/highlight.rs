@@ -1,14 +1,15 @@
 //! Colours the entry as it is typed.
 
 use super::Assistant;
-use crate::cli::lexer::{self, Kind, Token};
-use crate::cli::style::{self, Colours};
+use crate::cli::style;
+use qmi::Colours;
+use qmi::outline::{self, Token, TokenKind};
 use rustyline::highlight::{CmdKind, Highlighter};
 use std::borrow::Cow;
 
 impl Highlighter for Assistant {
     fn highlight<'l>(&self, line: &'l str, cursor: usize) -> Cow<'l, str> {
-        let tokens = lexer::tokens(line);
+        let tokens = outline::tokens(line);
         let pairs = bracket_pairs(&tokens);
         let pair_at = |offset: usize| pairs.iter().find(|pair| pair.contains(&offset));
         let marked = pair_at(cursor).or_else(|| pair_at(cursor.checked_sub(1)?)).filter(|_| self.marks_brackets.get());
@@ -16,10 +17,10 @@ impl Highlighter for Assistant {
             let text = &line[token.range.clone()];
             let code = match token.kind {
                 _ if marked.is_some_and(|pair| pair.contains(&token.range.start)) => "1;4;33",
-                Kind::Comment | Kind::Continuation => "32",
-                Kind::Text => "35",
-                Kind::Number => "36",
-                Kind::Keyword => "1;34",
+                TokenKind::Comment | TokenKind::Continuation => "32",
+                TokenKind::Text => "35",
+                TokenKind::Number => "36",
+                TokenKind::Keyword => "1;34",
                 _ => return text.to_owned(),
             };
             Colours::On.paint(code, text)
@@ -43,8 +44,8 @@ fn bracket_pairs(tokens: &[Token]) -> Vec<[usize; 2]> {
     let (mut open, mut pairs) = (Vec::new(), Vec::new());
     for token in tokens {
         match token.kind {
-            Kind::Opener => open.push(token.range.start),
-            Kind::Closer => pairs.extend(open.pop().map(|opener| [opener, token.range.start])),
+            TokenKind::Opener => open.push(token.range.start),
+            TokenKind::Closer => pairs.extend(open.pop().map(|opener| [opener, token.range.start])),
             _ => {}
         }
     }

@@ -3,11 +3,9 @@
 mod complete;
 mod highlight;
 
-use super::lexer::{self, Kind};
 use super::session::{Outcome, Script, Session};
-use super::style::{self, Colours};
-use super::{diagnostic, screen, signals};
-use qmi::ErrorKind;
+use super::{diagnostic, screen, signals, style};
+use qmi::Colours;
 use rustyline::error::ReadlineError;
 use rustyline::hint::Hinter;
 use rustyline::history::FileHistory;
@@ -70,7 +68,7 @@ fn editor(is_typed: bool) -> rustyline::Result<Editor<Assistant, FileHistory>> {
         .completion_type(CompletionType::List)
         .completion_show_all_if_ambiguous(true)
         .behavior(if is_typed && !stdout().is_terminal() { Behavior::PreferTerm } else { Behavior::Stdio })
-        .color_mode(if Colours::of(stdin()) == Colours::On { ColorMode::Enabled } else { ColorMode::Disabled })
+        .color_mode(if style::colours(stdin()) == Colours::On { ColorMode::Enabled } else { ColorMode::Disabled })
         .build();
     let mut editor = Editor::with_config(config)?;
     editor.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::ALT), Cmd::Newline);
@@ -91,13 +89,7 @@ fn history_file() -> Option<PathBuf> {
 
 impl Validator for Assistant {
     fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
-        let (text, qmi) = (context.input(), &self.session.borrow().qmi);
-        let is_continued = || lexer::tokens(text).last().is_some_and(|token| token.kind == Kind::Continuation);
-        let wants_more = match qmi.check(text) {
-            Err(error) => error.kind() == ErrorKind::Incomplete,
-            // A file may leave its function without an `end`; here the `end` is still to come.
-            Ok(()) => is_continued() || qmi.check(&format!("{text}\nend")).is_ok(),
-        };
+        let wants_more = self.session.borrow().qmi.wants_more(context.input());
         Ok(if wants_more { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
     }
 }

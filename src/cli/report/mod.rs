@@ -5,9 +5,8 @@ mod sections;
 
 use super::arguments::FigureFormat;
 use super::session::{Outcome, Script, Session};
-use super::style::Colours;
 use super::{Misuse, diagnostic, screen, signals};
-use qmi::{Disk, Ending, Error, ErrorKind, Files};
+use qmi::{Colours, Disk, Ending, Error, ErrorKind, Files};
 use sections::Section;
 use std::collections::HashSet;
 use std::path::Path;
@@ -32,7 +31,7 @@ impl Transcript {
     }
 
     pub fn report(&mut self, error: &Error) {
-        let text = diagnostic::render(error, Colours::Off, diagnostic::PAGE_WIDTH);
+        let text = error.render(Colours::Off, diagnostic::PAGE_WIDTH);
         self.0.push(if error.kind() == ErrorKind::Warning { Shown::Warning(text) } else { Shown::Error(text) });
     }
 }

@@ -1,8 +1,8 @@
 //! The report as HTML. Everything that comes from the user passes through [`escape`].
 
 use super::{FigureFormat, Section, Shown};
-use crate::cli::lexer::{self, Kind};
 use base64::prelude::{BASE64_STANDARD, Engine};
+use qmi::outline::{self, TokenKind};
 
 pub fn render(name: &str, sections: &[Section]) -> String {
     let is_blank = |section: &&Section| section.title.is_empty() && section.prose.is_empty() && section.code.is_empty();
@@ -53,12 +53,12 @@ fn section_html(section: &Section, with_title: bool) -> String {
 /// Coloured code, each line in an element of its own so that it can be numbered.
 fn listing(code: &str) -> String {
     let mut html = String::new();
-    for token in lexer::tokens(code) {
+    for token in outline::tokens(code) {
         let class = match token.kind {
-            Kind::Comment | Kind::Continuation => "comment",
-            Kind::Text => "text",
-            Kind::Number => "number",
-            Kind::Keyword => "keyword",
+            TokenKind::Comment | TokenKind::Continuation => "comment",
+            TokenKind::Text => "text",
+            TokenKind::Number => "number",
+            TokenKind::Keyword => "keyword",
             _ => "",
         };
         let mark = |part| {

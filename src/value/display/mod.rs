@@ -102,10 +102,20 @@ impl Layout {
             _ => {
                 let matrix = value.matrix()?;
                 let style = Style::of(value, self.format);
-                let parts = |row, col| style.parts(matrix.element(row + col * shape.rows()));
+                let parts = |row, col| style.parts(matrix.at(row, col));
                 self.complex_table(&shape, parts)
             }
         })
+    }
+
+    /// The value in a few words, however large it is.
+    pub fn glance(&self, value: &Value) -> String {
+        let shape = value.shape();
+        let text =
+            if shape.numel() > self.width { format!("{shape} {}", value.class_name()) } else { self.summary(value) };
+        let complex = if value.is_complex() && !shape.is_scalar() { ", complex" } else { "" };
+        let sparse = if value.is_sparse() { ", sparse" } else { "" };
+        format!("{text}{complex}{sparse}")
     }
 
     fn gap(&self) -> &'static str {

@@ -1,36 +1,42 @@
-//! Splits code into pieces to colour. It takes any text, finished or not.
+//! Splits code into pieces to colour.
 
+use crate::syntax::{is_keyword, is_word_char};
 use std::ops::Range;
 
-#[rustfmt::skip]
-pub const KEYWORDS: [&str; 25] = [
-    "break", "case", "catch", "continue", "else", "elseif", "end", "end_try_catch", "endfor", "endfunction", "endif",
-    "endparfor", "endswitch", "endwhile", "for", "function", "global", "if", "otherwise", "parfor", "persistent",
-    "return", "switch", "try", "while",
-];
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+/// What a [`Token`] is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TokenKind {
+    /// A comment to the end of its line, or a whole block comment.
     Comment,
     /// `...` and the rest of its line.
     Continuation,
+    /// Text with its quotes.
     Text,
+    /// A number without its sign.
     Number,
+    /// One of the [`keywords`](super::keywords), outside brackets.
     Keyword,
+    /// A variable, a function or a field.
     Name,
+    /// An opening bracket of any shape.
     Opener,
+    /// A closing bracket.
     Closer,
+    /// Blanks and line ends.
     Space,
+    /// Any other single character.
     Other,
 }
 
+/// A piece of code.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Token {
-    pub kind: Kind,
+    /// What it is.
+    pub kind: TokenKind,
+    /// Its bytes in the text.
     pub range: Range<usize>,
-}
-
-pub fn is_word_char(c: char) -> bool {
-    c.is_ascii_alphanumeric() || c == '_'
 }
 
 /// Tokens that cover the whole of `code`.
@@ -41,35 +47,38 @@ pub fn tokens(code: &str) -> Vec<Token> {
         let line = || rest.lines().next().unwrap_or_default();
         let run = |belongs: fn(char) -> bool| rest.find(|c| !belongs(c)).unwrap_or(rest.len());
         let follows_operand = || match found.last() {
-            Some(Token { kind: Kind::Other, .. }) => before.ends_with(['\'', '’', '.']),
-            Some(Token { kind, .. }) => matches!(kind, Kind::Name | Kind::Number | Kind::Closer | Kind::Text),
+            Some(Token { kind: TokenKind::Other, .. }) => before.ends_with(['\'', '’', '.']),
+            Some(Token { kind, .. }) => {
+                matches!(kind, TokenKind::Name | TokenKind::Number | TokenKind::Closer | TokenKind::Text)
+            }
             None => false,
         };
         let (kind, length) = match first {
-            '%' | '#' if begins_line(before) => (Kind::Comment, comment_length(rest)),
-            '%' | '#' => (Kind::Comment, line().len()),
-            '.' if rest.starts_with("...") => (Kind::Continuation, line().len()),
-            '\'' | '’' | '‘' if !follows_operand() => (Kind::Text, text_length(rest, first)),
-            '"' => (Kind::Text, text_length(rest, first)),
-            '0'..='9' => (Kind::Number, number_length(rest)),
-            '(' | '[' | '{' => (Kind::Opener, 1),
-            ')' | ']' | '}' => (Kind::Closer, 1),
-            _ if first.is_whitespace() => (Kind::Space, run(char::is_whitespace)),
+            '%' | '#' if begins_line(before) => (TokenKind::Comment, comment_length(rest)),
+            '%' | '#' => (TokenKind::Comment, line().len()),
+            '.' if rest.starts_with("...") => (TokenKind::Continuation, line().len()),
+            '\'' | '’' | '‘' if !follows_operand() => (TokenKind::Text, text_length(rest, first)),
+            '"' => (TokenKind::Text, text_length(rest, first)),
+            '0'..='9' => (TokenKind::Number, number_length(rest)),
+            '.' if rest[1..].starts_with(|c: char| c.is_ascii_digit()) => (TokenKind::Number, number_length(rest)),
+            '(' | '[' | '{' => (TokenKind::Opener, 1),
+            ')' | ']' | '}' => (TokenKind::Closer, 1),
+            _ if first.is_whitespace() => (TokenKind::Space, run(char::is_whitespace)),
             _ if is_word_char(first) => {
                 let word = &rest[..run(is_word_char)];
-                let is_keyword = KEYWORDS.contains(&word) && depth == 0 && !before.ends_with('.');
-                (if is_keyword { Kind::Keyword } else { Kind::Name }, word.len())
+                let is_keyword = is_keyword(word) && depth == 0 && !before.ends_with('.');
+                (if is_keyword { TokenKind::Keyword } else { TokenKind::Name }, word.len())
             }
-            _ => (Kind::Other, first.len_utf8()),
+            _ => (TokenKind::Other, first.len_utf8()),
         };
-        depth = (depth + usize::from(kind == Kind::Opener)).saturating_sub(usize::from(kind == Kind::Closer));
+        depth = (depth + usize::from(kind == TokenKind::Opener)).saturating_sub(usize::from(kind == TokenKind::Closer));
         found.push(Token { kind, range: start..start + length });
         start += length;
     }
     found
 }
 
-pub fn begins_line(before: &str) -> bool {
+pub(super) fn begins_line(before: &str) -> bool {
     matches!(before.trim_end_matches([' ', '\t']).chars().next_back(), None | Some('\n'))
 }
 

@@ -1,0 +1,13 @@
+//! What an editor needs to know of a text: its pieces to colour, and its sections.
+//! Any text will do, finished or not.
+
+mod sections;
+mod tokens;
+
+pub use sections::{Section, sections};
+pub use tokens::{Token, TokenKind, tokens};
+
+/// The words that cannot name a variable.
+pub fn keywords() -> impl Iterator<Item = &'static str> {
+    crate::syntax::keywords()
+}
