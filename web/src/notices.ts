@@ -1,0 +1,25 @@
+// Messages about the page itself, above everything else.
+
+import { button, byId, element } from "./dom.ts";
+
+/** A new notice replaces the last of its topic. */
+type Topic = "storage" | "files" | "link";
+
+const shown = new Map<Topic, HTMLElement>();
+
+export function notify(topic: Topic, text: string, undo?: () => void): void {
+  const notice = element("p", { role: topic === "storage" ? "alert" : "status" }, element("span", {}, text));
+  const undoAndClose = (): void => {
+    notice.remove();
+    undo?.();
+  };
+  if (undo) notice.append(button("Undo", undoAndClose));
+  notice.append(button("×", () => notice.remove(), "Dismiss"));
+  withdraw(topic);
+  shown.set(topic, notice);
+  byId("notices").append(notice);
+}
+
+export function withdraw(topic: Topic): void {
+  shown.get(topic)?.remove();
+}

@@ -1,0 +1,151 @@
+// What runs print. Of a flood it keeps the beginning and the end.
+
+import { button, byId, element } from "../dom.ts";
+
+/** The beginning and the end may each hold so many characters. A line or a block counts as several. */
+const BUDGET = 120_000;
+const LINE_COST = 40;
+const BLOCK_COST = 400;
+
+/** Text is laid out in blocks of about this many characters, so that more of it does not move the rest. */
+const BLOCK_LENGTH = 4000;
+
+export type Voice = "results" | "notes" | "entry" | "error" | "warning";
+
+interface Block {
+  voice: Voice;
+  text: string;
+  action?: { label: string; act: () => void };
+  node?: HTMLElement;
+}
+
+const costOf = (text: string): number => text.length + LINE_COST * (text.split("\n").length - 1);
+
+/** Blocks, and what they cost together. */
+class Stretch {
+  readonly blocks: Block[] = [];
+  cost = 0;
+
+  push(block: Block): void {
+    this.blocks.push(block);
+    this.cost += BLOCK_COST + costOf(block.text);
+  }
+
+  extend(last: Block, text: string): void {
+    last.text += text;
+    this.cost += costOf(text);
+  }
+
+  shift(): void {
+    this.cost -= BLOCK_COST + costOf(this.blocks.shift()?.text ?? "");
+  }
+}
+
+export class Output {
+  private readonly log = byId("output");
+  private readonly gap = element("pre", { class: "notes" }, "… output is left out here: there is too much to show …");
+  private head = new Stretch();
+  private tail = new Stretch();
+  private hasGap = false;
+  private readonly changed = new Set<Block>();
+  private isDue = false;
+  private nextPaint = 0;
+
+  /** The width in characters. */
+  get columns(): number {
+    const character = byId("ruler").getBoundingClientRect().width / 10;
+    return Math.max(30, Math.floor((this.log.clientWidth - 32) / character));
+  }
+
+  clear(): void {
+    this.head = new Stretch();
+    this.tail = new Stretch();
+    this.hasGap = false;
+    this.paint();
+  }
+
+  /** Some output never arrived, so what follows is the end. */
+  skip(): void {
+    this.tail = new Stretch();
+    this.hasGap = true;
+    this.paint();
+  }
+
+  print(voice: "results" | "notes", text: string): void {
+    for (let start = 0; start < text.length; ) {
+      const lineEnd = text.lastIndexOf("\n", start + BLOCK_LENGTH) + 1;
+      const end = lineEnd > start && start + BLOCK_LENGTH < text.length ? lineEnd : start + BLOCK_LENGTH;
+      const stretch = this.hasGap || this.tail.cost > 0 ? this.tail : this.head;
+      const last = stretch.blocks.at(-1);
+      const hasRoom = last && last.text.length < (last.text.endsWith("\n") ? 1 : 4) * BLOCK_LENGTH;
+      if (last?.voice === voice && !last.action && hasRoom) {
+        stretch.extend(last, text.slice(start, end));
+        if (last.node) this.changed.add(last);
+      } else {
+        this.add(voice, text.slice(start, end));
+      }
+      start = end;
+    }
+    this.paint();
+  }
+
+  /** A block of its own, perhaps with a button. */
+  add(voice: Voice, text: string, action?: Block["action"]): void {
+    const isEarly = !this.hasGap && this.tail.cost === 0 && this.head.cost < BUDGET;
+    for (; this.tail.cost > BUDGET; this.hasGap = true) this.tail.shift();
+    (isEarly ? this.head : this.tail).push({ voice, text, action });
+    this.paint();
+  }
+
+  /** However fast the output comes, showing it takes only a small share of the page's time. */
+  private paint(): void {
+    if (this.isDue) return;
+    this.isDue = true;
+    const draw = (): void => {
+      const start = performance.now();
+      this.isDue = false;
+      this.draw();
+      this.nextPaint = start + Math.min(1000, 8 * (performance.now() - start));
+    };
+    setTimeout(draw, this.nextPaint - performance.now());
+  }
+
+  private nodeOf(block: Block): HTMLElement {
+    if (block.node && !this.changed.has(block)) return block.node;
+    block.node ??= element("pre", { class: block.voice, ...(block.voice === "error" && { role: "alert" }) });
+    // Scripts redraw a line with a carriage return or with backspaces.
+    let text = block.text.replace(/\r+\n/g, "\n");
+    if (/[\r\b]/.test(text)) text = overtyped(text);
+    block.node.replaceChildren(text, ...(block.action ? [button(block.action.label, block.action.act)] : []));
+    return block.node;
+  }
+
+  private draw(): void {
+    const nodes = [
+      ...this.head.blocks.map((block) => this.nodeOf(block)),
+      ...(this.hasGap ? [this.gap] : []),
+      ...this.tail.blocks.map((block) => this.nodeOf(block)),
+    ];
+    this.changed.clear();
+    const kept = new Set<Element>(nodes);
+    for (const child of [...this.log.children]) if (!kept.has(child)) child.remove();
+    for (const [k, node] of nodes.entries()) {
+      if (this.log.children[k] !== node) this.log.insertBefore(node, this.log.children[k] ?? null);
+    }
+    const last = nodes.at(-1);
+    // An error is read from its first line.
+    this.log.scrollTop = last?.className === "error" ? last.offsetTop : this.log.scrollHeight;
+  }
+}
+
+function overtyped(text: string): string {
+  const shown: string[] = [];
+  let returns = false;
+  for (const character of text) {
+    if (returns && character !== "\r") shown.length = shown.lastIndexOf("\n") + 1;
+    returns = character === "\r";
+    if (character === "\b") shown.pop();
+    else if (!returns) shown.push(character);
+  }
+  return shown.join("");
+}

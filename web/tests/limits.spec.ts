@@ -1,0 +1,80 @@
+import { expect, test } from "./support.ts";
+
+test("Stop ends an endless loop or a long pause, and the variables stay", async ({ qmi }) => {
+  for (const endless of ["while true, end", "pause(1e9)", "while true, try, error('x'), catch, end, end"]) {
+    await qmi.start(`kept = 7; disp('begun'); ${endless}`);
+    await expect(qmi.output).toHaveText("begun");
+    await qmi.button("Stop").click();
+    await expect(qmi.status()).toHaveText("Stopped");
+    await qmi.enter("twice = 2*kept");
+    await expect(qmi.output).toContainText("twice = 14");
+  }
+});
+
+test("Stop ends one long computation, and what was saved before it stays", async ({ qmi }) => {
+  await qmi.start("n = 9; A = rand(4000); save before.mat n; disp('begun'); eig(A);");
+  await expect(qmi.output).toContainText("begun");
+  await qmi.button("Stop").click();
+  await expect(qmi.output).toContainText("The variables are gone");
+  await qmi.enter("load before.mat, n");
+  await expect(qmi.output).toContainText("n = 9");
+});
+
+test("a flood of output or warnings leaves the page small and working", async ({ qmi }) => {
+  for (const flood of ["disp(k)", "fprintf('%d', k)", "warning('again %d', k)", "disp(k); fprintf(2, 'note\\n')"]) {
+    const script = `disp('first'); k = 0; while true, k = k + 1; ${flood}; end`;
+    await qmi.start(script);
+    await expect(qmi.output).toContainText("output is left out");
+    await qmi.button("Stop").click();
+    await expect(qmi.status()).toHaveText("Stopped");
+    const text = (await qmi.output.textContent()) ?? "";
+    expect(text.length).toBeLessThan(500_000);
+    await expect(qmi.editor).toHaveText(script);
+  }
+  await qmi.run("for k = 1:300000, disp(k), end");
+  await expect(qmi.output).toContainText(/^1\s+2\s+3\s.*left out.*299999\s+300000\s*$/s);
+});
+
+test("full memory and endless recursion are errors that leave the text", async ({ qmi }) => {
+  const cases = {
+    "kept = 1; A = ones(1e5);": "too large",
+    "kept = 1; c = {}; while true, c{end+1} = ones(2000); end": "memory is full",
+    "kept = 1; f(1)\nfunction y = f(x), y = f(x + 1); end": "recursion is too deep",
+    "kept = 1; f = @(f, x) arrayfun(@(y) f(f, y), x); f(f, 1)": "recursion is too deep",
+  };
+  for (const [script, message] of Object.entries(cases)) {
+    await qmi.run(script);
+    await expect(qmi.output.getByRole("alert")).toContainText(message);
+    await expect(qmi.variable("kept")).toHaveText("kept 1");
+    await expect(qmi.editor).toContainText(script.slice(0, 14));
+  }
+  await qmi.run("A = ones(12000); B = A'; C = A'; D = A';");
+  await expect(qmi.output.getByRole("alert")).toContainText("memory");
+  await qmi.run("disp(6*7)");
+  await expect(qmi.output).toHaveText("42");
+});
+
+test("a place beyond 32 bits is right or refused, never wrapped around", async ({ qmi }) => {
+  await qmi.run(
+    "A = speye(1e5); A(99999, 1e5) = 5; [i, j] = find(A, 1, 'last'); fprintf('%d ', numel(A), full(A(99999, 1e5)), i, j)",
+  );
+  await expect(qmi.output).toHaveText("10000000000 5 100000 100000");
+  for (const entry of ["A(end)", "A(:)", "x = 1:3; x(2^32 + 1)"]) {
+    await qmi.enter(`clc, ${entry}`);
+    await qmi.rest();
+    await expect(qmi.output.getByRole("alert")).toContainText(/too many elements|too large/);
+    await expect(qmi.variable("i")).toHaveText("i 100000");
+  }
+});
+
+test("users' text stays text, in output, labels, names and links", async ({ qmi }) => {
+  const markup = "<img src=x onerror=alert(1)>";
+  await qmi.add({ [`${markup}.txt`]: "1" });
+  await qmi.run(`a = 1; % slider 0:5 ${markup}\ns = '${markup}'; disp(s); plot(1:2); title(s); error(s)`);
+  await expect(qmi.output).toContainText(`${markup} error: ${markup}`);
+  await expect(qmi.variables).toContainText(markup);
+  expect((await qmi.download("Download figure 1 as SVG")).bytes.toString()).toContain("&lt;img");
+  await qmi.page.evaluate((name) => location.assign(`#example=${encodeURIComponent(name)}`), markup);
+  await expect(qmi.page.getByText(`There is no example “${markup}”`)).toBeVisible();
+  await expect(qmi.page.locator('img[src="x"]')).toHaveCount(0);
+});
