@@ -54,7 +54,8 @@ export class LessonPane {
     byId("lesson-title").textContent = `${lesson.isExercise ? "Exercise: " : ""}${lesson.summary}`;
     const row = (edit: Edit): HTMLElement => {
       const code = plain(edit.change);
-      const tryIt = button(code, () => this.try(lesson, code), `Try ${code}`);
+      const tryIt = button("Try ", () => this.try(lesson, code));
+      tryIt.append(element("code", {}, code));
       return element("li", {}, tryIt, element("span", {}, ...typeset(edit.result)));
     };
     byId("lesson-text").replaceChildren(

@@ -73,6 +73,14 @@ test("a film plays in place, and can be scrubbed and replayed", async ({ qmi }) 
   await expect(qmi.button("Replay")).toBeVisible();
 });
 
+test("one drawnow moves every figure, and a question shows what it is about", async ({ qmi }) => {
+  await qmi.start(
+    "for k = 1:3, for f = 1:2, figure(f); plot([f k]); end, drawnow, end\nfigure(3); plot(1:2); input('Good? ');",
+  );
+  for (const figure of [1, 2]) await expect(qmi.slider(`Frame of figure ${figure}`)).toHaveValue("3");
+  await expect(qmi.figure(3)).toBeAttached();
+});
+
 test("a long film is thinned to its bound", async ({ qmi }) => {
   await qmi.start(
     "figure('Position', [0 0 120 120]); h = plot(0, 0, 'o'); axis off\nfor k = 1:700, h.XData = k; drawnow, end",

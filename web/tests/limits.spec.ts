@@ -9,6 +9,10 @@ test("Stop ends an endless loop or a long pause, and the variables stay", async 
     await qmi.enter("twice = 2*kept");
     await expect(qmi.output).toContainText("twice = 14");
   }
+  await qmi.start("figure(2); plot(1:3); disp('drawn'); while true, end");
+  await expect(qmi.output).toHaveText("drawn");
+  await qmi.page.keyboard.press("Control+.");
+  await expect(qmi.figure(2)).toBeVisible();
 });
 
 test("Stop ends one long computation, and what was saved before it stays", async ({ qmi }) => {

@@ -30,5 +30,5 @@ const path = process.argv[2] ?? "";
 instance.serve({
   kind: "run",
   job: { kind: "script", path, text: readFileSync(path, "utf8") },
-  view: { columns: 80, density: 1, mostFrames: 1, mostSvgBytes: 0 },
+  view: { columns: 80, density: 1, mostFrames: null, mostSvgBytes: 0 },
 });

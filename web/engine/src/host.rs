@@ -145,6 +145,9 @@ impl Host for PageHost {
     }
 
     fn pause(&mut self, time: Option<Duration>) {
+        if self.run.view.most_frames.is_none() {
+            return;
+        }
         let Some(time) = time else { return drop(self.ask("Paused; press Enter to go on. ")) };
         self.run.film_time = self.run.film_time.saturating_add(time);
         if time >= FRAME_TIME {
@@ -163,10 +166,11 @@ impl Host for PageHost {
     }
 
     fn draw(&mut self, figure: &Figure) {
+        let Some(most_frames) = self.run.view.most_frames else { return };
         let count = self.run.frames.entry(figure.number()).or_default();
         let index = std::mem::replace(count, *count + 1);
         // The page thins a long film, and what it would drop is drawn only to show that things move.
-        let stride = (index / self.run.view.most_frames.max(1) + 1).next_power_of_two();
+        let stride = (index / most_frames + 1).next_power_of_two();
         let seconds = self.run.film_time.as_secs_f64();
         self.run.film_time = self.run.film_time.saturating_add(FRAME_TIME);
         if !index.is_multiple_of(stride) && link::now() < self.run.last_frame + BEAT {
@@ -178,6 +182,10 @@ impl Host for PageHost {
         self.wait(Some((self.run.last_frame + FRAME_TIME).saturating_sub(link::now())));
         link::send(&Event::Frame { figure: figure.number(), format, index, seconds }, &data);
         self.run.last_frame = link::now();
+    }
+
+    fn draw_aside(&mut self, figure: &Figure) {
+        self.draw(figure);
     }
 
     fn progress(&mut self, progress: Option<Progress>) {

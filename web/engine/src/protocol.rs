@@ -3,6 +3,7 @@
 use crate::outline::{Library, Outline};
 use crate::problem::Problem;
 use serde::{Deserialize, Serialize};
+use std::num::NonZero;
 
 #[derive(Deserialize)]
 #[serde(tag = "kind", rename_all = "camelCase")]
@@ -23,6 +24,7 @@ pub enum Job {
     Script { path: String, text: String },
     Section { path: String, text: String, line: usize },
     Entry { text: String },
+    Figures,
 }
 
 #[derive(Deserialize, Default, Clone, Copy)]
@@ -30,7 +32,7 @@ pub enum Job {
 pub struct View {
     pub columns: usize,
     pub density: f64,
-    pub most_frames: usize,
+    pub most_frames: Option<NonZero<usize>>,
     pub most_svg_bytes: usize,
 }
 

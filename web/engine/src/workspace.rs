@@ -49,6 +49,7 @@ impl Workspace {
             Job::Script { path, text } => self.run_lines(path, text, 0..usize::MAX),
             Job::Section { path, text, line } => self.run_lines(path, text, self.section_around(text, *line)),
             Job::Entry { text } => self.qmi.run_named("prompt", text),
+            Job::Figures => Ok(()),
         };
         let outcome = self.conclude(result);
         self.qmi.host().flush();

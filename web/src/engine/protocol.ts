@@ -7,15 +7,17 @@ export type Job =
   | { kind: "script"; path: string; text: string }
   /** The section around a line, counted from 0, among the present variables. */
   | { kind: "section"; path: string; text: string; line: number }
-  | { kind: "entry"; text: string };
+  | { kind: "entry"; text: string }
+  /** Fetches what a stopped run had drawn. The run itself leaves that out, to end at once. */
+  | { kind: "figures" };
 
 export interface View {
   /** The width of the output, in characters. */
   columns: number;
   /** Pixels for each unit of a figure's size. */
   density: number;
-  /** The most frames that the page keeps of a figure. */
-  mostFrames: number;
+  /** The most frames that the page keeps of a figure. Where nobody watches there are none, and no pauses. */
+  mostFrames: number | null;
   /** A larger figure comes as PNG. */
   mostSvgBytes: number;
 }

@@ -40,14 +40,14 @@ export class Runner {
     this.worker = this.spawn();
   }
 
-  /** Whether the job that runs or has just ended is about to be followed by another. */
-  get hasSuccessor(): boolean {
-    return this.waiting.length > 0;
+  /** The job that is to follow the one that runs or has just ended. */
+  get successor(): Job | undefined {
+    return this.waiting[0]?.job;
   }
 
   /** Runs a task in the place of all earlier ones. */
   replace(task: Task): void {
-    this.stop();
+    this.interrupt();
     if (this.rest !== undefined) this.takeRest();
     this.append(task);
   }
@@ -59,6 +59,12 @@ export class Runner {
   }
 
   stop(): void {
+    const wasResting = !this.running && this.successor;
+    this.interrupt();
+    if (wasResting) this.listener.lost(undefined);
+  }
+
+  private interrupt(): void {
     this.waiting = [];
     if (!this.running || this.deadline !== undefined) return;
     this.post({ kind: "stop" });
@@ -89,7 +95,7 @@ export class Runner {
     this.running = this.waiting.shift();
     if (!this.running) return;
     this.sendFiles();
-    this.listener.began(this.running);
+    if (this.running.job.kind !== "figures") this.listener.began(this.running);
     this.post({ kind: "run", job: this.running.job, view: this.listener.view() });
   }
 
@@ -114,6 +120,9 @@ export class Runner {
     if (message.kind === "removed") this.mirror.delete(message.path);
     if (message.kind === "finished") this.settle();
     this.listener.heard(message, task);
+    if (message.kind === "finished" && message.outcome === "stopped" && !this.successor) {
+      this.waiting.push({ ...task, job: { kind: "figures" } });
+    }
     this.advance();
   }
 

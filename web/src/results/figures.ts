@@ -62,7 +62,8 @@ export class Figures {
   /** Gives the count of figures for which there was no room. */
   endRun({ outcome, figures }: Pick<Finish, "outcome" | "figures">): number {
     for (const card of this.cards.values()) {
-      const isClosed = !figures.includes(card.number) && card.film.frames.length < 2;
+      // A script often closes the figure of its film at the end.
+      const isClosed = !figures.includes(card.number) && !(this.fresh.has(card) && card.film.frames.length > 1);
       if (this.stale.has(card) ? outcome === "done" : isClosed && outcome !== "stopped") this.remove(card);
       card.node.classList.toggle("stale", this.stale.has(card));
     }

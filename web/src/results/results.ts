@@ -74,12 +74,12 @@ export class Results implements Listener {
   heard(event: Event, task: Task): void {
     if (event.kind === "written") this.keep(event.path, event.data, task);
     else if (event.kind === "removed") this.keep(event.path, undefined, task);
-    else if (event.kind === "finished") this.finish(event, task);
+    else if (event.kind === "finished" && task.job.kind !== "figures") this.finish(event, task);
     else if (!this.isAbandoned) this.show(event, task);
   }
 
   lost(crash: string | undefined): void {
-    if (!this.isAbandoned && (crash !== undefined || !this.around().runner.hasSuccessor)) {
+    if (!this.isAbandoned && (crash !== undefined || this.around().runner.successor?.kind !== "script")) {
       const loss = "The variables are gone; your text and files are not.";
       if (crash !== undefined) this.log.add("error", `error: ${crash}\n${loss}`);
       else this.log.add("notes", `Stopped in the middle of a computation. ${loss}`);
@@ -136,7 +136,7 @@ export class Results implements Listener {
     const action = mark && { label: `Go to ${mark.path}:${mark.line}`, act: () => desk.goTo(problem, mark) };
     this.log.add(problem.severity, problem.text, action);
     // Once the text has been edited, the places no longer fit.
-    const fits = job.kind === "entry" || job.path !== desk.path || job.text === desk.editor.text;
+    const fits = !("path" in job) || job.path !== desk.path || job.text === desk.editor.text;
     if (!fits || (problem.severity === "warning" && ++this.problems > MOST_UNDERLINED)) return;
     desk.editor.underline(problem, desk.path);
     const inSight = problem.marks.find(({ path }) => path === desk.path);
@@ -158,7 +158,8 @@ export class Results implements Listener {
     const { store, desk } = this.around();
     const old = store.files.get(path);
     const isRefused = cause === "page" && (old !== undefined || path === desk.path) && !sameBytes(old, data);
-    if (!isRefused && old !== data) store.set(path, data);
+    // The open text must outlast a reload.
+    if (!isRefused && old !== data && (data || path !== desk.path)) store.set(path, data);
     if (this.isAbandoned || this.announced.has(path) || this.announced.size >= MOST_ANNOUNCED) return;
     this.announced.add(path);
     const act = (): void => download(baseName(path), store.files.get(path) ?? "");
@@ -168,7 +169,7 @@ export class Results implements Listener {
 
   private finish(finish: Finish, { job }: Task): void {
     const { runner, desk } = this.around();
-    const isOvertaken = finish.outcome === "stopped" && runner.hasSuccessor;
+    const isOvertaken = finish.outcome === "stopped" && runner.successor?.kind === "script";
     if (!isOvertaken && !this.isAbandoned) {
       const log = this.log;
       const unshown = this.figures.endRun(finish);
@@ -184,7 +185,7 @@ export class Results implements Listener {
 
   private rest(status: string): void {
     this.around().prompt.stopAsking();
-    if (this.around().runner.hasSuccessor) return;
+    if (this.around().runner.successor) return;
     clearTimeout(this.slowness);
     this.slowness = undefined;
     this.status.textContent = status;
