@@ -78,7 +78,7 @@ fn pictures(path: &Path) -> usize {
     }
 }
 
-fn same_output(got: &str, wanted: &str) -> Result<(), String> {
+pub fn same_output(got: &str, wanted: &str) -> Result<(), String> {
     for (k, (got, wanted)) in got.lines().zip(wanted.lines()).enumerate() {
         require(same_line(got, wanted), || format!("line {}: got {got:?}, expected {wanted:?}", k + 1))?;
     }

@@ -1,20 +1,65 @@
 //! What derives from the built-ins' declarations: their examples, and `docs/functions.md`.
 
-use crate::support::{command, failure, output};
+mod pins;
+mod recorder;
+
+use crate::support::{failure, output};
+use pins::{Pin, Step};
+use recorder::Recorder;
 use std::fmt::Write;
 
+/// `UPDATE_PINS=1 cargo test reference` rewrites the pins that no longer hold, and adds those that are missing.
 #[test]
-fn every_example_runs_without_a_word_of_complaint() {
-    let mut faults = String::new();
+fn every_example_gives_what_is_pinned() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/examples.pins");
+    let text = std::fs::read_to_string(path).unwrap().replace('\r', "");
+    let (heading, mut unused) = pins::parse(&text);
+    let (mut current, mut changes, mut faults) = (heading.to_owned(), String::new(), String::new());
     for builtin in qmi::builtins() {
-        let folder = tempfile::tempdir().unwrap();
-        let done = command(folder.path()).args(["--no-figures", "-e", builtin.example]).output().unwrap();
-        let said = String::from_utf8_lossy(&done.stderr);
-        if !done.status.success() || said.contains("warning") || !builtin.example.contains(builtin.name) {
-            writeln!(faults, "{}: {}\n{said}", builtin.name, builtin.example).unwrap();
+        let pinned = match unused.iter().position(|pin| pin.name == builtin.name) {
+            Some(place) => unused.remove(place),
+            None => Pin { name: builtin.name.into(), ..Pin::default() },
+        };
+        let found = replay(builtin.example, &pinned).unwrap_or_else(|fault| {
+            writeln!(faults, "{}: {fault}", builtin.name).unwrap();
+            pinned.clone()
+        });
+        if found != pinned {
+            write!(changes, "\nPinned:{pinned}Found:{found}").unwrap();
         }
+        write!(current, "{found}").unwrap();
+    }
+    unused.iter().for_each(|pin| writeln!(changes, "\nNo built-in needs this pin:{pin}").unwrap());
+    if std::env::var_os("UPDATE_PINS").is_some() {
+        std::fs::write(path, current).unwrap();
+        changes.clear();
     }
     assert!(faults.is_empty(), "{faults}");
+    assert!(changes.is_empty(), "{changes}\nIf what was found is right, run UPDATE_PINS=1 cargo test reference");
+}
+
+/// Runs an example and the further lines of its pin. An output that agrees with the pinned one keeps the pinned text.
+fn replay(example: &str, pinned: &Pin) -> Result<Pin, String> {
+    if !example.contains(&pinned.name) {
+        return Err("the example does not use it".into());
+    }
+    let (mut recorder, mut steps) = (Recorder::new(), Vec::new());
+    let further = pinned.steps.iter().skip(1).map(|step| step.code.as_str());
+    for (k, code) in std::iter::once(example).chain(further).enumerate() {
+        let effects = recorder.run(code).map_err(|error| format!("{error} in {code}"))?;
+        if k == 0 && effects.warned {
+            return Err(format!("the example warns: {}", effects.text));
+        }
+        let got = if k == 0 && pinned.unpinned.is_some() { String::new() } else { pins::tidy(&effects.text) };
+        let kept = pinned.steps.get(k).map(|step| step.output.clone()).filter(|old| pins::agree(&got, old));
+        steps.push(Step { code: code.into(), output: kept.unwrap_or(got) });
+    }
+    if steps.iter().all(|step| step.output.is_empty()) {
+        return Err(
+            "its pin shows nothing; add a >> line to tests/examples.pins that prints what the example did".into()
+        );
+    }
+    Ok(Pin { steps, ..pinned.clone() })
 }
 
 /// `UPDATE_DOCS=1 cargo test reference` rewrites the page.
