@@ -7,6 +7,15 @@ use std::path::{Path, PathBuf};
 pub struct InFolder<'a> {
     pub files: &'a mut dyn Files,
     pub folder: &'a Path,
+    /// Set when a file of code may have come or gone.
+    pub code_changed: &'a mut bool,
+}
+
+impl InFolder<'_> {
+    fn path_to_change(&mut self, path: &Path) -> PathBuf {
+        *self.code_changed |= path.extension().is_some_and(|extension| extension == "qm" || extension == "m");
+        self.folder.join(path)
+    }
 }
 
 impl Files for InFolder<'_> {
@@ -15,15 +24,18 @@ impl Files for InFolder<'_> {
     }
 
     fn write(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
-        self.files.write(&self.folder.join(path), bytes)
+        let path = self.path_to_change(path);
+        self.files.write(&path, bytes)
     }
 
     fn append(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
-        self.files.append(&self.folder.join(path), bytes)
+        let path = self.path_to_change(path);
+        self.files.append(&path, bytes)
     }
 
     fn remove(&mut self, path: &Path) -> io::Result<()> {
-        self.files.remove(&self.folder.join(path))
+        let path = self.path_to_change(path);
+        self.files.remove(&path)
     }
 
     fn list(&mut self, folder: &Path) -> io::Result<Vec<String>> {

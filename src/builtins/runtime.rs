@@ -57,6 +57,8 @@ pub struct Session {
     pub figures: Figures,
     /// Where `cd` has gone, in full; empty until then.
     pub folder: PathBuf,
+    /// Whether the script has written or deleted a file of code since the folders were last listed.
+    pub code_changed: bool,
     pub states: States,
     /// Counts the checks for an interrupt, to space the host's heartbeats.
     checks: u8,
@@ -85,6 +87,7 @@ impl Session {
             format: Format::default(),
             figures: Figures::default(),
             folder: PathBuf::new(),
+            code_changed: false,
             states: States::default(),
             checks: 0,
         }
@@ -103,7 +106,7 @@ impl Session {
 
     pub fn files(&mut self) -> Result<InFolder<'_>> {
         let files = self.host.files().ok_or_else(|| error!("access to files is denied here"))?;
-        Ok(InFolder { files, folder: &self.folder })
+        Ok(InFolder { files, folder: &self.folder, code_changed: &mut self.code_changed })
     }
 
     /// A path that was named before any `cd`, in full.

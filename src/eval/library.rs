@@ -131,7 +131,7 @@ impl Evaluator {
     fn find_callee(&mut self, name: &Name, unit: &Unit) -> Result<Callee> {
         let mut found = self.look_up(&name.text, unit)?;
         if found.is_none() {
-            // The script may have written the file just now.
+            // Another program may have written the file just now.
             self.library.listings.clear();
             found = self.look_up(&name.text, unit)?;
         }
@@ -171,6 +171,9 @@ impl Evaluator {
 
     /// Listing the folder, rather than asking for the file, keeps names case-sensitive on every system.
     fn listing(&mut self, folder: &Path) -> &[String] {
+        if std::mem::take(&mut self.session.code_changed) {
+            self.library.listings.clear();
+        }
         let files = self.session.host.files();
         let list = || files.and_then(|files| files.list(folder).ok()).unwrap_or_default();
         self.library.listings.entry(folder.to_owned()).or_insert_with(list)
