@@ -37,7 +37,9 @@ pub fn tan(z: c64) -> c64 {
 
 pub fn asin(z: c64) -> c64 {
     let (below, above) = (sqrt(1.0 - z), sqrt(1.0 + z));
-    c64::new(z.re.atan2((below * above).re), libm::asinh((below.conj() * above).im))
+    // At infinity the product would be Inf times 0; it tends to the size of the imaginary part.
+    let adjacent = if z.is_infinite() { z.im.abs() } else { (below * above).re };
+    c64::new(z.re.atan2(adjacent), libm::asinh((below.conj() * above).im))
 }
 
 pub fn acos(z: c64) -> c64 {
@@ -55,7 +57,8 @@ pub fn asinh(z: c64) -> c64 {
 }
 
 pub fn atanh(z: c64) -> c64 {
-    (log1p(z) - log1p(-z)) / 2.0
+    let w = (log1p(z) - log1p(-z)) / 2.0;
+    if z.is_infinite() { c64::new(0.0, w.im) } else { w }
 }
 
 pub fn atan(z: c64) -> c64 {
