@@ -85,6 +85,12 @@ fn expint(z: c64) -> c64 {
         }
         return -EULER - z.ln() - sum;
     }
+    // Far out on the cut the fraction misses the imaginary part, and exp(-z) overflows before the result does.
+    if z.im == 0.0 && z.re < 0.0 {
+        let x = (-z.re).min(f64::MAX);
+        let asymptotic_series = (1..10).rev().fold(1.0, |tail, k| 1.0 + f64::from(k) / x * tail);
+        return c64::new(-(x - x.ln()).exp() * asymptotic_series, -std::f64::consts::PI);
+    }
     let fraction =
         (1..300).rev().map(f64::from).fold(c64::ZERO, |tail, k| c64::from(k * k).over(z + 2.0 * k + 1.0 - tail));
     (-z).exp().over(z + 1.0 - fraction)
