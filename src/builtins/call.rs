@@ -3,6 +3,7 @@
 use super::{Runtime, Session};
 use crate::error::{Error, Result, error};
 use crate::linalg::{Array, Checked, Dense, Matrix, Shape};
+use crate::spelling::nearest;
 use crate::value::{Value, Values};
 use smallvec::smallvec;
 use std::borrow::Cow;
@@ -76,11 +77,8 @@ impl Call<'_> {
         self.get(k, Value::integer)
     }
 
-    /// A whole number that is not negative.
     pub fn count(&self, k: usize) -> Result<usize> {
-        let count = self.integer(k)?;
-        let fault = if count < 0 { "negative" } else { "too large" };
-        count.try_into().map_err(|_| error!("expected a count, but this is {fault}").blame(k))
+        self.get(k, count_in)
     }
 
     pub fn string(&self, k: usize) -> Result<String> {
@@ -117,9 +115,13 @@ impl Call<'_> {
 
     /// A handle, or a function's name, for [`Runtime::call`].
     pub fn function(&self, k: usize) -> Result<Value> {
-        let arg = self.arg(k)?;
-        if matches!(arg, Value::Function(_)) || arg.is_char() {
-            return Ok(arg.clone());
+        self.as_function(self.arg(k)?, k)
+    }
+
+    /// As [`Call::function`], for a value that argument `k` holds.
+    pub fn as_function(&self, value: &Value, k: usize) -> Result<Value> {
+        if matches!(value, Value::Function(_)) || value.is_char() {
+            return Ok(value.clone());
         }
         Err(self.expected(k, "a function").with_help("pass a handle such as @f or @(x) x.^2"))
     }
@@ -169,10 +171,8 @@ impl Call<'_> {
     /// The choice that a text argument names, in any letter case and perhaps abbreviated.
     pub fn choice<T: Copy>(&self, k: usize, choices: &[(&str, T)]) -> Result<T> {
         let word = self.string(k)?;
-        pick(&word, choices).ok_or_else(|| {
-            let names: Vec<_> = choices.iter().map(|(name, _)| format!("'{name}'")).collect();
-            error!("{} has no option '{word}'", self.name).with_help(format!("it takes {}", names.join(", "))).blame(k)
-        })
+        pick(&word, choices)
+            .ok_or_else(|| error!("{} has no option '{word}'", self.name).with_help(hint(&[word], choices)).blame(k))
     }
 
     /// Removes the last argument if it is text, comes after the first, and names one of `choices`.
@@ -180,15 +180,6 @@ impl Call<'_> {
         let choice = pick(&self.args.get(1..)?.last()?.as_text()?, choices)?;
         self.args.pop();
         Some(choice)
-    }
-
-    /// The name-value pairs from argument `first` on, as each name's choice and its value's position.
-    pub fn options<T: Copy>(&self, first: usize, names: &[(&str, T)]) -> Result<Vec<(T, usize)>> {
-        let pair = |k: usize| match self.choice(k, names)? {
-            choice if k + 1 < self.args.len() => Ok((choice, k + 1)),
-            _ => Err(error!("this option needs a value after it").blame(k)),
-        };
-        (first..self.args.len()).step_by(2).map(pair).collect()
     }
 
     /// Fails if arguments are left from `first` on: an option is never ignored.
@@ -209,12 +200,43 @@ impl Call<'_> {
     }
 }
 
+/// A whole number that is not negative.
+pub fn count_in(value: &Value) -> Result<usize> {
+    let count = value.integer()?;
+    let fault = if count < 0 { "negative" } else { "too large" };
+    count.try_into().map_err(|_| error!("expected a count, but this is {fault}"))
+}
+
 /// A whole name wins; otherwise the abbreviation must fit one name alone.
 pub fn pick<T: Copy>(word: &str, choices: &[(&str, T)]) -> Option<T> {
     if let Some((_, choice)) = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)) {
         return Some(*choice);
     }
-    let begins = |name: &str| name.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
-    let mut fitting = choices.iter().filter(|(name, _)| !word.is_empty() && begins(name));
+    let mut fitting = choices.iter().filter(|(name, _)| abbreviates(word, name));
     fitting.next().filter(|_| fitting.next().is_none()).map(|(_, choice)| *choice)
+}
+
+fn abbreviates(word: &str, name: &str) -> bool {
+    !word.is_empty() && name.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
+}
+
+/// As [`pick`], for the value of an option or a property.
+pub fn choose<T: Copy>(word: &str, choices: &[(&str, T)]) -> Result<T> {
+    pick(word, choices)
+        .ok_or_else(|| error!("'{word}' is not one of the choices").with_help(hint(&[word.into()], choices)))
+}
+
+/// The help for words that name no choice: those that they may mean, and then all.
+pub fn hint<T>(words: &[String], choices: &[(&str, T)]) -> String {
+    let names: Vec<&str> = choices.iter().map(|(name, _)| *name).collect();
+    let mut meant = Vec::new();
+    for word in words {
+        let longer: Vec<&str> = names.iter().copied().filter(|name| abbreviates(word, name)).collect();
+        if longer.is_empty() {
+            meant.extend(nearest(word, names.iter().copied()));
+        }
+        meant.extend(longer);
+    }
+    let all = format!("it takes '{}'", names.join("', '"));
+    if meant.is_empty() { all } else { format!("did you mean '{}'?\n{all}", meant.join("' or '")) }
 }

@@ -2,6 +2,7 @@
 
 mod call;
 mod folder;
+mod options;
 mod registry;
 mod runtime;
 mod unsupported;
@@ -38,6 +39,7 @@ const TOPICS: &[&[Topic]] = &[
     files::TOPICS,
     workspace::TOPICS,
     graphics::TOPICS,
+    &[options::TOPIC],
 ];
 
 /// What every file of built-ins needs.

@@ -1,8 +1,9 @@
 //! What the solvers share: the user's function, and structs of options.
 
 use crate::builtins::Runtime;
+use crate::builtins::call::{hint, pick};
+use crate::builtins::options::{IGNORED, Pair, by_name};
 use crate::builtins::prelude::*;
-use crate::value::Records;
 
 /// A function, with the parameters that follow its own arguments.
 pub struct Problem {
@@ -39,50 +40,68 @@ impl Problem {
     }
 }
 
-/// A struct from `odeset` or `optimset`. An empty field is not set.
-pub struct Settings(Option<std::rc::Rc<Records>>);
+/// Options that `odeset` and `optimset` know and no solver has. Without `Mass` it would solve another problem.
+const UNSUPPORTED: &[&str] = &["Mass", "NonNegative", "OutputFcn", "OutputSel", "PlotFcns"];
+
+/// The options that are set in a struct from `odeset` or `optimset`.
+pub struct Settings(Vec<Pair<&'static str>>);
 
 impl Settings {
-    /// The struct at argument `k`. Any option that is not `known` must be unset or `'off'`.
-    pub fn of(call: &Call, k: usize, known: &[&str]) -> Result<Self> {
-        let records = match call.args.get(k).filter(|arg| !arg.is_empty()) {
-            None => return Ok(Self(None)),
-            Some(Value::Struct(records)) if records.shape().is_scalar() => records.clone(),
+    /// The struct at argument `k`, whose fields should be among `known`.
+    pub fn of(call: &mut Call, mut k: usize, known: &[&'static str]) -> Result<Self> {
+        let given = match call.args.get(k).filter(|arg| !arg.is_empty()) {
+            None => Vec::new(),
+            Some(Value::Struct(records)) if records.shape().is_scalar() => call.pairs_at(&mut k)?,
             Some(_) => return Err(call.expected(k, "a struct of options, or []")),
         };
-        for (name, value) in records.fields().zip(&records.elements().data()[0]) {
-            let is_off = value.is_empty() || value.as_text().is_some_and(|word| word == "off");
-            if !is_off && !known.iter().any(|own| own.eq_ignore_ascii_case(name)) {
-                let error = error!("{} does not support the option '{name}'", call.name);
-                return Err(error.with_help(format!("it takes {}", known.join(", "))).blame(k));
+        let names = by_name(known.iter().copied());
+        let mut fields: Vec<Pair> = Vec::new();
+        for field in given {
+            let is_meant = |name: &str| name.eq_ignore_ascii_case(&field.name);
+            if field.is_off() && !known.iter().any(|name| is_meant(name)) {
+                continue;
+            }
+            if UNSUPPORTED.iter().any(|name| is_meant(name)) {
+                let error = error!("{} does not support the option '{}'", call.name, field.name);
+                return Err(error.with_help(hint(&[], &names)).blame(field.position));
+            }
+            match fields.iter().find(|earlier| is_meant(&earlier.name)) {
+                None => fields.push(field),
+                Some(_) if field.value.is_empty() => {}
+                // After `options = odeset`, `options.reltol = 1e-9` adds a second field.
+                Some(Pair { name, .. }) => call.runtime.warn_once(
+                    error!("{} reads the field '{name}', and goes on without '{}'", call.name, field.name)
+                        .with_help(format!("assign to {name}, in this letter case"))
+                        .with_identifier(IGNORED),
+                ),
             }
         }
-        Ok(Self(Some(records)))
+        Ok(Self(call.options_in(fields, &names)))
+    }
+
+    fn find(&self, name: &str) -> Option<&Pair<&'static str>> {
+        self.0.iter().rfind(|option| option.name == name)
     }
 
     pub fn get(&self, name: &str) -> Option<&Value> {
-        let records = self.0.as_ref()?;
-        records.get(records.fields().find(|field| field.eq_ignore_ascii_case(name))?).filter(|value| !value.is_empty())
+        self.find(name).map(|option| &option.value)
     }
 
     /// A number that is not negative.
     pub fn amount(&self, name: &str) -> Result<Option<f64>> {
-        let amount = |value: &Value| value.as_real().filter(|&x| x >= 0.0);
-        self.get(name)
-            .map(|value| amount(value).ok_or_else(|| error!("{name} must be a number that is not negative")))
-            .transpose()
+        let amount = |value: &Value| {
+            value.as_real().filter(|&x| x >= 0.0).ok_or_else(|| error!("{name} must be a number that is not negative"))
+        };
+        self.find(name).map(|option| option.get(amount)).transpose()
     }
 
     pub fn choice<T: Copy>(&self, name: &str, choices: &[(&str, T)]) -> Result<Option<T>> {
         let choose = |value: &Value| {
-            value.as_text().and_then(|word| crate::builtins::call::pick(&word, choices)).ok_or_else(|| {
-                error!(
-                    "{name} takes {}",
-                    choices.iter().map(|(word, _)| format!("'{word}'")).collect::<Vec<_>>().join(", ")
-                )
-            })
+            let word = value.as_text().unwrap_or_default();
+            pick(&word, choices)
+                .ok_or_else(|| error!("{name} cannot have this value").with_help(hint(&[word], choices)))
         };
-        self.get(name).map(choose).transpose()
+        self.find(name).map(|option| option.get(choose)).transpose()
     }
 
     pub fn is_on(&self, name: &str) -> Result<bool> {

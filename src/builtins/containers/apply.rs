@@ -45,10 +45,10 @@ fn apply(call: &mut Call, element: fn(&Value, usize) -> Result<Value>) -> Return
     let is_option = |k: usize| k + 1 < call.args.len() && call.args[k].numel() > 1 && call.choice(k, &settings).is_ok();
     let inputs = 1..(2..call.args.len()).find(|&k| is_option(k)).unwrap_or(call.args.len());
     let (function, shape, mut uniform, mut handler) = (call.function(0)?, call.args[1].shape(), true, None);
-    for (setting, k) in call.options(inputs.end, &settings)? {
-        match setting {
-            Setting::Uniform => uniform = call.get(k, Value::is_true)?,
-            Setting::Handler => handler = Some(call.function(k)?),
+    for option in call.options(inputs.end, &settings)? {
+        match option.name {
+            Setting::Uniform => uniform = option.get(Value::is_true)?,
+            Setting::Handler => handler = Some(call.as_function(&option.value, option.position)?),
         }
     }
     if let Some(k) = inputs.clone().find(|&k| call.args[k].shape() != shape) {

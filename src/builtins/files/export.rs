@@ -2,6 +2,7 @@
 
 use super::import::delimiter_text;
 use super::{cannot_write, files, write_bytes};
+use crate::builtins::options::Pair;
 use crate::builtins::prelude::*;
 use crate::builtins::text::format::format;
 use crate::value::display;
@@ -14,10 +15,11 @@ const NATIVES: &[Builtin] = &[
     builtin("writematrix(A, file) | writematrix(A, file, name, value, ...)",
         "Writes a matrix as text, to 15 digits; takes Delimiter and WriteMode.", "writematrix(magic(3), 'a.csv')", writematrix),
     builtin("csvwrite(file, A) | csvwrite(file, A, row, column)", "Writes a matrix with commas, to 5 digits.",
-        "csvwrite('a.csv', magic(3))", dlmwrite),
+        "csvwrite('a.csv', magic(3))", |call| delimited(call, &[Layout::RowOffset, Layout::ColumnOffset])),
     builtin("dlmwrite(file, A) | dlmwrite(file, A, delimiter, row, column) | dlmwrite(file, A, '-append', name, value, ...)",
         "Writes a matrix as text, to 5 digits; takes delimiter, precision, roffset, coffset and newline.",
-        "dlmwrite('a.txt', magic(3)/7, 'delimiter', '\\t', 'precision', 10)", dlmwrite),
+        "dlmwrite('a.txt', magic(3)/7, 'delimiter', '\\t', 'precision', 10)",
+        |call| delimited(call, &[Layout::Delimiter, Layout::RowOffset, Layout::ColumnOffset])),
 ];
 
 pub enum Precision {
@@ -94,11 +96,11 @@ fn writematrix(call: &mut Call) -> Returns {
     let (mut style, mut append) = (Style::new(",", Precision::Digits(15)), false);
     let settings =
         [("Delimiter", Setting::Delimiter), ("WriteMode", Setting::WriteMode), ("FileType", Setting::FileType)];
-    for (setting, k) in call.options(2, &settings)? {
-        match setting {
-            Setting::Delimiter => style.delimiter = call.get(k, delimiter_text)?,
-            Setting::WriteMode => append = call.choice(k, &[("overwrite", false), ("append", true)])?,
-            Setting::FileType => call.choice(k, &[("text", ())])?,
+    for option in call.options(2, &settings)? {
+        match option.name {
+            Setting::Delimiter => style.delimiter = option.get(delimiter_text)?,
+            Setting::WriteMode => append = option.choice(&[("overwrite", false), ("append", true)])?,
+            Setting::FileType => option.choice(&[("text", ())])?,
         }
     }
     let text = call.get(0, |value| match value.is_char() {
@@ -108,35 +110,57 @@ fn writematrix(call: &mut Call) -> Returns {
     store(call, &path, &text, append)
 }
 
-fn dlmwrite(call: &mut Call) -> Returns {
-    type Setter = fn(&mut Style, &Call, usize) -> Result<()>;
-    const SETTINGS: &[(&str, Setter)] = &[
-        ("delimiter", |style, call, k| call.get(k, delimiter_text).map(|text| style.delimiter = text)),
-        ("roffset", |style, call, k| call.count(k).map(|count| style.margin.0 = count)),
-        ("coffset", |style, call, k| call.count(k).map(|count| style.margin.1 = count)),
-        ("newline", |style, call, k| call.choice(k, &[("pc", "\r\n"), ("unix", "\n")]).map(|end| style.newline = end)),
-        ("precision", |style, call, k| {
-            style.precision = match call.args[k].as_text() {
-                Some(template) => Precision::Format(template),
-                None => Precision::Digits(call.count(k)?.min(99)),
-            };
-            Ok(())
-        }),
-    ];
-    let (mut style, mut append) = (Style::new(",", Precision::Digits(5)), false);
-    // The first three settings may come without their names, in this order.
-    let mut unnamed = SETTINGS[usize::from(call.name == "csvwrite")..3].iter();
-    let mut k = 2;
-    while k < call.args.len() {
-        match call.args[k].as_text() {
-            Some(word) if word == "-append" => append = true,
-            Some(word) if word.len() > 2 && word.chars().all(char::is_alphabetic) => {
-                call.choice(k, SETTINGS)?(&mut style, call, k + 1)?;
-                k += 1;
-            }
-            _ => unnamed.next().map_or_else(|| call.no_more(k), |(_, set)| set(&mut style, call, k))?,
+/// An option of `dlmwrite`.
+#[derive(Clone, Copy)]
+enum Layout {
+    Delimiter,
+    RowOffset,
+    ColumnOffset,
+    Newline,
+    Precision,
+}
+
+#[rustfmt::skip]
+const LAYOUTS: &[(&str, Layout)] = &[
+    ("delimiter", Layout::Delimiter), ("roffset", Layout::RowOffset), ("coffset", Layout::ColumnOffset),
+    ("newline", Layout::Newline), ("precision", Layout::Precision),
+];
+
+/// The options in `unnamed` may come without their names, in that order.
+fn delimited(call: &mut Call, unnamed: &[Layout]) -> Returns {
+    let mut unnamed = unnamed.iter();
+    let mut options = Vec::new();
+    let mut append = false;
+    let mut next = 2;
+    while let Some(value) = call.args.get(next).cloned() {
+        let word = value.as_text().unwrap_or_default();
+        if matches!(value, Value::Struct(_)) || word.len() > 2 && word.chars().all(char::is_alphabetic) {
+            options.extend(call.options_at(&mut next, LAYOUTS)?);
+            continue;
         }
-        k += 1;
+        if word == "-append" {
+            append = true;
+        } else if let Some(&name) = unnamed.next() {
+            options.push(Pair { name, value, position: next });
+        } else {
+            call.no_more(next)?;
+        }
+        next += 1;
+    }
+    let mut style = Style::new(",", Precision::Digits(5));
+    for option in options {
+        match option.name {
+            Layout::Delimiter => style.delimiter = option.get(delimiter_text)?,
+            Layout::RowOffset => style.margin.0 = option.count()?,
+            Layout::ColumnOffset => style.margin.1 = option.count()?,
+            Layout::Newline => style.newline = option.choice(&[("pc", "\r\n"), ("unix", "\n")])?,
+            Layout::Precision => {
+                style.precision = match option.value.as_text() {
+                    Some(template) => Precision::Format(template),
+                    None => Precision::Digits(option.count()?.min(99)),
+                }
+            }
+        }
     }
     let text = call.get(1, |value| match value.is_char() {
         true => {

@@ -56,10 +56,6 @@ fn delimiter(value: &Value) -> Result<Option<Delimiter>> {
     })
 }
 
-fn mark(call: &Call, k: usize, allowed: &[&str]) -> Result<Option<char>> {
-    call.choice(k, &allowed.iter().map(|mark| (*mark, mark.chars().next())).collect::<Vec<_>>())
-}
-
 /// Narrows the hints to `B2:D9`, `B2`, `B:D`, `2:9` or `[top left bottom right]`, whose numbers count from `origin`.
 fn restrict(hints: &mut Hints, range: &Value, origin: f64) -> Result<()> {
     let mut bounds = [None; 4];
@@ -83,28 +79,42 @@ fn restrict(hints: &mut Hints, range: &Value, origin: f64) -> Result<()> {
     Ok(())
 }
 
+#[derive(Clone, Copy)]
+enum Setting {
+    Delimiter,
+    HeaderLines,
+    Range,
+    Decimal,
+    Thousands,
+    Comment,
+    Missing,
+    FileType,
+    OutputType,
+}
+
+#[rustfmt::skip]
+const SETTINGS: &[(&str, Setting)] = &[
+    ("Delimiter", Setting::Delimiter), ("NumHeaderLines", Setting::HeaderLines), ("HeaderLines", Setting::HeaderLines),
+    ("Range", Setting::Range), ("DecimalSeparator", Setting::Decimal), ("ThousandsSeparator", Setting::Thousands),
+    ("CommentStyle", Setting::Comment), ("TreatAsMissing", Setting::Missing),
+    ("FileType", Setting::FileType), ("OutputType", Setting::OutputType),
+];
+
 fn readmatrix(call: &mut Call) -> Returns {
-    type Setter = fn(&mut Hints, &Call, usize) -> Result<()>;
-    let header_lines: Setter = |hints, call, k| call.count(k).map(|count| hints.header_lines = Some(count));
-    let options: &[(&str, Setter)] = &[
-        ("Delimiter", |hints, call, k| call.get(k, delimiter).map(|found| hints.delimiter = found)),
-        ("NumHeaderLines", header_lines),
-        ("HeaderLines", header_lines),
-        ("Range", |hints, call, k| call.get(k, |range| restrict(hints, range, 1.0))),
-        ("DecimalSeparator", |hints, call, k| mark(call, k, &[".", ","]).map(|mark| hints.decimal = mark)),
-        ("ThousandsSeparator", |hints, call, k| {
-            mark(call, k, &[",", ".", " ", "'"]).map(|mark| hints.thousands = mark)
-        }),
-        ("CommentStyle", |hints, call, k| {
-            call.string(k).map(|mark| hints.comment = (!mark.is_empty()).then_some(mark))
-        }),
-        ("TreatAsMissing", |hints, call, k| call.get(k, Value::strings).map(|words| hints.missing = words.into_data())),
-        ("FileType", |_, call, k| call.choice(k, &[("text", ()), ("delimitedtext", ())])),
-        ("OutputType", |_, call, k| call.choice(k, &[("double", ())])),
-    ];
+    const MARKS: &[(&str, char)] = &[(".", '.'), (",", ','), (" ", ' '), ("'", '\'')];
     let mut hints = Hints::default();
-    for (set, k) in call.options(1, options)? {
-        set(&mut hints, call, k)?;
+    for option in call.options(1, SETTINGS)? {
+        match option.name {
+            Setting::Delimiter => hints.delimiter = option.get(delimiter)?,
+            Setting::HeaderLines => hints.header_lines = Some(option.count()?),
+            Setting::Range => option.get(|range| restrict(&mut hints, range, 1.0))?,
+            Setting::Decimal => hints.decimal = Some(option.choice(&MARKS[..2])?),
+            Setting::Thousands => hints.thousands = Some(option.choice(MARKS)?),
+            Setting::Comment => hints.comment = Some(option.get(Value::string)?).filter(|mark| !mark.is_empty()),
+            Setting::Missing => hints.missing = option.get(Value::strings)?.into_data(),
+            Setting::FileType => option.choice(&[("text", ()), ("delimitedtext", ())])?,
+            Setting::OutputType => option.choice(&[("double", ())])?,
+        }
     }
     let bare = !call.string(0)?.contains('.');
     read(call, if bare { &["txt", "csv", "dat"] } else { &[] }, &hints, Gaps::NotANumber)

@@ -43,23 +43,25 @@ struct Settings {
 }
 
 impl Settings {
-    fn of(call: &Call, first: usize) -> Result<Self> {
+    fn of(call: &mut Call, first: usize) -> Result<Self> {
         let mut settings = Self::default();
-        for (setting, k) in call.options(first, SETTINGS)? {
-            match setting {
+        for option in call.options(first, SETTINGS)? {
+            match option.name {
                 Setting::Delimiter => {
-                    settings.delimiters = match call.args[k].as_text() {
+                    settings.delimiters = match option.value.as_text() {
                         Some(text) => unescape(&text).chars().map(String::from).collect(),
-                        None => call.get(k, Value::strings)?.data().iter().map(|text| unescape(text)).collect(),
+                        None => option.get(Value::strings)?.data().iter().map(|text| unescape(text)).collect(),
                     }
                 }
-                Setting::HeaderLines => settings.header_lines = call.count(k)?,
-                Setting::CommentStyle => settings.comment = Some(call.string(k)?).filter(|mark| !mark.is_empty()),
-                Setting::EmptyValue => settings.empty_value = Some(call.real(k)?),
-                Setting::TreatAsEmpty => settings.empty_words = call.get(k, Value::strings)?.into_data(),
-                Setting::MultipleDelimsAsOne => settings.merges_delimiters = call.get(k, Value::is_true)?,
-                Setting::CollectOutput => settings.collects = call.get(k, Value::is_true)?,
-                Setting::ReturnOnError => settings.strict = !call.get(k, Value::is_true)?,
+                Setting::HeaderLines => settings.header_lines = option.count()?,
+                Setting::CommentStyle => {
+                    settings.comment = Some(option.get(Value::string)?).filter(|mark| !mark.is_empty())
+                }
+                Setting::EmptyValue => settings.empty_value = Some(option.get(Value::real)?),
+                Setting::TreatAsEmpty => settings.empty_words = option.get(Value::strings)?.into_data(),
+                Setting::MultipleDelimsAsOne => settings.merges_delimiters = option.get(Value::is_true)?,
+                Setting::CollectOutput => settings.collects = option.get(Value::is_true)?,
+                Setting::ReturnOnError => settings.strict = !option.get(Value::is_true)?,
             }
         }
         settings.delimiters.retain(|delimiter| !delimiter.is_empty());
@@ -180,7 +182,7 @@ impl Scanner<'_> {
 }
 
 pub fn textscan(call: &mut Call) -> Returns {
-    let counted = call.args.get(2).is_some_and(|arg| !arg.is_char());
+    let counted = call.args.get(2).is_some_and(|arg| !arg.is_char() && !matches!(arg, Value::Struct(_)));
     let most = if counted && call.real(2)? >= 0.0 { call.real(2)? as usize } else { usize::MAX };
     let (format, settings) = (call.get(1, Format::of)?, Settings::of(call, 2 + usize::from(counted))?);
     if format.kept_fields().next().is_none() {

@@ -156,7 +156,7 @@ impl Arguments {
                 "a spec joins a colour (r g b c m y k w), a line (- -- : -.) and a marker (o + * . x s d ^ v < > p h)",
             )
             .blame(self.next)),
-            _ => properties::pairs(call, self.next).map(drop),
+            _ => call.pairs(self.next).map(drop),
         }
     }
 }

@@ -137,12 +137,18 @@ fn export_graphics(call: &mut Call) -> Returns {
     figure_argument(call, 0)?;
     let mut request =
         Request { object: call.objects(0)?[0], file: call.string(1)?, format: None, usual: "png", dots_per_inch: None };
-    let names =
-        ["Resolution", "ContentType", "BackgroundColor", "Colorspace", "Append", "Padding", "Width", "Height", "Units"];
-    for (name, k) in call.options(2, &names.map(|name| (name, name)))? {
-        match name {
-            "Resolution" => request.dots_per_inch = Some(call.real(k)?),
-            _ => note(call, &format!("the option '{name}' of exportgraphics has no effect"))?,
+    #[derive(Clone, Copy)]
+    enum Setting {
+        Resolution,
+        Ignored(&'static str),
+    }
+    let ignored = ["ContentType", "BackgroundColor", "Colorspace", "Append", "Padding", "Width", "Height", "Units"];
+    let mut settings = vec![("Resolution", Setting::Resolution)];
+    settings.extend(ignored.map(|name| (name, Setting::Ignored(name))));
+    for option in call.options(2, &settings)? {
+        match option.name {
+            Setting::Resolution => request.dots_per_inch = Some(option.get(Value::real)?),
+            Setting::Ignored(name) => note(call, &format!("the option '{name}' of exportgraphics has no effect"))?,
         }
     }
     write(call, request)

@@ -53,7 +53,7 @@ fn figure(call: &mut Call) -> Returns {
     if number.fract() != 0.0 || !(1.0..=2147483646.0).contains(&number) {
         return Err(error!("a figure's number is a whole number from 1 up").blame(0));
     }
-    properties::pairs(call, numbered.into())?;
+    call.pairs(numbered.into())?;
     let figure = open(call, number as usize)?;
     properties::apply(call, &[figure], numbered.into())?;
     call.give([figure])

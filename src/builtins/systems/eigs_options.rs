@@ -1,6 +1,6 @@
 //! The options of `eigs`.
 
-use crate::builtins::call::pick;
+use crate::builtins::call::choose;
 use crate::builtins::prelude::*;
 
 #[derive(Clone, Copy)]
@@ -52,24 +52,8 @@ impl Options {
     /// From a struct or from names and values, at argument `first`.
     pub fn read(call: &mut Call, first: usize, n: usize) -> Result<Self> {
         let mut options = Self::default();
-        let mut pairs = first;
-        if let Some(Value::Struct(records)) = &call.args.get(first).cloned() {
-            for (name, value) in records.fields().filter_map(|name| Some((name, records.get(name)?))) {
-                match pick(name, SETTINGS) {
-                    Some(setting) => options.set(setting, value, n).map_err(|error| error.blame(first))?,
-                    // Matlab passes over such a field, so working scripts have them.
-                    None => call.runtime.warn_once(
-                        error!("eigs has no option '{name}', and goes on without it")
-                            .with_help("the fields are tol, maxit, p, v0, disp, issym, isreal and cholB"),
-                    ),
-                }
-            }
-            pairs += 1;
-        } else if !call.given(first) {
-            pairs += 1;
-        }
-        for (setting, k) in call.options(pairs, SETTINGS)? {
-            call.get(k, |value| options.set(setting, value, n))?;
+        for option in call.options(first, SETTINGS)? {
+            option.get(|value| options.set(option.name, value, n))?;
         }
         Ok(options)
     }
@@ -89,8 +73,7 @@ impl Options {
             Setting::Failure => {
                 let choices =
                     [("replacenan", Unconverged::ReplaceNan), ("keep", Unconverged::Keep), ("drop", Unconverged::Drop)];
-                let unknown = || error!("the failure treatment is 'replacenan', 'keep' or 'drop'");
-                self.unconverged = pick(&value.string()?, &choices).ok_or_else(unknown)?;
+                self.unconverged = choose(&value.string()?, &choices)?;
             }
             Setting::Display => self.display = value.is_true()?,
             Setting::Symmetric => self.symmetric = value.is_true()?,

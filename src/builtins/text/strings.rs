@@ -99,10 +99,10 @@ fn compare_start(call: &Call, fold: fn(&str) -> String) -> Returns {
     compare(call, |a, b| a.chars().count() >= count && fold(a).chars().take(count).eq(fold(b).chars().take(count)))
 }
 
-fn holds(call: &Call, test: fn(&str, &str) -> bool) -> Returns {
+fn holds(call: &mut Call, test: fn(&str, &str) -> bool) -> Returns {
     let mut fold: fn(&str) -> String = str::to_owned;
-    for ((), k) in call.options(2, &[("IgnoreCase", ())])? {
-        fold = if call.get(k, Value::is_true)? { str::to_lowercase } else { str::to_owned };
+    for option in call.options(2, &[("IgnoreCase", ())])? {
+        fold = if option.get(Value::is_true)? { str::to_lowercase } else { str::to_owned };
     }
     let parts = call.get(1, Value::strings)?;
     one(call.get(0, Value::strings)?.map(|text| parts.data().iter().any(|part| test(&fold(text), &fold(part)))))
@@ -179,7 +179,7 @@ fn classify(call: &mut Call, test: fn(char) -> bool) -> Returns {
 
 fn strsplit(call: &mut Call) -> Returns {
     let text = call.string(0)?;
-    let first_option = 1 + (call.args.len() + 1) % 2;
+    let first_option = 1 + call.args[1..].iter().filter(|arg| !matches!(arg, Value::Struct(_))).count() % 2;
     let mut separators: Vec<String> = match first_option {
         1 => " \t\n\r\x0b\x0c".chars().map(String::from).collect(),
         _ => call.get(1, Value::strings)?.data().iter().map(|separator| unescape(separator)).collect(),
@@ -189,7 +189,7 @@ fn strsplit(call: &mut Call) -> Returns {
     let collapse = call
         .options(first_option, &[("CollapseDelimiters", ())])?
         .last()
-        .map_or(Ok(true), |&((), k)| call.get(k, Value::is_true))?;
+        .map_or(Ok(true), |option| option.get(Value::is_true))?;
     let (mut parts, mut rest) = (vec![String::new()], text.as_str());
     while let Some(c) = rest.chars().next() {
         let (last, separator) = (parts.len() - 1, separators.iter().find(|separator| rest.starts_with(*separator)));

@@ -54,21 +54,21 @@ struct Request {
 }
 
 impl Request {
-    fn of(call: &Call, first: usize, is_nested: bool) -> Result<Self> {
+    fn of(call: &mut Call, first: usize, is_nested: bool) -> Result<Self> {
         let goal =
             Goal { relative: 1e-6, absolute: None, most_pieces: if is_nested { 1 << 9 } else { 1 << 14 }, is_nested };
         let mut request = Self { goal, is_array_valued: false, waypoints: Vec::new() };
-        let tolerance = |k| {
-            Some(call.real(k)?).filter(|&x| x >= 0.0).ok_or_else(|| error!("a tolerance cannot be negative").blame(k))
+        let tolerance = |value: &Value| {
+            Some(value.real()?).filter(|&x| x >= 0.0).ok_or_else(|| error!("a tolerance cannot be negative"))
         };
-        for (setting, k) in call.options(first, if is_nested { &SETTINGS[..3] } else { SETTINGS })? {
-            match setting {
-                Setting::Relative => request.goal.relative = tolerance(k)?,
-                Setting::Absolute => request.goal.absolute = Some(tolerance(k)?),
-                Setting::Method => call.choice(k, &[("auto", ()), ("iterated", ()), ("tiled", ())])?,
-                Setting::MostPieces => request.goal.most_pieces = call.count(k)?,
-                Setting::ArrayValued => request.is_array_valued = call.get(k, Value::is_true)?,
-                Setting::Waypoints => request.waypoints = call.get(k, Value::complexes)?.data().to_vec(),
+        for option in call.options(first, if is_nested { &SETTINGS[..3] } else { SETTINGS })? {
+            match option.name {
+                Setting::Relative => request.goal.relative = option.get(tolerance)?,
+                Setting::Absolute => request.goal.absolute = Some(option.get(tolerance)?),
+                Setting::Method => option.choice(&[("auto", ()), ("iterated", ()), ("tiled", ())])?,
+                Setting::MostPieces => request.goal.most_pieces = option.count()?,
+                Setting::ArrayValued => request.is_array_valued = option.get(Value::is_true)?,
+                Setting::Waypoints => request.waypoints = option.get(Value::complexes)?.data().to_vec(),
             }
         }
         Ok(request)

@@ -3,6 +3,7 @@
 use super::{BOXED, Entry, SOLID, histogram, plots_of, show};
 use crate::builtins::graphics::arguments::{Arguments, Data};
 use crate::builtins::graphics::properties::{self, Convert};
+use crate::builtins::options::Pair;
 use crate::builtins::prelude::*;
 use crate::figure::model::{Axes, Colour, Dim, Kind, Paint, Plot};
 
@@ -125,18 +126,19 @@ fn polygons(call: &mut Call, entry: Entry) -> Returns {
     if !plots.is_empty() {
         return show(call, &arguments, entry, plots);
     }
-    let (shape, others): (Vec<_>, Vec<_>) = properties::pairs(call, arguments.next)?
-        .into_iter()
-        .partition(|(name, ..)| ["faces", "vertices", "facevertexcdata"].contains(&name.to_lowercase().as_str()));
-    let part = |wanted: &str| match shape.iter().find(|(name, ..)| name.eq_ignore_ascii_case(wanted)) {
-        Some((_, value, k)) => Array::<f64>::parse(value).map_err(|error| error.blame(*k)),
-        None => Ok(Array::default()),
-    };
-    let plot = from_faces(&part("faces")?, &part("vertices")?, &part("facevertexcdata")?)?;
-    let objects = super::place(call, &arguments, entry, vec![plot])?;
-    for (name, value, k) in others {
-        properties::set(call, objects[0], &name, &value).map_err(|error| error.blame(k))?;
+    let mut parts: [Option<Pair>; 3] = Default::default();
+    let mut looks = Vec::new();
+    for pair in call.pairs(arguments.next)? {
+        match ["Faces", "Vertices", "FaceVertexCData"].iter().position(|name| name.eq_ignore_ascii_case(&pair.name)) {
+            Some(k) => _ = parts[k].get_or_insert(pair),
+            None => looks.push(pair),
+        }
     }
+    let [faces, vertices, colours] =
+        parts.map(|part| part.map_or(Ok(Array::default()), |pair| pair.get(Convert::parse)));
+    let plot = from_faces(&faces?, &vertices?, &colours?)?;
+    let objects = super::place(call, &arguments, entry, vec![plot])?;
+    properties::set_all(call, &objects, &looks)?;
     call.give(objects)
 }
 

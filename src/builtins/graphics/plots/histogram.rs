@@ -69,15 +69,13 @@ pub fn histogram(call: &mut Call) -> Returns {
     settings.extend(data.next().map(|data| ("Data", Value::from(data.values))));
     settings.extend(data.next().map(|bins| (if bins.len() == 1 { "NumBins" } else { "BinEdges" }, bins.values.into())));
     let (binning, looks): (Vec<_>, Vec<_>) =
-        properties::pairs(call, arguments.next)?.into_iter().partition(|pair| binning_name(&pair.0).is_some());
-    settings.extend(binning.into_iter().filter_map(|(name, value, _)| Some((binning_name(&name)?, value))));
+        call.pairs(arguments.next)?.into_iter().partition(|pair| binning_name(&pair.name).is_some());
+    settings.extend(binning.into_iter().filter_map(|pair| Some((binning_name(&pair.name)?, pair.value))));
     let (x, y) = count(call, &settings)?;
     let object = place(call, &arguments, BOXED, vec![Plot { x, y, ..Plot::new(Kind::Histogram) }])?[0];
     let handle = object.handle_in(call.figures());
     settings.into_iter().for_each(|(name, value)| call.state::<Undrawn>().keep(handle, name, value));
-    for (name, value, k) in looks {
-        properties::set(call, object, &name, &value).map_err(|error| error.blame(k))?;
-    }
+    properties::set_all(call, &[object], &looks)?;
     call.give([object])
 }
 

@@ -1,6 +1,6 @@
 //! The values of properties as the types that a figure holds, and back.
 
-use crate::builtins::call::pick;
+use crate::builtins::call;
 use crate::builtins::prelude::*;
 use crate::figure::model::Align::{End, Middle, Start};
 use crate::figure::model::*;
@@ -87,11 +87,7 @@ impl Property for [Option<f64>; 2] {
 }
 
 pub fn choose<T: Copy>(value: &Value, names: &[(&str, T)]) -> Result<T> {
-    let word = value.string()?;
-    pick(word.trim(), names).ok_or_else(|| {
-        let names: Vec<_> = names.iter().map(|(name, _)| format!("'{name}'")).collect();
-        error!("'{word}' is not one of the choices").with_help(format!("they are {}", names.join(", ")))
-    })
+    call::choose(value.string()?.trim(), names)
 }
 
 pub fn name_of<T: PartialEq>(choice: &T, names: &[(&str, T)]) -> Value {

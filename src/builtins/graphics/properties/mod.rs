@@ -13,6 +13,7 @@ pub use undrawn::{Undrawn, note, note_missing_letters};
 use super::arguments::real_parts;
 use super::handle::{Object, Part, handles};
 use super::plots::histogram;
+use crate::builtins::options::Pair;
 use crate::builtins::prelude::*;
 use crate::figure::Figure;
 use crate::figure::model::{Axes, Dim, Kind, Plot};
@@ -192,35 +193,21 @@ pub fn apply_defaults(call: &mut Call, object: Object) -> Result<()> {
     Ok(())
 }
 
-/// The names and values from argument `first` on, each with the position of its value.
-pub fn pairs(call: &Call, first: usize) -> Result<Vec<(String, Value, usize)>> {
-    let (mut pairs, mut k) = (Vec::new(), first);
-    while let Some(argument) = call.args.get(k) {
-        if let Value::Struct(record) = argument {
-            pairs.extend(record.fields().filter_map(|name| Some((name.to_owned(), record.get(name)?.clone(), k))));
-            k += 1;
-            continue;
-        }
-        let name = argument.as_text().ok_or_else(|| call.expected(k, "the name of a property"))?;
-        let value =
-            call.args.get(k + 1).ok_or_else(|| error!("the property '{name}' needs a value after it").blame(k))?;
-        pairs.push((name, value.clone(), k + 1));
-        k += 2;
-    }
-    Ok(pairs)
-}
-
 /// Sets the properties that the arguments from `first` on give.
 pub fn apply(call: &mut Call, objects: &[Object], first: usize) -> Result<()> {
-    for (name, value, position) in pairs(call, first)? {
+    set_all(call, objects, &call.pairs(first)?)
+}
+
+pub fn set_all(call: &mut Call, objects: &[Object], pairs: &[Pair]) -> Result<()> {
+    for Pair { name, value, position } in pairs {
         for (k, &object) in objects.iter().enumerate() {
             // One name for each of several lines.
             let own = value
                 .cells()
                 .ok()
                 .filter(|names| names.data().len() == objects.len() && name.eq_ignore_ascii_case("DisplayName"));
-            set(call, object, &name, own.map_or(&value, |names| &names.data()[k]))
-                .map_err(|error| error.blame(position))?;
+            set(call, object, name, own.map_or(value, |names| &names.data()[k]))
+                .map_err(|error| error.blame(*position))?;
         }
     }
     Ok(())
@@ -285,9 +272,11 @@ fn is_property(call: &mut Call) -> Returns {
 fn find_objects(call: &mut Call) -> Returns {
     let first = usize::from(call.args.first().is_some_and(|arg| !arg.is_char()));
     let mut pending = if first == 1 { call.objects(0)? } else { vec![Object::ROOT] };
-    let (conditions, mut found, labels_too) = (pairs(call, first)?, Vec::new(), call.name == "findall");
-    if let Some((name, _, k)) = conditions.iter().find(|(name, ..)| name.starts_with('-') && name != "-property") {
-        return Err(error!("{} has no option '{name}'", call.name).blame(k - 1));
+    let (conditions, mut found, labels_too) = (call.pairs(first)?, Vec::new(), call.name == "findall");
+    if let Some(Pair { name, position, .. }) =
+        conditions.iter().find(|pair| pair.name.starts_with('-') && pair.name != "-property")
+    {
+        return Err(error!("{} has no option '{name}'", call.name).blame(position.saturating_sub(1)));
     }
     pending.reverse();
     while let Some(object) = pending.pop() {
@@ -301,7 +290,7 @@ fn find_objects(call: &mut Call) -> Returns {
             );
         }
         pending.extend(children.into_iter().rev());
-        let meets = |(name, wanted, _): &(String, Value, usize)| match (name.as_str(), wanted.as_text()) {
+        let meets = |Pair { name, value: wanted, .. }: &Pair| match (name.as_str(), wanted.as_text()) {
             ("-property", Some(name)) => {
                 matches!(with_figure(call, object, |figure| access::find(figure, object, &name)), Found::Drawn(_))
             }
