@@ -13,8 +13,9 @@ pub const TOPIC: Topic = Topic { name: "axes", natives: NATIVES, source: "" };
 const NATIVES: &[Builtin] = &[
     builtin("ax = gca | ax = gca(f)", "The current axes; they are made if there are none.", "plot(1:3); set(gca, 'FontSize', 14)", gca),
     builtin("ax = axes | ax = axes(name, value, ...) | axes(ax)", "Makes new axes, or makes given ones current.",
-        "plot(1:9); axes('Position', [0.2 0.6 0.25 0.25]); plot(1:3)", axes),
-    builtin("ax = polaraxes | ax = polaraxes(name, value, ...)", "Makes polar axes.", "polaraxes; polarplot(0:0.1:6, 0:0.1:6)", axes),
+        "plot(1:9); axes('Position', [0.2 0.6 0.25 0.25]); plot(1:3)", |call| axes(call, Coordinates::Cartesian)),
+    builtin("ax = polaraxes | ax = polaraxes(name, value, ...)", "Makes polar axes.", "polaraxes; polarplot(0:0.1:6, 0:0.1:6)",
+        |call| axes(call, Coordinates::Polar)),
     builtin("cla | cla reset | cla(ax, ...)", "Removes the plots from axes.", "plot(1:3); cla", cla),
     builtin("hold | hold on | hold off | hold(ax, state)", "Lets further plots join those in the axes, or replace them.",
         "plot(1:3); hold on; plot(3:-1:1)", hold),
@@ -83,7 +84,13 @@ fn holds_axes(object: Object) -> bool {
     object.is_figure() || object.part == Part::Layout
 }
 
-fn axes(call: &mut Call) -> Returns {
+#[derive(Clone, Copy, PartialEq)]
+enum Coordinates {
+    Cartesian,
+    Polar,
+}
+
+fn axes(call: &mut Call, coordinates: Coordinates) -> Returns {
     let arguments = Arguments::after(call, |object| object.is_axes() || holds_axes(object))?;
     arguments.check_properties(call)?;
     let axes = match arguments.targets.first() {
@@ -93,7 +100,7 @@ fn axes(call: &mut Call) -> Returns {
             add_axes(call, figure, Place::default())?
         }
     };
-    if call.name == "polaraxes" {
+    if coordinates == Coordinates::Polar {
         super::plots::make_polar(axes.axes(call.edit(axes)));
     }
     properties::apply(call, &[axes], arguments.next)?;
@@ -176,7 +183,7 @@ fn outside_grid([rows, cols]: [usize; 2], k: usize) -> crate::Error {
 fn subplot(call: &mut Call) -> Returns {
     let mut arguments = Arguments::new(call)?;
     if !arguments.targets.is_empty() {
-        return axes(call);
+        return axes(call, Coordinates::Cartesian);
     }
     let short = call.args[0].as_text().map_or(call.args[0].as_real(), |digits| digits.parse().ok());
     let (size, cells, position) = match (arguments.property(call, "Position"), short) {
@@ -291,12 +298,17 @@ fn two_rulers(call: &mut Call) -> Returns {
 }
 
 fn link_axes(call: &mut Call) -> Returns {
-    let choices = ["x", "y", "z", "xy", "xz", "yz", "xyz", "off"].map(|word| (word, word));
-    let (objects, which) = (call.objects(0)?, if call.given(1) { call.choice(1, &choices)? } else { "xyz" });
+    use Dim::{X, Y, Z};
+    #[rustfmt::skip]
+    const CHOICES: &[(&str, &[Dim])] = &[
+        ("x", &[X]), ("y", &[Y]), ("z", &[Z]), ("xy", &[X, Y]), ("xz", &[X, Z]), ("yz", &[Y, Z]), ("xyz", &[X, Y, Z]), ("off", &[]),
+    ];
+    let objects = call.objects(0)?;
+    let linked = if call.given(1) { call.choice(1, CHOICES)? } else { &[X, Y, Z] };
     let link = call.figures().new_id();
     for object in objects.into_iter().filter(|object| object.is_axes()) {
-        for (letter, dim) in [('x', Dim::X), ('y', Dim::Y), ('z', Dim::Z)] {
-            object.axes(call.edit(object)).rulers[dim].link = which.contains(letter).then_some(link);
+        for dim in [X, Y, Z] {
+            object.axes(call.edit(object)).rulers[dim].link = linked.contains(&dim).then_some(link);
         }
     }
     // Limits that one of them has been given now hold for all.

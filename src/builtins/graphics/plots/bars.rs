@@ -11,8 +11,9 @@ pub const TOPIC: Topic = Topic { name: "bars and areas", natives: NATIVES, sourc
 
 #[rustfmt::skip]
 const NATIVES: &[Builtin] = &[
-    builtin("h = bar(y) | h = bar(x, y, width, 'stacked', ...)", "Draws bars, a group for each row of a matrix.", "bar(0:3, [4 3 2 1]/10)", bars),
-    builtin("h = barh(y) | h = barh(x, y, ...)", "As bar, with the bars lying down.", "barh([3 1 2])", bars),
+    builtin("h = bar(y) | h = bar(x, y, width, 'stacked', ...)", "Draws bars, a group for each row of a matrix.", "bar(0:3, [4 3 2 1]/10)",
+        |call| bars(call, Orientation::Upright)),
+    builtin("h = barh(y) | h = barh(x, y, ...)", "As bar, with the bars lying down.", "barh([3 1 2])", |call| bars(call, Orientation::Lying)),
     builtin("h = area(y) | h = area(x, y, base, ...)", "Fills the area under a curve; the columns of a matrix are stacked.",
         "x = -3:0.1:3; area(x, exp(-x.^2))", area),
     builtin("hist(y) | hist(y, bins) | [counts, centres] = hist(y, centres) | hist(ax, y, bins)",
@@ -20,13 +21,19 @@ const NATIVES: &[Builtin] = &[
     builtin("h = histogram(x) | h = histogram(x, bins, ...) | h = histogram(x, edges, 'Normalization', 'pdf', ...)",
         "Draws the counts that histcounts gives.", "histogram(randn(1000, 1), 'Normalization', 'pdf')", histogram::histogram),
     builtin("h = fill(x, y, colour, ...)", "Draws filled polygons, one for each column.", "fill([0 1 2], [0 1 0], 'r', 'FaceAlpha', 0.3)",
-        |call| polygons(call, BOXED)),
-    builtin("h = fill3(x, y, z, colour, ...)", "As fill, in three dimensions.", "fill3([0 1 0], [0 0 1], [0 1 1], 'c')", |call| polygons(call, SOLID)),
+        |call| polygons(call, 2, BOXED)),
+    builtin("h = fill3(x, y, z, colour, ...)", "As fill, in three dimensions.", "fill3([0 1 0], [0 0 1], [0 1 1], 'c')", |call| polygons(call, 3, SOLID)),
     builtin("h = patch(x, y, colour, ...) | h = patch(x, y, z, colour, ...) | h = patch('Faces', F, 'Vertices', V, ...) | h = patch(s)",
-        "Adds filled polygons, whether or not the axes are held.", "patch([0 1 1 0], [0 0 1 1], [0.8 0.9 1])", |call| polygons(call, Entry::Joins)),
+        "Adds filled polygons, whether or not the axes are held.", "patch([0 1 1 0], [0 0 1 1], [0.8 0.9 1])", |call| polygons(call, 3, Entry::Joins)),
 ];
 
-fn bars(call: &mut Call) -> Returns {
+#[derive(Clone, Copy, PartialEq)]
+enum Orientation {
+    Upright,
+    Lying,
+}
+
+fn bars(call: &mut Call, orientation: Orientation) -> Returns {
     let mut arguments = Arguments::new(call)?;
     let mut data = arguments.all_data(call, 3)?;
     let has_width = data.len() == 3 || matches!(&data[..], [y, width] if width.len() == 1 && y.len() > 1);
@@ -52,11 +59,12 @@ fn bars(call: &mut Call) -> Returns {
     let style = arguments.word(call, &styles);
     let colour = arguments.text(call, Colour::named);
     let (stacked, usual) = style.or_else(|| arguments.word(call, &styles)).unwrap_or((false, 0.8));
-    let (count, horizontal) = (plots.len(), call.name == "barh");
+    let count = plots.len();
     for (k, plot) in plots.iter_mut().enumerate() {
-        let bars = &mut plot.bars;
-        (bars.series, bars.stacked, bars.horizontal, bars.width) =
-            ((k, count), stacked, horizontal, width.unwrap_or(usual));
+        plot.bars.series = (k, count);
+        plot.bars.stacked = stacked;
+        plot.bars.horizontal = orientation == Orientation::Lying;
+        plot.bars.width = width.unwrap_or(usual);
         plot.face = colour.map_or(Paint::Auto, Paint::Solid);
     }
     let objects = super::place(call, &arguments, BOXED, plots)?;
@@ -92,13 +100,14 @@ fn area(call: &mut Call) -> Returns {
     show(call, &arguments, BOXED, plots)
 }
 
-fn polygons(call: &mut Call, entry: Entry) -> Returns {
+/// A polygon has at most `dimensions` coordinates, and then its colour.
+fn polygons(call: &mut Call, dimensions: usize, entry: Entry) -> Returns {
     let (mut arguments, mut plots) = (Arguments::new(call)?, Vec::new());
     let at_polygon = |call: &Call, arguments: &Arguments| {
         arguments.at_numbers(call) && !matches!(call.args[arguments.next], Value::Struct(_))
     };
     while at_polygon(call, &arguments) {
-        let mut data = arguments.all_data(call, if call.name == "fill" { 3 } else { 4 })?;
+        let mut data = arguments.all_data(call, dimensions + 1)?;
         let named = arguments.text(call, Colour::named);
         let colours = if named.is_none() && data.len() > 2 { data.pop() } else { None };
         if data.len() < 2 || data.len() > 3 {

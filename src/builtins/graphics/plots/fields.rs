@@ -4,7 +4,7 @@ use super::{BOXED, Entry, SOLID_WITH_GRID, add, show};
 use crate::builtins::graphics::arguments::{Arguments, Data};
 use crate::builtins::graphics::properties;
 use crate::builtins::prelude::*;
-use crate::figure::model::{Colour, Dim, Kind, Mapping, Paint, Plot};
+use crate::figure::model::{Colour, Contours, Dim, Kind, Mapping, Paint, Plot};
 use crate::figure::{contour_levels, contour_lines};
 
 pub const TOPIC: Topic = Topic { name: "images and surfaces", natives: NATIVES, source: include_str!("fields.qm") };
@@ -16,20 +16,20 @@ const NATIVES: &[Builtin] = &[
     builtin("h = image(C) | h = image(x, y, C, ...)", "Shows rows of the colour map by their numbers, or pages of red, green and blue.",
         "image(rand(4, 4, 3))", |call| image(call, Mapping::Direct)),
     builtin("h = pcolor(C) | h = pcolor(X, Y, C, ...)", "Colours the cells between the nodes of a grid.", "pcolor(peaks(30)); shading interp",
-        |call| surface(call, BOXED)),
+        |call| surface(call, Sheet::Level)),
     builtin("h = surf(Z) | h = surf(X, Y, Z, C, ...)", "Draws a surface, coloured by its height or by C.", "surf(peaks(25))",
-        |call| surface(call, SOLID_WITH_GRID)),
-    builtin("h = mesh(Z) | h = mesh(X, Y, Z, C, ...)", "Draws a surface as a coloured net.", "mesh(peaks(25))", |call| surface(call, SOLID_WITH_GRID)),
+        |call| surface(call, Sheet::Solid)),
+    builtin("h = mesh(Z) | h = mesh(X, Y, Z, C, ...)", "Draws a surface as a coloured net.", "mesh(peaks(25))", |call| surface(call, Sheet::Net)),
     builtin("h = surface(Z) | h = surface(X, Y, Z, C, ...)", "Adds a surface, whether or not the axes are held.", "surface(peaks(25)); view(3)",
-        |call| surface(call, Entry::Joins)),
+        |call| surface(call, Sheet::Added)),
     builtin("[M, h] = contour(Z) | [M, h] = contour(X, Y, Z, levels, ...)", "Draws level lines: round ones, a count of them or those listed.",
-        "contour(peaks(40), 12)", |call| contour(call, BOXED)),
+        "contour(peaks(40), 12)", |call| contour(call, Levels::Lines)),
     builtin("[M, h] = contourf(Z) | [M, h] = contourf(X, Y, Z, levels, ...)", "As contour, with the bands between the lines filled.",
-        "contourf(peaks(40), 20, 'LineStyle', 'none'); colorbar", |call| contour(call, BOXED)),
+        "contourf(peaks(40), 20, 'LineStyle', 'none'); colorbar", |call| contour(call, Levels::Filled)),
     builtin("[M, h] = contour3(Z) | [M, h] = contour3(X, Y, Z, levels, ...)", "As contour, with each line at its height.", "contour3(peaks(40), 20)",
-        |call| contour(call, SOLID_WITH_GRID)),
+        |call| contour(call, Levels::Raised)),
     builtin("M = contourc(Z) | M = contourc(x, y, Z, levels)", "The level lines as columns: for each, its level and length, then its points.",
-        "contourc([0 1; 1 2], [0.5 0.5])", |call| one(contour_matrix(&contour_plot(call, &mut Arguments { next: 0, targets: Vec::new() })?))),
+        "contourc([0 1; 1 2], [0.5 0.5])", |call| one(contour_matrix(&contour_plot(call, &mut Arguments { next: 0, targets: Vec::new() }, Levels::Lines)?))),
 ];
 
 fn image(call: &mut Call, mapping: Mapping) -> Returns {
@@ -92,7 +92,18 @@ fn on_grid(call: &Call, kind: Kind, coordinates: Vec<Data>, z: Data) -> Result<P
     })
 }
 
-fn surface(call: &mut Call, entry: Entry) -> Returns {
+/// How a surface is shown.
+#[derive(Clone, Copy)]
+enum Sheet {
+    Solid,
+    /// As `Solid`, in axes that stay as they are.
+    Added,
+    Net,
+    /// The values give only the colours, and it is seen from above.
+    Level,
+}
+
+fn surface(call: &mut Call, sheet: Sheet) -> Returns {
     let mut arguments = Arguments::new(call)?;
     let mut data = arguments.all_data(call, 4)?;
     let colours = if data.len() % 2 == 0 { data.pop() } else { None };
@@ -107,19 +118,38 @@ fn surface(call: &mut Call, entry: Entry) -> Returns {
         }
         plot.c = colours.values;
     }
-    match call.name {
-        "mesh" => (plot.face, plot.stroke) = (Paint::Solid(Colour::WHITE), Paint::Flat),
-        "pcolor" => (plot.c, plot.z) = (plot.z.clone(), plot.z.map(|_| 0.0)),
-        _ => {}
-    }
+    let entry = match sheet {
+        Sheet::Solid => SOLID_WITH_GRID,
+        Sheet::Added => Entry::Joins,
+        Sheet::Net => {
+            plot.face = Paint::Solid(Colour::WHITE);
+            plot.stroke = Paint::Flat;
+            SOLID_WITH_GRID
+        }
+        Sheet::Level => {
+            plot.c = plot.z.clone();
+            plot.z = plot.z.map(|_| 0.0);
+            BOXED
+        }
+    };
     show(call, &arguments, entry, vec![plot])
 }
 
-fn contour_plot(call: &mut Call, arguments: &mut Arguments) -> Result<Plot> {
+/// How level lines are shown.
+#[derive(Clone, Copy, PartialEq)]
+enum Levels {
+    Lines,
+    Filled,
+    /// Each at its height.
+    Raised,
+}
+
+fn contour_plot(call: &mut Call, arguments: &mut Arguments, style: Levels) -> Result<Plot> {
     let mut data = arguments.all_data(call, 4)?;
     let wanted = if data.len() % 2 == 0 { data.pop() } else { None };
     let z = data.pop().ok_or_else(|| error!("{} needs a matrix of values", call.name))?;
-    let (mut plot, filled) = (on_grid(call, Kind::Contour, data, z)?, call.name == "contourf");
+    let mut plot = on_grid(call, Kind::Contour, data, z)?;
+    let filled = style == Levels::Filled;
     let levels = match wanted.filter(|wanted| wanted.len() > 0) {
         None => contour_levels(plot.z.data(), None, filled),
         Some(count) if count.len() == 1 => match count.values.data()[0] {
@@ -139,8 +169,7 @@ fn contour_plot(call: &mut Call, arguments: &mut Arguments) -> Result<Plot> {
             levels
         }
     };
-    (plot.contours.levels, plot.contours.filled, plot.contours.raised) =
-        (Array::row(levels), filled, call.name == "contour3");
+    plot.contours = Contours { levels: Array::row(levels), filled, raised: style == Levels::Raised, labelled: false };
     Ok(plot)
 }
 
@@ -155,13 +184,14 @@ fn contour_matrix(plot: &Plot) -> Array<f64> {
     Array::new(Shape::matrix(2, columns.len()), columns.into_flattened())
 }
 
-fn contour(call: &mut Call, entry: Entry) -> Returns {
+fn contour(call: &mut Call, style: Levels) -> Returns {
     let mut arguments = Arguments::new(call)?;
-    let mut plot = contour_plot(call, &mut arguments)?;
+    let mut plot = contour_plot(call, &mut arguments, style)?;
     if plot.contours.filled {
         plot.stroke = Paint::Solid(Colour::BLACK);
     }
     arguments.spec(call).apply(&mut plot, false);
+    let entry = if style == Levels::Raised { SOLID_WITH_GRID } else { BOXED };
     let object = add(call, &arguments, entry, vec![plot])?[0];
     if call.nargout == 0 {
         return none();

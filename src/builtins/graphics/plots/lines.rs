@@ -12,16 +12,16 @@ pub const TOPIC: Topic = Topic { name: "line plots", natives: NATIVES, source: i
 const NATIVES: &[Builtin] = &[
     builtin("h = plot(y) | h = plot(x, y, spec, ...) | h = plot(x, y, name, value, ...)",
         "Draws lines, one for each column; a spec such as 'r--o' gives colour, dash and marker.",
-        "x = 0:0.1:6; plot(x, sin(x), x, cos(x), 'r--', 'LineWidth', 2)", |call| lines(call, 2, BOXED)),
+        "x = 0:0.1:6; plot(x, sin(x), x, cos(x), 'r--', 'LineWidth', 2)", |call| lines(call, Space::Plane, BOXED)),
     builtin("h = semilogx(y) | h = semilogx(x, y, ...)", "As plot, with a logarithmic x ruler.", "x = logspace(-2, 2); semilogx(x, 1./(1 + x))",
-        |call| lines(call, 2, Entry::Replaces(|axes| (axes.boxed, axes.rulers[Dim::X].log) = (true, true)))),
+        |call| lines(call, Space::Plane, Entry::Replaces(|axes| (axes.boxed, axes.rulers[Dim::X].log) = (true, true)))),
     builtin("h = semilogy(y) | h = semilogy(x, y, ...)", "As plot, with a logarithmic y ruler.", "semilogy(exp(-(0:20)))",
-        |call| lines(call, 2, Entry::Replaces(|axes| (axes.boxed, axes.rulers[Dim::Y].log) = (true, true)))),
+        |call| lines(call, Space::Plane, Entry::Replaces(|axes| (axes.boxed, axes.rulers[Dim::Y].log) = (true, true)))),
     builtin("h = loglog(y) | h = loglog(x, y, ...)", "As plot, with both rulers logarithmic.", "n = 1:100; loglog(n, n.^-2)",
-        |call| lines(call, 2, Entry::Replaces(|axes| (axes.boxed, axes.rulers[Dim::X].log, axes.rulers[Dim::Y].log) = (true, true, true)))),
-    builtin("h = plot3(x, y, z, ...)", "Draws lines in three dimensions.", "t = 0:0.1:20; plot3(cos(t), sin(t), t)", |call| lines(call, 3, SOLID)),
+        |call| lines(call, Space::Plane, Entry::Replaces(|axes| (axes.boxed, axes.rulers[Dim::X].log, axes.rulers[Dim::Y].log) = (true, true, true)))),
+    builtin("h = plot3(x, y, z, ...)", "Draws lines in three dimensions.", "t = 0:0.1:20; plot3(cos(t), sin(t), t)", |call| lines(call, Space::Solid, SOLID)),
     builtin("h = polarplot(r) | h = polarplot(theta, r, ...)", "Draws a radius against an angle in radians.",
-        "t = linspace(0, 2*pi); polarplot(t, cos(t).^2)", |call| lines(call, 2, Entry::Replaces(make_polar))),
+        "t = linspace(0, 2*pi); polarplot(t, cos(t).^2)", |call| lines(call, Space::Polar, Entry::Replaces(make_polar))),
     builtin("h = line | h = line(x, y, ...) | h = line(x, y, z, ...)", "Adds a line, whether or not the axes are held.",
         "line([0 1], [1 1], 'Color', 'k')", line),
     builtin("h = stairs(y) | h = stairs(x, y, ...) | [xs, ys] = stairs(x, y)", "Draws steps.", "stairs([1 3 2 4])", |call| simple(call, Kind::Stairs, 2, BOXED)),
@@ -50,8 +50,17 @@ const NATIVES: &[Builtin] = &[
         annotation),
 ];
 
+/// What the coordinates of a line are.
+#[derive(Clone, Copy, PartialEq)]
+enum Space {
+    Plane,
+    Polar,
+    Solid,
+}
+
 /// Groups of coordinates, each with its spec.
-fn lines(call: &mut Call, dimensions: usize, entry: Entry) -> Returns {
+fn lines(call: &mut Call, space: Space, entry: Entry) -> Returns {
+    let dimensions = if space == Space::Solid { 3 } else { 2 };
     let (mut arguments, mut plots) = (Arguments::new(call)?, Vec::new());
     loop {
         let position = arguments.next;
@@ -61,7 +70,7 @@ fn lines(call: &mut Call, dimensions: usize, entry: Entry) -> Returns {
                 Some(z) => {
                     arguments.next += 1;
                     let parts: [fn(&c64) -> f64; 2] =
-                        if call.name == "polarplot" { [|z| z.arg(), |z| z.norm()] } else { [|z| z.re, |z| z.im] };
+                        if space == Space::Polar { [|z| z.arg(), |z| z.norm()] } else { [|z| z.re, |z| z.im] };
                     parts.map(|part| Data { values: z.map(part), position }).into()
                 }
                 None => [arguments.data(call)?].into_iter().chain(arguments.all_data(call, dimensions - 1)?).collect(),
@@ -86,7 +95,7 @@ fn lines(call: &mut Call, dimensions: usize, entry: Entry) -> Returns {
             }
         }
         for mut plot in group.into_iter().filter(|_| !blank || call.nargout > 0) {
-            if call.name == "polarplot" && data.len() == 1 {
+            if space == Space::Polar && data.len() == 1 {
                 let step = std::f64::consts::TAU / (plot.len().max(2) - 1) as f64;
                 plot.x = Array::row((0..plot.len()).map(|k| k as f64 * step).collect());
             }

@@ -35,9 +35,10 @@ const NATIVES: &[Builtin] = &[
     builtin("root = groot", "The handle that holds all figures, and their defaults.", "set(groot, 'DefaultLineLineWidth', 2)",
         |_| one(handles([0.0]))),
     builtin("h = findall | h = findall(parent, name, value, ...) | h = findall(parent, '-property', name)",
-        "As findobj, with titles and labels too.", "plot(1:3); set(findall(gcf, '-property', 'FontSize'), 'FontSize', 14)", find_objects),
+        "As findobj, with titles and labels too.", "plot(1:3); set(findall(gcf, '-property', 'FontSize'), 'FontSize', 14)",
+        |call| find_objects(call, Reach::WithLabels)),
     builtin("h = findobj | h = findobj(name, value, ...) | h = findobj(parent, ...)", "The figures, axes and plots that have given properties.",
-        "plot(rand(3)); h = findobj(gca, 'Type', 'line');", find_objects),
+        "plot(rand(3)); h = findobj(gca, 'Type', 'line');", |call| find_objects(call, Reach::Children)),
     builtin("note_once(text)", "", "", |call| note(call, &call.string(0)?).and(none())),
     builtin("h = undrawn_object(what)", "", "", |call| {
         note(call, &format!("{} has no effect on qmi's figures", call.string(0)?))?;
@@ -269,10 +270,18 @@ fn is_property(call: &mut Call) -> Returns {
     if truths.is_empty() { one(false) } else { one(Array::column(truths)) }
 }
 
-fn find_objects(call: &mut Call) -> Returns {
+/// What a search looks at in axes.
+#[derive(Clone, Copy, PartialEq)]
+enum Reach {
+    Children,
+    WithLabels,
+}
+
+fn find_objects(call: &mut Call, reach: Reach) -> Returns {
     let first = usize::from(call.args.first().is_some_and(|arg| !arg.is_char()));
     let mut pending = if first == 1 { call.objects(0)? } else { vec![Object::ROOT] };
-    let (conditions, mut found, labels_too) = (call.pairs(first)?, Vec::new(), call.name == "findall");
+    let conditions = call.pairs(first)?;
+    let mut found = Vec::new();
     if let Some(Pair { name, position, .. }) =
         conditions.iter().find(|pair| pair.name.starts_with('-') && pair.name != "-property")
     {
@@ -283,7 +292,7 @@ fn find_objects(call: &mut Call) -> Returns {
         let mut children = with_figure(call, object, |figure| object.children(figure));
         if object == Object::ROOT {
             children.extend(call.figures().all().map(|figure| Object::of_figure(figure.number())));
-        } else if object.is_axes() && labels_too {
+        } else if object.is_axes() && reach == Reach::WithLabels {
             children.extend(
                 [Part::Title, Part::Label(Dim::X), Part::Label(Dim::Y), Part::Label(Dim::Z)]
                     .map(|part| object.with_part(part)),
