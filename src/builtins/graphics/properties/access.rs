@@ -1,7 +1,7 @@
 //! Finds the property that a word names, and reads or writes it.
 
 use super::convert::{Convert, choose};
-use super::table::{self, Access};
+use super::table::{self, Access, Role, Row};
 use super::{derived, undrawn};
 use crate::builtins::call::pick;
 use crate::builtins::graphics::handle::{Object, Part};
@@ -15,6 +15,7 @@ pub struct Drawn {
     /// For `XLim` of axes, this is their x ruler.
     object: Object,
     pub name: &'static str,
+    pub role: Role,
     access: Access,
     /// Whether the word asks if the value is automatic, rather than for the value.
     mode: bool,
@@ -55,7 +56,11 @@ fn look_up<T: Copy>(word: &str, mut rows: impl Iterator<Item = (&'static str, T)
 
 fn drawn(figure: &mut Figure, object: Object, word: &str, whole: bool) -> Option<Drawn> {
     let rows = table::tables(figure, object).into_iter().flatten();
-    let own = look_up(word, rows.map(|&(name, access)| (name, Drawn { object, name, access, mode: false })), whole);
+    let own = look_up(
+        word,
+        rows.map(|&(name, Row { access, role })| (name, Drawn { object, name, role, access, mode: false })),
+        whole,
+    );
     let lower = word.to_ascii_lowercase();
     let of_ruler = |figure: &mut Figure| {
         let y = if object.is_axes() { object.axes(figure).y_dim() } else { Dim::Colour };
@@ -135,14 +140,14 @@ impl Drawn {
     }
 
     fn check_range(self, value: &Value) -> Result<()> {
-        match self.name {
-            name if name.ends_with("Alpha") && !(0.0..=1.0).contains(&f64::parse(value)?) => {
+        match self.role {
+            Role::Opacity if !(0.0..=1.0).contains(&f64::parse(value)?) => {
                 bail!("it must lie between 0 and 1")
             }
-            name if (name.ends_with("Size") || name.ends_with("Width")) && f64::parse(value)? < 0.0 => {
+            Role::Length if f64::parse(value)? < 0.0 => {
                 bail!("it cannot be negative")
             }
-            name if name.ends_with("Ratio") && <[f64; 3]>::parse(value)?.iter().any(|&part| part <= 0.0) => {
+            Role::Ratio if <[f64; 3]>::parse(value)?.iter().any(|&part| part <= 0.0) => {
                 bail!("its three parts must be positive")
             }
             _ => Ok(()),

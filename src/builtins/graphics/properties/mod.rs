@@ -19,6 +19,7 @@ use crate::figure::Figure;
 use crate::figure::model::{Axes, Dim, Kind, Plot};
 use crate::value::Records;
 use access::Found;
+use table::Role;
 
 pub const TOPIC: Topic = Topic { name: "graphics handles", natives: NATIVES, source: include_str!("handles.qm") };
 
@@ -60,7 +61,7 @@ pub fn suits_legend(word: &str, value: &Value) -> bool {
     let mut figure = Figure { axes: vec![Axes::default()], ..Figure::default() };
     match access::find(&mut figure, Object::of_axes(1, 0).with_part(Part::Legend), word) {
         Found::Drawn(drawn) if value.is_char() => {
-            word.len() > 2 && drawn.name != "Parent" && drawn.set(&mut figure, value).is_ok()
+            word.len() > 2 && drawn.role != Role::Parent && drawn.set(&mut figure, value).is_ok()
         }
         Found::Undrawn(name) if value.is_char() => name.starts_with("Font") || ["Units", "Tag"].contains(&name),
         Found::Unknown => !value.is_char() && value.numel() > 1,
@@ -90,24 +91,25 @@ pub fn set(call: &mut Call, object: Object, name: &str, value: &Value) -> Result
         return Ok(());
     }
     let (name, hint) = match with_figure(call, object, |figure| access::find(figure, object, name)) {
-        Found::Drawn(drawn) if object == Object::ROOT || drawn.name == "Children" => (drawn.name, None),
+        Found::Drawn(drawn) if object == Object::ROOT || drawn.role == Role::Children => (drawn.name, None),
         Found::Drawn(drawn)
-            if drawn.name == "Parent" && object.plot.is_some() && !value.equals(&call.handles([object.parent()])) =>
+            if drawn.role == Role::Parent
+                && object.plot.is_some()
+                && !value.equals(&call.handles([object.parent()])) =>
         {
             (drawn.name, None)
         }
-        Found::Drawn(drawn) if drawn.name.ends_with("Alpha") && value.is_char() => match value.string()?.parse::<f64>()
-        {
+        Found::Drawn(drawn) if drawn.role == Role::Opacity && value.is_char() => match value.string()?.parse::<f64>() {
             Ok(opacity) => return set(call, object, name, &opacity.into()),
             // Opacity that follows the data is left as it was.
             Err(_) => (drawn.name, None),
         },
         Found::Drawn(drawn) => {
             let stand_in = value.as_text().filter(|word| ["origin", "both", "texturemap"].contains(&word.as_str()));
-            if let Some(word) = stand_in.filter(|_| !["String", "DisplayName", "MeshStyle"].contains(&drawn.name)) {
+            if let Some(word) = stand_in.filter(|_| !matches!(drawn.role, Role::Text | Role::Mesh)) {
                 note(call, &format!("the value '{word}' of {name} is not drawn"))?;
             }
-            if ["String", "DisplayName"].contains(&drawn.name) {
+            if drawn.role == Role::Text {
                 note_missing_letters(call, &String::parse(value).unwrap_or_default())?;
             }
             let real = if value.is_complex() { real_parts(call, value)?.into() } else { value.clone() };

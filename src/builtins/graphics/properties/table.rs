@@ -24,20 +24,66 @@ pub enum Access {
     Part(Part),
 }
 
-pub type Table = &'static [(&'static str, Access)];
+/// What sets a property apart when a script gives it a value.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Plain,
+    /// From 0 to 1.
+    Opacity,
+    /// Not negative.
+    Length,
+    /// Three positive parts.
+    Ratio,
+    /// Words to be shown, which are never keywords.
+    Text,
+    /// The one property that draws the value `both` as Matlab does.
+    Mesh,
+    Parent,
+    Children,
+}
+
+#[derive(Clone, Copy)]
+pub struct Row {
+    pub access: Access,
+    pub role: Role,
+}
+
+impl Row {
+    const fn new(access: Access) -> Self {
+        Self { access, role: Role::Plain }
+    }
+
+    const fn role(self, role: Role) -> Self {
+        Self { role, ..self }
+    }
+}
+
+pub type Table = &'static [(&'static str, Row)];
+
+const fn computed(get: Getter, set: Setter) -> Row {
+    Row::new(Access::Computed(get, set))
+}
+
+const fn read_only(get: Getter) -> Row {
+    Row::new(Access::ReadOnly(get))
+}
+
+const fn part(part: Part) -> Row {
+    Row::new(Access::Part(part))
+}
 
 macro_rules! field {
-    ($owner:ident $($path:tt)*) => { Access::Field(|figure, object| &mut object.$owner(figure) $($path)*) };
+    ($owner:ident $($path:tt)*) => { Row::new(Access::Field(|figure, object| &mut object.$owner(figure) $($path)*)) };
 }
 macro_rules! automatic {
-    ($getter:expr, $owner:ident $($path:tt)*) => { Access::Automatic(|figure, object| &mut object.$owner(figure) $($path)*, $getter) };
+    ($getter:expr, $owner:ident $($path:tt)*) => { Row::new(Access::Automatic(|figure, object| &mut object.$owner(figure) $($path)*, $getter)) };
 }
 macro_rules! switch {
-    ($words:expr, $owner:ident $($path:tt)*) => { Access::Switch(|figure, object| &mut object.$owner(figure) $($path)*, $words) };
+    ($words:expr, $owner:ident $($path:tt)*) => { Row::new(Access::Switch(|figure, object| &mut object.$owner(figure) $($path)*, $words)) };
 }
 macro_rules! alignment {
     ($field:ident, $names:expr, $default:expr) => {
-        Access::Computed(
+        computed(
             |figure, object| name_of(&object.label(figure).$field.unwrap_or($default), $names),
             |figure, object, value| choose(value, $names).map(|align| object.label(figure).$field = Some(align)),
         )
@@ -80,56 +126,56 @@ pub fn tables(figure: &mut Figure, object: Object) -> Vec<Table> {
 
 #[rustfmt::skip]
 const COMMON: Table = &[
-    ("Type", Access::ReadOnly(|figure, object| object.kind(figure).into())),
-    ("Children", Access::ReadOnly(derived::children)),
+    ("Type", read_only(|figure, object| object.kind(figure).into())),
+    ("Children", read_only(derived::children).role(Role::Children)),
     // The call that makes an object has heeded its parent.
-    ("Parent", Access::Computed(derived::parent, |_, _, _| Ok(()))),
+    ("Parent", computed(derived::parent, |_, _, _| Ok(())).role(Role::Parent)),
 ];
 
 #[rustfmt::skip]
 const FIGURE: Table = &[
     ("Color", automatic!(derived::background, figure.background)),
     ("Colormap", field!(figure.colormap)),
-    ("Position", Access::Computed(derived::figure_position, derived::set_figure_position)),
-    ("OuterPosition", Access::Computed(derived::figure_position, derived::set_figure_position)),
+    ("Position", computed(derived::figure_position, derived::set_figure_position)),
+    ("OuterPosition", computed(derived::figure_position, derived::set_figure_position)),
     ("Units", automatic!(derived::units, figure.units)),
-    ("Number", Access::ReadOnly(|_, object| object.figure.into())),
-    ("CurrentAxes", Access::Computed(derived::current_axes, derived::set_current_axes)),
+    ("Number", read_only(|_, object| object.figure.into())),
+    ("CurrentAxes", computed(derived::current_axes, derived::set_current_axes)),
 ];
 
 #[rustfmt::skip]
 const LAYOUT: Table = &[
-    ("Title", Access::Part(Part::Title)), ("XLabel", Access::Part(Part::Label(Dim::X))), ("YLabel", Access::Part(Part::Label(Dim::Y))),
+    ("Title", part(Part::Title)), ("XLabel", part(Part::Label(Dim::X))), ("YLabel", part(Part::Label(Dim::Y))),
 ];
 
 /// Those of the rulers are reached with a prefix, as in `XLim`.
 #[rustfmt::skip]
 const AXES: Table = &[
-    ("Position", Access::Computed(derived::axes_position, derived::set_axes_position)),
+    ("Position", computed(derived::axes_position, derived::set_axes_position)),
     ("Units", automatic!(derived::units, axes.units)),
     ("Color", automatic!(derived::background, axes.background)),
     ("Box", switch!(ON, axes.boxed)),
     ("Visible", switch!(OFF, axes.hidden)),
-    ("LineWidth", automatic!(|figure, object| object.axes(figure).line_width.unwrap_or(0.5).into(), axes.line_width)),
+    ("LineWidth", automatic!(|figure, object| object.axes(figure).line_width.unwrap_or(0.5).into(), axes.line_width).role(Role::Length)),
     ("TickDir", switch!(["in", "out"], axes.ticks_out)),
     ("TickLabelInterpreter", field!(font.markup)),
     ("GridColor", field!(axes.grid_colour)),
-    ("GridAlpha", automatic!(|figure, object| object.axes(figure).grid_opacity.unwrap_or(0.15).into(), axes.grid_opacity)),
+    ("GridAlpha", automatic!(|figure, object| object.axes(figure).grid_opacity.unwrap_or(0.15).into(), axes.grid_opacity).role(Role::Opacity)),
     ("GridLineStyle", field!(axes.grid_dash)),
     ("NextPlot", field!(axes.next_plot)),
     ("View", automatic!(derived::view, axes.view)),
-    ("DataAspectRatio", automatic!(derived::data_aspect, axes.data_aspect)),
-    ("PlotBoxAspectRatio", automatic!(derived::box_aspect, axes.box_aspect)),
+    ("DataAspectRatio", automatic!(derived::data_aspect, axes.data_aspect).role(Role::Ratio)),
+    ("PlotBoxAspectRatio", automatic!(derived::box_aspect, axes.box_aspect).role(Role::Ratio)),
     ("Colormap", automatic!(derived::colormap, axes.colormap)),
     ("ColorOrder", automatic!(derived::colour_order, axes.colour_order)),
-    ("ColorOrderIndex", Access::Computed(derived::order_index, derived::set_order_index)),
+    ("ColorOrderIndex", computed(derived::order_index, derived::set_order_index)),
     ("ThetaDir", switch!(["counterclockwise", "clockwise"], axes.rulers[Dim::X].reversed)),
-    ("ThetaZeroLocation", Access::Computed(|figure, object| name_of(&object.axes(figure).zero_side, EDGES),
+    ("ThetaZeroLocation", computed(|figure, object| name_of(&object.axes(figure).zero_side, EDGES),
         |figure, object, value| choose(value, EDGES).map(|side| object.axes(figure).zero_side = side))),
-    ("Title", Access::Part(Part::Title)),
-    ("Subtitle", Access::Part(Part::Subtitle)),
-    ("Legend", Access::Part(Part::Legend)),
-    ("Colorbar", Access::Part(Part::COLORBAR)),
+    ("Title", part(Part::Title)),
+    ("Subtitle", part(Part::Subtitle)),
+    ("Legend", part(Part::Legend)),
+    ("Colorbar", part(Part::COLORBAR)),
 ];
 
 #[rustfmt::skip]
@@ -152,19 +198,19 @@ pub const RULER: Table = &[
     ("Grid", switch!(ON, ruler.grid)),
     ("MinorGrid", switch!(ON, ruler.minor_grid)),
     ("MinorTick", switch!(ON, ruler.minor_ticks)),
-    ("AxisLocation", Access::Computed(derived::ruler_side, derived::set_ruler_side)),
+    ("AxisLocation", computed(derived::ruler_side, derived::set_ruler_side)),
     ("Color", automatic!(derived::ink, font.colour)),
     ("Visible", switch!(OFF, ruler.hidden)),
-    ("Label", Access::ReadOnly(|figure, object| derived::handle(figure, object.with_part(Part::Label(object.dim()))))),
-    ("Axis", Access::ReadOnly(derived::rulers)),
-    ("Ruler", Access::ReadOnly(|figure, object| derived::handle(figure, object))),
+    ("Label", read_only(|figure, object| derived::handle(figure, object.with_part(Part::Label(object.dim()))))),
+    ("Axis", read_only(derived::rulers)),
+    ("Ruler", read_only(|figure, object| derived::handle(figure, object))),
 ];
 
-const COLORBAR: Table = &[("Location", field!(colorbar.side)), ("Title", Access::Part(Part::ColorbarTitle))];
+const COLORBAR: Table = &[("Location", field!(colorbar.side)), ("Title", part(Part::ColorbarTitle))];
 
 #[rustfmt::skip]
 const LEGEND: Table = &[
-    ("String", Access::Computed(derived::legend_texts, derived::set_legend_texts)),
+    ("String", computed(derived::legend_texts, derived::set_legend_texts).role(Role::Text)),
     ("Location", field!(legend.location)),
     ("Position", automatic!(derived::legend_position, legend.position)),
     ("Orientation", switch!(["vertical", "horizontal"], legend.horizontal)),
@@ -175,12 +221,12 @@ const LEGEND: Table = &[
     ("TextColor", automatic!(derived::ink, font.colour)),
     ("AutoUpdate", switch!(OFF, legend.frozen)),
     ("Visible", switch!(OFF, legend.hidden)),
-    ("Title", Access::Part(Part::LegendTitle)),
+    ("Title", part(Part::LegendTitle)),
 ];
 
 #[rustfmt::skip]
 const FONT: Table = &[
-    ("FontSize", automatic!(derived::font_size, font.size)),
+    ("FontSize", automatic!(derived::font_size, font.size).role(Role::Length)),
     ("FontWeight", automatic!(derived::font_weight, font.bold)),
     ("FontAngle", switch!(["normal", "italic"], font.italic)),
     ("Interpreter", field!(font.markup)),
@@ -188,7 +234,7 @@ const FONT: Table = &[
 
 #[rustfmt::skip]
 const LABEL: Table = &[
-    ("String", field!(label.text)),
+    ("String", field!(label.text).role(Role::Text)),
     ("Color", automatic!(derived::ink, font.colour)),
     ("Rotation", automatic!(derived::rotation, label.rotation)),
     ("HorizontalAlignment", alignment!(across, ACROSS, Align::Start)),
@@ -198,72 +244,70 @@ const LABEL: Table = &[
     ("Visible", switch!(OFF, label.hidden)),
 ];
 
-const TEXT: Table = &[
-    ("Position", Access::Computed(derived::text_position, derived::set_text_position)),
-    ("Units", field!(plot.units)),
-];
+const TEXT: Table =
+    &[("Position", computed(derived::text_position, derived::set_text_position)), ("Units", field!(plot.units))];
 
 #[rustfmt::skip]
 const PLOT: Table = &[
-    ("DisplayName", field!(plot.name)),
+    ("DisplayName", field!(plot.name).role(Role::Text)),
     ("Visible", switch!(OFF, plot.hidden)),
     ("HandleVisibility", switch!(OFF, plot.unlisted)),
     // The long way to keep a plot out of the legend is h.Annotation.LegendInformation.IconDisplayStyle = 'off'.
-    ("Annotation", Access::ReadOnly(|figure, object| derived::handle(figure, object))),
-    ("LegendInformation", Access::ReadOnly(|figure, object| derived::handle(figure, object))),
+    ("Annotation", read_only(|figure, object| derived::handle(figure, object))),
+    ("LegendInformation", read_only(|figure, object| derived::handle(figure, object))),
     ("IconDisplayStyle", switch!(OFF, plot.unlisted)),
 ];
 
 const DATA: Table =
     &[("XData", automatic!(derived::x_data, plot.x)), ("YData", field!(plot.y)), ("ZData", field!(plot.z))];
 const COLOURS: Table = &[("CData", automatic!(derived::colour_data, plot.c)), ("CDataMapping", field!(plot.mapping))];
-const STROKE: Table = &[("LineWidth", field!(plot.width)), ("LineStyle", field!(plot.dash))];
+const STROKE: Table = &[("LineWidth", field!(plot.width).role(Role::Length)), ("LineStyle", field!(plot.dash))];
 const LINE: Table = &[("Color", field!(plot.stroke))];
 const BASE: Table = &[("BaseValue", field!(plot.bars.base))];
 const IMAGE: Table = &[("AlphaData", field!(plot.opacities))];
-const SURFACE: Table = &[("MeshStyle", field!(plot.mesh))];
+const SURFACE: Table = &[("MeshStyle", field!(plot.mesh).role(Role::Mesh))];
 
 #[rustfmt::skip]
 const MARKERS: Table = &[
-    ("Marker", field!(plot.markers.shape)), ("MarkerSize", field!(plot.markers.size)), ("MarkerIndices", field!(plot.markers.indices)),
+    ("Marker", field!(plot.markers.shape)), ("MarkerSize", field!(plot.markers.size).role(Role::Length)), ("MarkerIndices", field!(plot.markers.indices)),
     ("MarkerEdgeColor", field!(plot.markers.edge)), ("MarkerFaceColor", field!(plot.markers.face)),
 ];
 
 #[rustfmt::skip]
 const FACES: Table = &[
-    ("FaceColor", field!(plot.face)), ("FaceAlpha", field!(plot.face_opacity)),
-    ("EdgeColor", field!(plot.stroke)), ("EdgeAlpha", field!(plot.stroke_opacity)),
+    ("FaceColor", field!(plot.face)), ("FaceAlpha", field!(plot.face_opacity).role(Role::Opacity)),
+    ("EdgeColor", field!(plot.stroke)), ("EdgeAlpha", field!(plot.stroke_opacity).role(Role::Opacity)),
 ];
 
 #[rustfmt::skip]
 const SCATTER: Table = &[
-    ("SizeData", field!(plot.markers.areas)), ("MarkerFaceAlpha", field!(plot.face_opacity)), ("MarkerEdgeAlpha", field!(plot.stroke_opacity)),
+    ("SizeData", field!(plot.markers.areas)), ("MarkerFaceAlpha", field!(plot.face_opacity).role(Role::Opacity)), ("MarkerEdgeAlpha", field!(plot.stroke_opacity).role(Role::Opacity)),
 ];
 
 #[rustfmt::skip]
 const ERROR_BAR: Table = &[
     ("YNegativeDelta", field!(plot.deltas[0])), ("YPositiveDelta", field!(plot.deltas[1])),
-    ("XNegativeDelta", field!(plot.deltas[2])), ("XPositiveDelta", field!(plot.deltas[3])), ("CapSize", field!(plot.tip)),
+    ("XNegativeDelta", field!(plot.deltas[2])), ("XPositiveDelta", field!(plot.deltas[3])), ("CapSize", field!(plot.tip).role(Role::Length)),
 ];
 
 #[rustfmt::skip]
 const QUIVER: Table = &[
     ("UData", field!(plot.deltas[0])), ("VData", field!(plot.deltas[1])), ("WData", field!(plot.deltas[2])),
-    ("AutoScaleFactor", field!(plot.arrow_scale)), ("MaxHeadSize", field!(plot.tip)),
-    ("AutoScale", Access::Computed(derived::arrows_scaled, derived::set_arrows_scaled)),
+    ("AutoScaleFactor", field!(plot.arrow_scale)), ("MaxHeadSize", field!(plot.tip).role(Role::Length)),
+    ("AutoScale", computed(derived::arrows_scaled, derived::set_arrows_scaled)),
 ];
 
 #[rustfmt::skip]
 const BAR: Table = &[
-    ("BarWidth", field!(plot.bars.width)), ("BarLayout", switch!(["grouped", "stacked"], plot.bars.stacked)),
+    ("BarWidth", field!(plot.bars.width).role(Role::Length)), ("BarLayout", switch!(["grouped", "stacked"], plot.bars.stacked)),
     ("Horizontal", switch!(ON, plot.bars.horizontal)),
-    ("XEndPoints", Access::ReadOnly(derived::bar_middles)), ("YEndPoints", Access::ReadOnly(|figure, object| object.plot(figure).y.get())),
+    ("XEndPoints", read_only(derived::bar_middles)), ("YEndPoints", read_only(|figure, object| object.plot(figure).y.get())),
 ];
 
 #[rustfmt::skip]
 const HISTOGRAM: Table = &[
-    ("Values", Access::ReadOnly(|figure, object| object.plot(figure).y.get())),
-    ("DisplayStyle", Access::Computed(derived::histogram_style, derived::set_histogram_style)),
+    ("Values", read_only(|figure, object| object.plot(figure).y.get())),
+    ("DisplayStyle", computed(derived::histogram_style, derived::set_histogram_style)),
     ("Orientation", switch!(["vertical", "horizontal"], plot.bars.horizontal)),
 ];
 
@@ -275,8 +319,8 @@ const CONTOUR: Table = &[
 
 #[rustfmt::skip]
 const RULE: Table = &[
-    ("Value", field!(plot.y)), ("Label", field!(label.text)), ("Alpha", field!(plot.stroke_opacity)),
+    ("Value", field!(plot.y)), ("Label", field!(label.text)), ("Alpha", field!(plot.stroke_opacity).role(Role::Opacity)),
     ("LabelHorizontalAlignment", alignment!(across, ACROSS, Align::End)),
     ("LabelVerticalAlignment", alignment!(down, DOWN, Align::Start)),
-    ("LabelOrientation", Access::Computed(derived::rule_orientation, derived::set_rule_orientation)),
+    ("LabelOrientation", computed(derived::rule_orientation, derived::set_rule_orientation)),
 ];
