@@ -107,7 +107,7 @@ fn arrows(plot: &Plot, points: &[Vertex]) -> Vec<[Vertex; 2]> {
     let per_side = (points.len() as f64).powf(1.0 / spread.len().max(1) as f64);
     let spacing = spread.iter().sum::<f64>() / spread.len() as f64 / (per_side - 1.0).max(1.0);
     let longest = (0..points.len()).map(|k| length(vector(k))).filter(|l| l.is_finite()).fold(0.0, f64::max);
-    let scale = match plot.arrow_scale {
+    let scale = match plot.arrows.scale {
         0.0 => 1.0,
         factor if spacing > 0.0 && longest > 0.0 => factor * spacing / longest,
         factor => factor,

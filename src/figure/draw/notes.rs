@@ -3,7 +3,7 @@
 use super::Panel;
 use super::plots::{Painter, arrow_head};
 use super::view::View;
-use crate::figure::model::{Align, Colour, Dim, Font, Kind, Paint, Plot, Units};
+use crate::figure::model::{Align, Colour, Dim, Font, Heads, Kind, Paint, Plot, Units};
 use crate::figure::scene::{Item, Pen, Rect, Scene};
 
 impl Painter<'_> {
@@ -52,11 +52,15 @@ pub fn texts(scene: &mut Scene, panel: &Panel, view: &View) {
             }
         };
         if plot.kind == Kind::Annotation && plot.len() > 1 {
-            let ends = [0, 1]
+            let [start, end] = [0, 1]
                 .map(|k| plot.point(k))
                 .map(|[x, y, _]| scene.page.at([x.clamp(0.0, 1.0), 1.0 - y.clamp(0.0, 1.0)]));
-            let heads = [(ends, 1.0), ([ends[1], ends[0]], 2.0)].into_iter().filter(|&(_, count)| plot.tip >= count);
-            let paths = heads.map(|([root, tip], _)| arrow_head(root, tip, 10.0)).chain([ends.into()]).collect();
+            let mut paths = match plot.heads {
+                Heads::None => Vec::new(),
+                Heads::AtEnd => vec![arrow_head(start, end, 10.0)],
+                Heads::Both => vec![arrow_head(start, end, 10.0), arrow_head(end, start, 10.0)],
+            };
+            paths.push(vec![start, end]);
             if let Some(pen) = label.font.colour.or(Colour::BLACK).and_then(|colour| panel.pen_in(plot, colour)) {
                 scene.lines(paths, pen);
             }

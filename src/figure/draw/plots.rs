@@ -145,14 +145,15 @@ impl Painter<'_> {
             paths.extend(self.visible(cube));
             let [root, tip] = cube.map(|end| self.view.on_page(end));
             let length = distance(root, tip);
-            if !(self.shows(cube[1]) && length > 0.0 && plot.tip > 0.0) {
+            if !(self.shows(cube[1]) && length > 0.0) {
                 continue;
             }
-            if plot.kind == Kind::Quiver {
-                paths.push(arrow_head(root, tip, (0.33 * length).min(50.0 * plot.tip.min(0.25) + 2.0 * pen.width)));
-            } else if plot.kind == Kind::ErrorBar && !self.scene.is_cells() {
+            if plot.kind == Kind::Quiver && plot.arrows.head_size > 0.0 {
+                let largest = 50.0 * plot.arrows.head_size.min(0.25) + 2.0 * pen.width;
+                paths.push(arrow_head(root, tip, (0.33 * length).min(largest)));
+            } else if plot.kind == Kind::ErrorBar && plot.cap_size > 0.0 && !self.scene.is_cells() {
                 let across = [(root[1] - tip[1]) / length, (tip[0] - root[0]) / length];
-                paths.push([-0.5, 0.5].map(|half| moved(tip, across, half * plot.tip.min(50.0) * POINT)).into());
+                paths.push([-0.5, 0.5].map(|half| moved(tip, across, half * plot.cap_size.min(50.0) * POINT)).into());
             }
         }
         if plot.kind == Kind::Stem && self.view.space == Space::Flat && !self.scene.is_cells() {

@@ -76,10 +76,13 @@ pub struct Plot {
     /// The opacity of an image: one value, or one for each cell.
     pub opacities: Array<f64>,
     pub mesh: Mesh,
-    /// The longest arrow, in steps of the grid; 0 draws arrows at their own length.
-    pub arrow_scale: f64,
-    /// The size of arrow heads, or of the caps of error bars; for an annotation, the count of its heads.
-    pub tip: f64,
+    pub arrows: Arrows,
+    /// The width of the caps of error bars, in points.
+    pub cap_size: f64,
+    /// For the line of an annotation.
+    pub heads: Heads,
+    /// For a histogram: how its bins came about.
+    pub binning: Option<Box<Binning>>,
     pub label: Label,
     pub units: Units,
 
@@ -118,6 +121,38 @@ pub struct Bars {
 }
 
 #[derive(Debug, Clone, Default)]
+pub struct Arrows {
+    /// The longest arrow, in steps of the grid; 0 draws arrows at their own length.
+    pub scale: f64,
+    /// The size of the largest head, as `MaxHeadSize` gives it; 0 leaves the heads out.
+    pub head_size: f64,
+}
+
+/// The ends of a line that have an arrow head.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub enum Heads {
+    #[default]
+    None,
+    AtEnd,
+    Both,
+}
+
+/// The data of a histogram and the script's wishes for its bins, kept to count again. An empty array is no wish.
+#[derive(Debug, Clone, Default)]
+pub struct Binning {
+    pub data: Array<f64>,
+    pub bin_count: Array<f64>,
+    pub edges: Array<f64>,
+    pub width: Array<f64>,
+    pub limits: Array<f64>,
+    /// Heights for the bins between `edges`, in place of counting.
+    pub heights: Array<f64>,
+    /// These two words are for `histcounts`, which alone knows their meanings.
+    pub method: Option<String>,
+    pub normalization: Option<String>,
+}
+
+#[derive(Debug, Clone, Default)]
 pub struct Contours {
     pub levels: Array<f64>,
     pub filled: bool,
@@ -146,8 +181,8 @@ impl Plot {
             face_opacity: if kind == Kind::Histogram { 0.6 } else { 1.0 },
             markers: Markers { shape, size: 6.0, face: Paint::None, ..Markers::default() },
             bars: Bars { width: 0.8, series: (0, 1), ..Bars::default() },
-            arrow_scale: 0.9,
-            tip: if kind == Kind::Quiver { 0.2 } else { 6.0 },
+            arrows: Arrows { scale: 0.9, head_size: 0.2 },
+            cap_size: 6.0,
             ..Self::default()
         }
     }

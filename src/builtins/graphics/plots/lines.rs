@@ -4,7 +4,7 @@ use super::{BOXED, Entry, SOLID, SOLID_WITH_GRID, make_polar, plots_of, series, 
 use crate::builtins::graphics::arguments::{Arguments, Data, Spec, is_truly_complex};
 use crate::builtins::graphics::properties::{self, Convert, colour_rows};
 use crate::builtins::prelude::*;
-use crate::figure::model::{Align, Colour, Dash, Dim, Kind, Label, Paint, Plot};
+use crate::figure::model::{Align, Colour, Dash, Dim, Heads, Kind, Label, Paint, Plot};
 
 pub const TOPIC: Topic = Topic { name: "line plots", natives: NATIVES, source: include_str!("lines.qm") };
 
@@ -229,7 +229,7 @@ fn arrows(call: &mut Call, dimensions: usize, entry: Entry) -> Returns {
     let (mut arguments, mut plot) = (Arguments::new(call)?, Plot::new(Kind::Quiver));
     let mut data = arguments.all_data(call, 2 * dimensions + 1)?;
     if data.len() % 2 == 1 && data.len() > 1 {
-        plot.arrow_scale = 0.9 * call.real(data.pop().map_or(0, |scale| scale.position))?;
+        plot.arrows.scale = 0.9 * call.real(data.pop().map_or(0, |scale| scale.position))?;
     }
     if data.len() != 2 * dimensions && (data.len(), dimensions) != (2, 2) {
         bail!("{} needs {dimensions} coordinates and {dimensions} components", call.name);
@@ -255,7 +255,7 @@ fn arrows(call: &mut Call, dimensions: usize, entry: Entry) -> Returns {
         }
         *slot = component.values;
     }
-    plot.arrow_scale = arguments.word(call, &[("off", 0.0)]).unwrap_or(plot.arrow_scale);
+    plot.arrows.scale = arguments.word(call, &[("off", 0.0)]).unwrap_or(plot.arrows.scale);
     spec_and_filling(call, &mut arguments).0.apply(&mut plot, false);
     show(call, &arguments, entry, vec![plot])
 }
@@ -306,25 +306,38 @@ fn text(call: &mut Call) -> Returns {
     show(call, &arguments, Entry::Joins, (0..places.len()).map(plot).collect())
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Annotation {
+    /// A text, a line or both.
+    Drawn(Heads),
+    Outline,
+}
+
+const ANNOTATIONS: &[(&str, Annotation)] = &[
+    ("textbox", Annotation::Drawn(Heads::None)),
+    ("rectangle", Annotation::Outline),
+    ("ellipse", Annotation::Outline),
+    ("line", Annotation::Drawn(Heads::None)),
+    ("arrow", Annotation::Drawn(Heads::AtEnd)),
+    ("textarrow", Annotation::Drawn(Heads::AtEnd)),
+    ("doublearrow", Annotation::Drawn(Heads::Both)),
+];
+
 fn annotation(call: &mut Call) -> Returns {
     let mut arguments = Arguments::after(call, |object| object.is_figure())?;
     if let Some(figure) = arguments.targets.pop() {
         call.figures().select(figure.figure);
     }
-    let kinds = [
-        ("textbox", 0.0),
-        ("rectangle", 0.0),
-        ("ellipse", 0.0),
-        ("line", 0.0),
-        ("arrow", 1.0),
-        ("textarrow", 1.0),
-        ("doublearrow", 2.0),
-    ];
-    let mut plot = Plot { tip: call.choice(arguments.next, &kinds)?, ..Plot::new(Kind::Annotation) };
-    let is_outline = matches!(call.string(arguments.next)?.to_lowercase().as_str(), "rectangle" | "ellipse");
+    let shape = call.choice(arguments.next, ANNOTATIONS)?;
+    let mut plot = Plot::new(Kind::Annotation);
+    if let Annotation::Drawn(heads) = shape {
+        plot.heads = heads;
+    }
     arguments.next += 1;
     match &arguments.all_data(call, 2)?[..] {
-        _ if is_outline => properties::note(call, "rectangles and ellipses of annotation are not drawn")?,
+        _ if shape == Annotation::Outline => {
+            properties::note(call, "rectangles and ellipses of annotation are not drawn")?
+        }
         [x, y] => {
             let [x, y]: [[f64; 2]; 2] = [call.get(x.position, Convert::parse)?, call.get(y.position, Convert::parse)?];
             // The text lies behind the tail.

@@ -254,13 +254,13 @@ pub fn bar_middles(figure: &mut Figure, object: Object) -> Value {
 }
 
 pub fn arrows_scaled(figure: &mut Figure, object: Object) -> Value {
-    if object.plot(figure).arrow_scale == 0.0 { "off" } else { "on" }.into()
+    if object.plot(figure).arrows.scale == 0.0 { "off" } else { "on" }.into()
 }
 
 pub fn set_arrows_scaled(figure: &mut Figure, object: Object, value: &Value) -> Result<()> {
     let plot = object.plot(figure);
-    let scaled = if plot.arrow_scale == 0.0 { 0.9 } else { plot.arrow_scale };
-    super::truth(value, ["off", "on"]).map(|on| plot.arrow_scale = if on { scaled } else { 0.0 })
+    let scaled = if plot.arrows.scale == 0.0 { 0.9 } else { plot.arrows.scale };
+    super::truth(value, ["off", "on"]).map(|on| plot.arrows.scale = if on { scaled } else { 0.0 })
 }
 
 pub fn histogram_style(figure: &mut Figure, object: Object) -> Value {

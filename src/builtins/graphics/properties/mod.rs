@@ -1,18 +1,19 @@
 //! `set` and `get`, and the properties that trail other calls.
 
 mod access;
+mod bins;
 mod convert;
 mod derived;
 mod table;
 mod undrawn;
 
 use access::truth;
+pub use bins::{BinProperty, Bins};
 pub use convert::{Convert, DASHES, MARKERS, SIDES, colour_rows};
 pub use undrawn::{Undrawn, note, note_missing_letters};
 
 use super::arguments::real_parts;
 use super::handle::{Object, Part, handles};
-use super::plots::histogram;
 use crate::builtins::options::Pair;
 use crate::builtins::prelude::*;
 use crate::figure::Figure;
@@ -87,8 +88,8 @@ pub fn set(call: &mut Call, object: Object, name: &str, value: &Value) -> Result
             .map(|figure| call.figures().select(figure.figure))
             .ok_or_else(|| error!("this is not an open figure"));
     }
-    if histogram::set(call, object, name, value)? {
-        return Ok(());
+    if let Some(property) = BinProperty::of(call, object, name) {
+        return property.set(call, object, value);
     }
     let (name, hint) = match with_figure(call, object, |figure| access::find(figure, object, name)) {
         Found::Drawn(drawn) if object == Object::ROOT || drawn.role == Role::Children => (drawn.name, None),
@@ -135,10 +136,11 @@ fn nearest(call: &mut Call, object: Object, name: &str) -> Option<&'static str> 
 }
 
 pub fn get(call: &mut Call, object: Object, name: &str) -> Result<Value> {
-    if let Some(value) =
-        default_key(name).and_then(|key| default(call, &key)).or_else(|| histogram::get(call, object, name))
-    {
+    if let Some(value) = default_key(name).and_then(|key| default(call, &key)) {
         return Ok(value);
+    }
+    if let Some(property) = BinProperty::of(call, object, name) {
+        return property.get(call, object);
     }
     let figures = call.figures();
     match name.to_ascii_lowercase().as_str() {

@@ -287,13 +287,13 @@ const SCATTER: Table = &[
 #[rustfmt::skip]
 const ERROR_BAR: Table = &[
     ("YNegativeDelta", field!(plot.deltas[0])), ("YPositiveDelta", field!(plot.deltas[1])),
-    ("XNegativeDelta", field!(plot.deltas[2])), ("XPositiveDelta", field!(plot.deltas[3])), ("CapSize", field!(plot.tip).role(Role::Length)),
+    ("XNegativeDelta", field!(plot.deltas[2])), ("XPositiveDelta", field!(plot.deltas[3])), ("CapSize", field!(plot.cap_size).role(Role::Length)),
 ];
 
 #[rustfmt::skip]
 const QUIVER: Table = &[
     ("UData", field!(plot.deltas[0])), ("VData", field!(plot.deltas[1])), ("WData", field!(plot.deltas[2])),
-    ("AutoScaleFactor", field!(plot.arrow_scale)), ("MaxHeadSize", field!(plot.tip).role(Role::Length)),
+    ("AutoScaleFactor", field!(plot.arrows.scale)), ("MaxHeadSize", field!(plot.arrows.head_size).role(Role::Length)),
     ("AutoScale", computed(derived::arrows_scaled, derived::set_arrows_scaled)),
 ];
 
