@@ -1,30 +1,11 @@
 //! What plotting calls have in common: leading axes, data, line specs and trailing properties.
 
+use super::current::current_axes;
 use super::handle::Object;
+use super::notes::real_parts;
 use super::properties;
 use crate::builtins::prelude::*;
 use crate::figure::model::{Colour, Dash, Marker, Paint, Plot};
-
-/// The real parts of data. Imaginary parts beyond rounding earn a warning.
-pub fn real_parts(call: &mut Call, value: &Value) -> Result<Array<f64>> {
-    if !value.is_complex() {
-        return Ok(value.reals()?.into_owned());
-    }
-    let numbers = value.complexes()?;
-    if is_truly_complex(&numbers) {
-        let warning =
-            error!("only the real parts of complex numbers are drawn").with_identifier("qmi:imaginaryDropped");
-        call.runtime.warn_once(warning.with_help("plot real(z), imag(z) or abs(z).^2 to say which you mean"));
-    }
-    Ok(numbers.map(|z| z.re))
-}
-
-pub fn is_truly_complex(numbers: &Array<c64>) -> bool {
-    let largest = |part: fn(&c64) -> f64| {
-        numbers.data().iter().map(part).filter(|x| x.is_finite()).fold(0.0, |a, x| x.abs().max(a))
-    };
-    largest(|z| z.im) > 1e-8 * largest(|z| z.re)
-}
 
 /// Data with the position of its argument.
 pub struct Data {
@@ -141,7 +122,7 @@ impl Arguments {
                 [parent] if parent.is_axes() => Ok(vec![parent]),
                 _ => Err(call.expected(k, "axes")),
             },
-            None => Ok(vec![super::panels::current_axes(call)?]),
+            None => Ok(vec![current_axes(call)?]),
         }
     }
 

@@ -1,6 +1,7 @@
 //! Colour maps.
 
 use super::arguments::Arguments;
+use super::current::{current_figure, figure_argument};
 use super::properties::{self, Convert, colour_rows};
 use crate::builtins::prelude::*;
 use crate::figure::model::{Colormap, Colour};
@@ -46,9 +47,9 @@ fn listed(call: &mut Call, colour: impl Fn(usize, usize) -> Colour) -> Returns {
 fn colormap(call: &mut Call) -> Returns {
     let mut arguments = Arguments::after(call, |object| object.is_axes() || object.is_figure())?;
     if call.args.len() == 2 && arguments.targets.is_empty() {
-        (arguments.targets, arguments.next) = (vec![super::windows::figure_argument(call, 0)?], 1);
+        (arguments.targets, arguments.next) = (vec![figure_argument(call, 0)?], 1);
     }
-    let target = arguments.targets.first().copied().map_or_else(|| super::windows::current_figure(call), Ok)?;
+    let target = arguments.targets.first().copied().map_or_else(|| current_figure(call), Ok)?;
     let Some(given) = call.args.get(arguments.next).cloned() else {
         return one(properties::get(call, target, "Colormap")?);
     };

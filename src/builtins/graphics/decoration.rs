@@ -1,6 +1,7 @@
 //! Labels, limits, ticks and the other settings of axes.
 
 use super::arguments::Arguments;
+use super::current::{current_axes, current_figure};
 use super::handle::{Object, Part};
 use super::properties;
 use crate::builtins::prelude::*;
@@ -75,8 +76,7 @@ fn write(call: &mut Call, labels: &[Object], first: usize, properties_from: usiz
 /// Writes the first label of `names`, or all of them if a text for each comes before the properties.
 fn label(call: &mut Call, names: &[&str]) -> Returns {
     let arguments = Arguments::after(call, |object| object.plot.is_none() && object.figure > 0 && !object.is_figure())?;
-    let owners =
-        if arguments.targets.is_empty() { vec![super::panels::current_axes(call)?] } else { arguments.targets.clone() };
+    let owners = if arguments.targets.is_empty() { vec![current_axes(call)?] } else { arguments.targets.clone() };
     let names = if arguments.left(call) % 2 == 0 { names } else { &names[..1] };
     let mut results = Values::new();
     for (k, name) in names.iter().enumerate() {
@@ -95,7 +95,7 @@ fn figure_title(call: &mut Call) -> Returns {
     let arguments = Arguments::after(call, |object| object.figure > 0)?;
     let figure = match arguments.targets.first() {
         Some(target) => Object::of_figure(target.figure),
-        None => super::windows::current_figure(call)?,
+        None => current_figure(call)?,
     };
     let label = figure.with_part(Part::Title);
     write(call, &[label], arguments.next, arguments.next + 1)?;

@@ -1,8 +1,8 @@
 //! Writing figures to files.
 
+use super::current::{current_figure, figure_argument};
 use super::handle::Object;
-use super::properties::note;
-use super::windows::{current_figure, figure_argument};
+use super::notes::note;
 use crate::builtins::prelude::*;
 use crate::figure::Figure;
 use crate::figure::model::{Axes, Place};

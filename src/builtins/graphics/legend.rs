@@ -1,9 +1,10 @@
 //! Legends and colour bars.
 
 use super::arguments::Arguments;
+use super::current::{current_axes, remove};
 use super::handle::{Object, Part, handles};
+use super::notes::{note, note_missing_letters};
 use super::properties::{self, Convert, SIDES};
-use super::windows::remove;
 use crate::builtins::call::pick;
 use crate::builtins::prelude::*;
 use crate::figure::model::{Dim, Id, Legend, Plot, Ruler};
@@ -27,7 +28,7 @@ fn legend(call: &mut Call) -> Returns {
         arguments.next += 1;
     }
     let owner = arguments.targets.first().or(subset.iter().flatten().next()).copied();
-    let object = owner.map_or_else(|| super::panels::current_axes(call), Ok)?.with_part(Part::Legend);
+    let object = owner.map_or_else(|| current_axes(call), Ok)?.with_part(Part::Legend);
     let commands = [
         ("off", None),
         ("show", Some(("Visible", "on"))),
@@ -45,7 +46,7 @@ fn legend(call: &mut Call) -> Returns {
         return call.give([]);
     }
     let texts = texts(call, &mut arguments)?;
-    properties::note_missing_letters(call, &texts.concat())?;
+    note_missing_letters(call, &texts.concat())?;
     let corner = call.args.get(arguments.next).filter(|_| arguments.left(call) == 1).and_then(Value::as_real);
     arguments.next += usize::from(corner.is_some());
     arguments.check_properties(call)?;
@@ -72,7 +73,7 @@ fn legend(call: &mut Call) -> Returns {
         properties::set(call, object, name, &value.into())?;
     }
     if surplus {
-        properties::note(call, "the legend has more texts than there are plots, and leaves out the rest")?;
+        note(call, "the legend has more texts than there are plots, and leaves out the rest")?;
     }
     properties::apply(call, &[object], arguments.next)?;
     // The samples in a legend are no objects of their own.

@@ -1,23 +1,35 @@
 //! Figures, plots and their decoration. Calls only record data; a figure is drawn when somebody asks for it.
+//!
+//! A module imports only from earlier steps of this list, so there is no cycle:
+//!
+//! 1. `handle` names objects, and `notes` says what a figure leaves out.
+//! 2. `properties` reads and writes them.
+//! 3. `current` finds, makes and removes figures and axes.
+//! 4. `arguments` reads what plotting calls have in common.
+//! 5. The built-ins: `objects`, `windows`, `panels`, `plots`, `decoration`, `legend`, `colormaps` and `export`.
 
 mod arguments;
 mod colormaps;
+mod current;
 mod decoration;
 mod export;
 mod handle;
 mod legend;
+mod notes;
+mod objects;
 mod panels;
 mod plots;
 mod properties;
 mod windows;
 
-use super::Session;
+pub use windows::draw_now;
+
 use super::prelude::*;
 
 pub const TOPICS: &[Topic] = &[
     windows::TOPIC,
     panels::TOPIC,
-    properties::TOPIC,
+    objects::TOPIC,
     export::TOPIC,
     plots::lines::TOPIC,
     plots::bars::TOPIC,
@@ -26,16 +38,3 @@ pub const TOPICS: &[Topic] = &[
     legend::TOPIC,
     colormaps::TOPIC,
 ];
-
-/// The revision of the figure that the host saw last.
-#[derive(Default)]
-struct LastShown(u64);
-
-/// Lets the host show the current figure if it has changed, as `drawnow` does.
-pub fn draw_now(session: &mut Session) {
-    if let Some(figure) = session.figures.current().filter(|figure| figure.is_drawn())
-        && std::mem::replace(&mut session.states.get::<LastShown>().0, figure.revision()) != figure.revision()
-    {
-        session.host.draw(figure);
-    }
-}

@@ -1,11 +1,11 @@
 //! Making, choosing and clearing axes.
 
 use super::arguments::Arguments;
+use super::current::{add_axes, axes_of, clear, current_figure, figure_argument, make_current, reset};
 use super::handle::{Object, Part};
 use super::properties::{self, Convert};
-use super::windows::{self, current_figure};
 use crate::builtins::prelude::*;
-use crate::figure::model::{Axes, Dim, NextPlot, Paint, Place, Ruler, Span, Tiling};
+use crate::figure::model::{Dim, NextPlot, Place, Ruler, Span, Tiling};
 
 pub const TOPIC: Topic = Topic { name: "axes", natives: NATIVES, source: "" };
 
@@ -36,37 +36,8 @@ const NATIVES: &[Builtin] = &[
         "a = subplot(2, 1, 1); plot(1:3); b = subplot(2, 1, 2); plot(1:9); linkaxes([a b], 'x')", link_axes),
 ];
 
-fn add_axes(call: &mut Call, figure: Object, place: Place) -> Result<Object> {
-    let id = call.figures().new_id();
-    let edited = call.edit(figure);
-    edited.axes.push(Axes { id, place, ..Axes::default() });
-    edited.current = Some(id);
-    let axes = Object::of_axes(figure.figure, edited.axes.len() - 1);
-    properties::apply_defaults(call, axes).and(Ok(axes))
-}
-
-fn axes_of(call: &mut Call, figure: Object) -> Result<Object> {
-    let seen = call.inspect(figure);
-    match seen.axes.iter().position(|axes| Some(axes.id) == seen.current) {
-        Some(k) => Ok(Object::of_axes(figure.figure, k)),
-        None => add_axes(call, figure, Place::default()),
-    }
-}
-
-pub fn current_axes(call: &mut Call) -> Result<Object> {
-    let figure = current_figure(call)?;
-    axes_of(call, figure)
-}
-
-fn make_current(call: &mut Call, axes: Object) -> Object {
-    call.figures().select(axes.figure);
-    let figure = call.inspect(axes);
-    figure.current = Some(axes.axes(figure).id);
-    axes
-}
-
 fn gca(call: &mut Call) -> Returns {
-    let figure = if call.given(0) { windows::figure_argument(call, 0)? } else { current_figure(call)? };
+    let figure = if call.given(0) { figure_argument(call, 0)? } else { current_figure(call)? };
     let axes = axes_of(call, figure)?;
     one(call.handles([axes]))
 }
@@ -75,7 +46,7 @@ fn gca(call: &mut Call) -> Returns {
 fn parent_figure(call: &mut Call, arguments: &Arguments) -> Result<Object> {
     match (arguments.targets.first(), arguments.property(call, "Parent")) {
         (Some(target), _) => Ok(Object::of_figure(target.figure)),
-        (_, Some(k)) => windows::figure_argument(call, k),
+        (_, Some(k)) => figure_argument(call, k),
         _ => current_figure(call),
     }
 }
@@ -101,22 +72,10 @@ fn axes(call: &mut Call, coordinates: Coordinates) -> Returns {
         }
     };
     if coordinates == Coordinates::Polar {
-        super::plots::make_polar(axes.axes(call.edit(axes)));
+        axes.axes(call.edit(axes)).make_polar();
     }
     properties::apply(call, &[axes], arguments.next)?;
     call.give([axes])
-}
-
-/// Returns axes to their first state, in their place.
-pub fn reset(call: &mut Call, object: Object) -> Result<()> {
-    let axes = object.axes(call.edit(object));
-    let old = std::mem::take(axes);
-    (axes.id, axes.place, axes.units) = (old.id, old.place, old.units);
-    Dim::ALL.into_iter().for_each(|dim| axes.rulers[dim].link = old.rulers[dim].link);
-    properties::apply_defaults(call, object)?;
-    let axes = object.axes(call.edit(object));
-    axes.colour_order = old.colour_order.or(axes.colour_order.take());
-    Ok(())
 }
 
 fn cla(call: &mut Call) -> Returns {
@@ -225,7 +184,7 @@ fn tiled_layout(call: &mut Call) -> Returns {
     };
     arguments.check_properties(call)?;
     let layout = parent_figure(call, &arguments)?.with_part(Part::Layout);
-    windows::clear(call, layout);
+    clear(call, layout);
     call.edit(layout).tiling = tiling;
     properties::apply(call, &[layout], arguments.next)?;
     call.give([layout])
@@ -275,12 +234,6 @@ fn next_tile(call: &mut Call) -> Returns {
     call.give([axes])
 }
 
-/// Gives a y ruler the colour of its side.
-pub fn tint(axes: &mut Axes, dim: Dim) {
-    let colour = axes.order()[usize::from(dim == Dim::Right) % axes.order().len()];
-    axes.rulers[dim].font.colour = Paint::Solid(colour);
-}
-
 fn two_rulers(call: &mut Call) -> Returns {
     let arguments = Arguments::new(call)?;
     let right = call.choice(arguments.next, &[("left", false), ("right", true)])?;
@@ -288,9 +241,9 @@ fn two_rulers(call: &mut Call) -> Returns {
         let axes = object.axes(call.edit(object));
         if axes.right_active.replace(right).is_none() {
             (axes.rulers[Dim::Right], axes.boxed) = (Ruler::default(), true);
-            tint(axes, Dim::Right);
+            axes.tint(Dim::Right);
             if axes.plots.is_empty() {
-                tint(axes, Dim::Y);
+                axes.tint(Dim::Y);
             }
         }
     }

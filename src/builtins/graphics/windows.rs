@@ -1,11 +1,12 @@
-//! Opening, clearing and closing figures, and removing what is in them.
+//! The built-ins that open, show, clear and close figures.
 
-use super::handle::{Object, Part};
+use super::current::{clear, current_figure, figure_argument, open, remove};
+use super::handle::Object;
 use super::properties::{self, Undrawn};
+use crate::builtins::Session;
 use crate::builtins::prelude::*;
 use crate::builtins::workspace::session::WAITBAR;
 use crate::figure::Figure;
-use crate::figure::model::Label;
 
 pub const TOPIC: Topic = Topic { name: "figures", natives: NATIVES, source: include_str!("films.qm") };
 
@@ -19,32 +20,29 @@ const NATIVES: &[Builtin] = &[
     builtin("close | close all | status = close(f, ...)", "Closes the current figure, all figures or the given ones.", "figure; close all", close),
     builtin("delete(h) | delete(file, ...)", "Removes plots, axes or figures; or deletes files.", "h = plot(rand(3)); delete(h(1))", delete),
     builtin("drawnow | drawnow(option, ...)", "Shows the figure as a frame of an animation, on a terminal.",
-        "h = plot(1:3); set(h, 'YData', [3 1 2]); drawnow", draw_now),
-    builtin("shg", "Shows the figure, as drawnow does.", "plot(1:3); shg", draw_now),
+        "h = plot(1:3); set(h, 'YData', [3 1 2]); drawnow", show_frame),
+    builtin("shg", "Shows the figure, as drawnow does.", "plot(1:3); shg", show_frame),
 ];
 
-fn draw_now(call: &mut Call) -> Returns {
+/// The revision of the figure that the host saw last.
+#[derive(Default)]
+struct LastShown(u64);
+
+/// Lets the host show the current figure if it has changed, as `drawnow` does.
+pub fn draw_now(session: &mut Session) {
+    if let Some(figure) = session.figures.current().filter(|figure| figure.is_drawn())
+        && std::mem::replace(&mut session.states.get::<LastShown>().0, figure.revision()) != figure.revision()
+    {
+        session.host.draw(figure);
+    }
+}
+
+fn show_frame(call: &mut Call) -> Returns {
     for k in 0..call.args.len() {
         call.choice(k, &["limitrate", "nocallbacks", "update", "expose"].map(|option| (option, ())))?;
     }
-    super::draw_now(call.session());
+    draw_now(call.session());
     none()
-}
-
-fn open(call: &mut Call, number: usize) -> Result<Object> {
-    let (is_new, figure) = (call.figures().get(number).is_none(), Object::of_figure(number));
-    call.figures().select(number);
-    if is_new {
-        properties::apply_defaults(call, figure)?;
-    }
-    Ok(figure)
-}
-
-pub fn current_figure(call: &mut Call) -> Result<Object> {
-    match call.figures().current() {
-        Some(figure) => Ok(Object::of_figure(figure.number())),
-        None => open(call, 1),
-    }
 }
 
 fn figure(call: &mut Call) -> Returns {
@@ -57,20 +55,6 @@ fn figure(call: &mut Call) -> Returns {
     let figure = open(call, number as usize)?;
     properties::apply(call, &[figure], numbered.into())?;
     call.give([figure])
-}
-
-/// The figure that an argument names, or that holds what it names.
-pub fn figure_argument(call: &mut Call, k: usize) -> Result<Object> {
-    match call.objects(k)?[..] {
-        [object] if object != Object::ROOT => Ok(Object::of_figure(object.figure)),
-        _ => Err(call.expected(k, "a figure")),
-    }
-}
-
-pub fn clear(call: &mut Call, object: Object) {
-    let figure = call.edit(object);
-    let Figure { id, number, revision, position, units, background, colormap, .. } = std::mem::take(figure);
-    *figure = Figure { id, number, revision, position, units, background, colormap, ..Figure::default() };
 }
 
 fn clf(call: &mut Call) -> Returns {
@@ -141,25 +125,4 @@ fn delete(call: &mut Call) -> Returns {
         Object::find(call.figures(), handle).into_iter().for_each(|object| remove(call, object));
     }
     none()
-}
-
-pub fn remove(call: &mut Call, object: Object) {
-    if object.axes.is_none() && object.part == Part::Whole {
-        let session = call.session();
-        session.figures.close(object.figure);
-        return session.states.get::<Undrawn>().retain(|handle| Object::find(&session.figures, handle).is_some());
-    }
-    let figure = call.edit(object);
-    match (object.plot, object.part) {
-        (Some(plot), _) => drop(object.axes(figure).plots.remove(plot)),
-        (_, Part::Whole) => {
-            let id = object.axes(figure).id;
-            figure.retain_axes(|axes| axes.id != id);
-        }
-        (_, Part::Layout) => clear(call, object),
-        (_, Part::Legend) => object.axes(figure).legend = None,
-        (_, Part::COLORBAR) => object.axes(figure).colorbar = None,
-        (_, Part::Ruler(_) | Part::Undrawn) => {}
-        _ => *object.label(figure) = Label::default(),
-    }
 }

@@ -275,6 +275,17 @@ impl Axes {
         self.colour_order.as_ref().map_or(&Colour::ORDER, Colormap::colours)
     }
 
+    /// Gives a y ruler the colour of its side.
+    pub fn tint(&mut self, dim: Dim) {
+        let colour = self.order()[usize::from(dim == Dim::Right) % self.order().len()];
+        self.rulers[dim].font.colour = Paint::Solid(colour);
+    }
+
+    pub fn make_polar(&mut self) {
+        self.polar = true;
+        self.rulers[Dim::Y].grid = true;
+    }
+
     /// The next colour of the order; with two y rulers, that of the active one.
     pub fn next_colour(&mut self) -> Colour {
         let index = self.right_active.map_or(self.colours_used, usize::from);

@@ -1,10 +1,11 @@
 //! Lines, points, arrows and texts.
 
-use super::{BOXED, Entry, SOLID, SOLID_WITH_GRID, make_polar, plots_of, series, show};
-use crate::builtins::graphics::arguments::{Arguments, Data, Spec, is_truly_complex};
+use super::{BOXED, Entry, SOLID, SOLID_WITH_GRID, plots_of, series, show};
+use crate::builtins::graphics::arguments::{Arguments, Data, Spec};
+use crate::builtins::graphics::notes::{is_truly_complex, note};
 use crate::builtins::graphics::properties::{self, Convert, colour_rows};
 use crate::builtins::prelude::*;
-use crate::figure::model::{Align, Colour, Dash, Dim, Heads, Kind, Label, Paint, Plot};
+use crate::figure::model::{Align, Axes, Colour, Dash, Dim, Heads, Kind, Label, Paint, Plot};
 
 pub const TOPIC: Topic = Topic { name: "line plots", natives: NATIVES, source: include_str!("lines.qm") };
 
@@ -21,7 +22,7 @@ const NATIVES: &[Builtin] = &[
         |call| lines(call, Space::Plane, Entry::Replaces(|axes| (axes.boxed, axes.rulers[Dim::X].log, axes.rulers[Dim::Y].log) = (true, true, true)))),
     builtin("h = plot3(x, y, z, ...)", "Draws lines in three dimensions.", "t = 0:0.1:20; plot3(cos(t), sin(t), t)", |call| lines(call, Space::Solid, SOLID)),
     builtin("h = polarplot(r) | h = polarplot(theta, r, ...)", "Draws a radius against an angle in radians.",
-        "t = linspace(0, 2*pi); polarplot(t, cos(t).^2)", |call| lines(call, Space::Polar, Entry::Replaces(make_polar))),
+        "t = linspace(0, 2*pi); polarplot(t, cos(t).^2)", |call| lines(call, Space::Polar, Entry::Replaces(Axes::make_polar))),
     builtin("h = line | h = line(x, y, ...) | h = line(x, y, z, ...)", "Adds a line, whether or not the axes are held.",
         "line([0 1], [1 1], 'Color', 'k')", line),
     builtin("h = stairs(y) | h = stairs(x, y, ...) | [xs, ys] = stairs(x, y)", "Draws steps.", "stairs([1 3 2 4])", |call| simple(call, Kind::Stairs, 2, BOXED)),
@@ -335,9 +336,7 @@ fn annotation(call: &mut Call) -> Returns {
     }
     arguments.next += 1;
     match &arguments.all_data(call, 2)?[..] {
-        _ if shape == Annotation::Outline => {
-            properties::note(call, "rectangles and ellipses of annotation are not drawn")?
-        }
+        _ if shape == Annotation::Outline => note(call, "rectangles and ellipses of annotation are not drawn")?,
         [x, y] => {
             let [x, y]: [[f64; 2]; 2] = [call.get(x.position, Convert::parse)?, call.get(y.position, Convert::parse)?];
             // The text lies behind the tail.

@@ -7,7 +7,7 @@ pub mod lines;
 
 use super::arguments::{Arguments, Data};
 use super::handle::Object;
-use super::{panels, properties};
+use super::{current, properties};
 use crate::builtins::prelude::*;
 use crate::figure::model::{Axes, Colour, Dash, Dim, Kind, NextPlot, Paint, Plot, Ruler};
 
@@ -26,10 +26,6 @@ const SOLID_WITH_GRID: Entry = Entry::Replaces(|axes| {
     axes.view = Some([-37.5, 30.0]);
     [Dim::X, Dim::Y, Dim::Z].into_iter().for_each(|dim| axes.rulers[dim].grid = true);
 });
-
-pub fn make_polar(axes: &mut Axes) {
-    (axes.polar, axes.rulers[Dim::Y].grid) = (true, true);
-}
 
 /// Puts plots into the axes of a call, and gives them the properties that trail it.
 fn add(call: &mut Call, arguments: &Arguments, entry: Entry, plots: Vec<Plot>) -> Result<Vec<Object>> {
@@ -69,7 +65,7 @@ fn make_room(call: &mut Call, target: Object, set_up: fn(&mut Axes)) -> Result<(
             // Held axes stay as they are, but an angle and a radius make no sense in plain ones.
             let mut fresh = Axes::default();
             set_up(&mut fresh);
-            fresh.polar.then(|| make_polar(axes));
+            fresh.polar.then(|| axes.make_polar());
         }
         (NextPlot::Add, _) => {}
         (NextPlot::ReplacePlots, _) => (axes.plots, axes.colours_used) = (Vec::new(), 0),
@@ -79,10 +75,10 @@ fn make_room(call: &mut Call, target: Object, set_up: fn(&mut Axes)) -> Result<(
             axes.plots.retain(|plot| plot.on_right != right);
             axes.rulers[dim] = Ruler { log: fresh.rulers[Dim::Y].log, ..Ruler::default() };
             axes.rulers[Dim::X].log |= fresh.rulers[Dim::X].log;
-            panels::tint(axes, dim);
+            axes.tint(dim);
         }
         (NextPlot::Replace, None) => {
-            panels::reset(call, target)?;
+            current::reset(call, target)?;
             set_up(target.axes(call.edit(target)));
         }
     }

@@ -1,6 +1,6 @@
 //! Finds the property that a word names, and reads or writes it.
 
-use super::convert::{Convert, choose};
+use super::convert::{Convert, truth};
 use super::table::{self, Access, Role, Row};
 use super::{derived, undrawn};
 use crate::builtins::call::pick;
@@ -26,11 +26,6 @@ pub enum Found {
     /// One of Matlab's, by its full name.
     Undrawn(&'static str),
     Unknown,
-}
-
-/// The names of an object's drawn properties.
-pub fn names(figure: &mut Figure, object: Object) -> Vec<&'static str> {
-    table::tables(figure, object).into_iter().flatten().map(|(name, _)| *name).collect()
 }
 
 pub fn find(figure: &mut Figure, object: Object, word: &str) -> Found {
@@ -84,17 +79,6 @@ fn drawn(figure: &mut Figure, object: Object, word: &str, whole: bool) -> Option
         let base = drawn(figure, object, lower.strip_suffix("mode")?, true)?;
         matches!(base.access, Access::Automatic(..)).then_some(Drawn { mode: true, ..base })
     })
-}
-
-/// One of two words, or a truth.
-pub fn truth(value: &Value, [no, yes]: [&str; 2]) -> Result<bool> {
-    match value.as_real().filter(|_| !value.is_char()) {
-        Some(number) if [no, yes].contains(&"on") => Ok((number != 0.0) == (yes == "on")),
-        // These are drawn as their nearest kin.
-        _ if value.as_text().is_some_and(|word| ["both", "oblique", "callback"].contains(&word.as_str())) => Ok(true),
-        _ if value.as_text().is_some_and(|word| word == "none") => Ok(false),
-        _ => choose(value, &[(no, false), (yes, true)]),
-    }
 }
 
 impl Drawn {

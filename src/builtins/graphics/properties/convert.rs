@@ -90,6 +90,17 @@ pub fn choose<T: Copy>(value: &Value, names: &[(&str, T)]) -> Result<T> {
     call::choose(value.string()?.trim(), names)
 }
 
+/// One of two words, or a truth.
+pub fn truth(value: &Value, [no, yes]: [&str; 2]) -> Result<bool> {
+    match value.as_real().filter(|_| !value.is_char()) {
+        Some(number) if [no, yes].contains(&"on") => Ok((number != 0.0) == (yes == "on")),
+        // These are drawn as their nearest kin.
+        _ if value.as_text().is_some_and(|word| ["both", "oblique", "callback"].contains(&word.as_str())) => Ok(true),
+        _ if value.as_text().is_some_and(|word| word == "none") => Ok(false),
+        _ => choose(value, &[(no, false), (yes, true)]),
+    }
+}
+
 pub fn name_of<T: PartialEq>(choice: &T, names: &[(&str, T)]) -> Value {
     names.iter().find(|(_, other)| other == choice).map_or("", |found| found.0).into()
 }

@@ -1,6 +1,6 @@
 //! Properties whose values are worked out rather than stored.
 
-use super::convert::{Convert, Property, choose, colour_rows};
+use super::convert::{Convert, Property, choose, colour_rows, truth};
 use crate::builtins::graphics::handle::{Object, Part, handles};
 use crate::builtins::prelude::*;
 use crate::figure::Figure;
@@ -260,7 +260,7 @@ pub fn arrows_scaled(figure: &mut Figure, object: Object) -> Value {
 pub fn set_arrows_scaled(figure: &mut Figure, object: Object, value: &Value) -> Result<()> {
     let plot = object.plot(figure);
     let scaled = if plot.arrows.scale == 0.0 { 0.9 } else { plot.arrows.scale };
-    super::truth(value, ["off", "on"]).map(|on| plot.arrows.scale = if on { scaled } else { 0.0 })
+    truth(value, ["off", "on"]).map(|on| plot.arrows.scale = if on { scaled } else { 0.0 })
 }
 
 pub fn histogram_style(figure: &mut Figure, object: Object) -> Value {

@@ -1,15 +1,13 @@
-//! What scripts set and qmi does not draw: it is noted once, and kept for `get`. Defaults are kept here too.
+//! What scripts set and qmi does not draw: it is kept for `get`. Defaults are kept here too.
 
 use super::derived::SCREEN;
 use crate::builtins::prelude::*;
-use crate::host::Stream;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 #[derive(Default)]
 pub struct Undrawn {
     /// By the bits of a handle and a name in lower case.
     values: HashMap<(u64, String), Value>,
-    noted: HashSet<String>,
     /// A type and a property joined, in lower case, as in `axesfontsize`.
     pub defaults: Vec<(String, Value)>,
 }
@@ -25,23 +23,6 @@ impl Undrawn {
 
     pub fn retain(&mut self, is_alive: impl Fn(f64) -> bool) {
         self.values.retain(|&(bits, _), _| is_alive(f64::from_bits(bits)));
-    }
-}
-
-/// Says something the first time that it comes up.
-pub fn note(call: &mut Call, text: &str) -> Result<()> {
-    match call.state::<Undrawn>().noted.insert(text.to_ascii_lowercase()) {
-        true => call.session().write(Stream::Diagnostics, &format!("note: {text}\n")),
-        false => Ok(()),
-    }
-}
-
-pub fn note_missing_letters(call: &mut Call, text: &str) -> Result<()> {
-    match text.chars().all(crate::figure::has_letter) {
-        true => Ok(()),
-        false => {
-            note(call, "the font lacks some letters of a label, so a PNG shows boxes; --figure-format svg keeps them")
-        }
     }
 }
 
