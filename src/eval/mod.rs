@@ -52,7 +52,8 @@ pub struct Evaluator {
     pub stack_budget: usize,
     /// Loops and callbacks under way; only the outermost loop reports its progress.
     loop_depth: usize,
-    warned_at: HashSet<(usize, u32)>,
+    /// The unit, the place in it and the identifier of each warning that is given only once.
+    warned_at: HashSet<(usize, u32, String)>,
     warned_of_imaginary: bool,
 }
 

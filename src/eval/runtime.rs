@@ -21,10 +21,10 @@ impl Evaluator {
         frames.find(|frame| frame.unit.origin != Origin::Library).unwrap_or(&self.frame)
     }
 
-    /// Whether nothing has yet been said of the user's call.
-    fn is_first_at_site(&mut self) -> bool {
+    /// Whether nothing with this identifier has yet been said of the user's call.
+    fn is_first_at_site(&mut self, identifier: &str) -> bool {
         let frame = self.user_frame();
-        self.warned_at.insert((Rc::as_ptr(&frame.unit).addr(), frame.site.start))
+        self.warned_at.insert((Rc::as_ptr(&frame.unit).addr(), frame.site.start, identifier.into()))
     }
 
     /// Passes a warning to the host, unless the script has turned it off.
@@ -91,7 +91,7 @@ impl Runtime for Evaluator {
     }
 
     fn warn_once(&mut self, warning: Error) {
-        if self.is_first_at_site() {
+        if self.is_first_at_site(warning.identifier()) {
             self.report(warning);
         } else {
             self.session.states.get::<Warnings>().admit(&warning);
@@ -99,7 +99,7 @@ impl Runtime for Evaluator {
     }
 
     fn note_once(&mut self, text: &str) {
-        if self.is_first_at_site() {
+        if self.is_first_at_site("") {
             let frame = self.user_frame();
             let place = Location::of(&frame.unit.source, frame.site);
             drop(self.session.write(Stream::Diagnostics, &format!("note: {place}: {text}\n")));
