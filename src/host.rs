@@ -46,8 +46,11 @@ pub trait Host: std::any::Any {
     /// Clears the terminal.
     fn clear_screen(&mut self) {}
 
-    /// Shows a frame of an animation: the script called `drawnow` or `pause` after changing this figure.
+    /// Shows a frame of an animation: the script called `drawnow`, `pause` or `input` after changing this figure.
     fn draw(&mut self, _figure: &Figure) {}
+
+    /// As [`draw`](Host::draw), for a changed figure other than the current one, if the host has room for several.
+    fn draw_aside(&mut self, _figure: &Figure) {}
 
     /// Tells how far a long job has come, or with `None` that it is over.
     fn progress(&mut self, _progress: Option<Progress>) {}

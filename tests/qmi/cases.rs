@@ -1,6 +1,6 @@
 //! Runs the files in `tests/cases`; `tests/README.md` gives their format.
 
-use crate::support::command;
+use crate::support::command_of;
 use regex_lite::{Regex, RegexBuilder};
 use std::fs;
 use std::path::Path;
@@ -11,7 +11,7 @@ static SECTION: LazyLock<Regex> =
     LazyLock::new(|| Regex::new(r"(?m)^--- (output|error|warning|figures \d+|file \S+)\n").unwrap());
 static FRAME: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"(?m)^\s*\d+ [│|].*$|[│|]").unwrap());
 
-/// `CASES=text` keeps only the cases whose `file/name` holds the text.
+/// `CASES=text` keeps only the cases whose `file/name` holds the text. `CASES_COMMAND` names another build.
 #[test]
 fn every_case_passes() {
     let filter = std::env::var("CASES").unwrap_or_default();
@@ -42,7 +42,8 @@ fn judge(body: &str) -> Result<(), String> {
         fs::write(path, format!("{}\n", text.trim_end_matches('\n'))).unwrap();
     }
     let has = |wanted| sections.iter().any(|(kind, _)| *kind == wanted);
-    let done = command(folder.path()).arg("main.qm").output().unwrap();
+    let program = std::env::var("CASES_COMMAND").unwrap_or(env!("CARGO_BIN_EXE_qmi").into());
+    let done = command_of(&program, folder.path()).arg("main.qm").output().unwrap();
     let (printed, said) = (String::from_utf8_lossy(&done.stdout), String::from_utf8_lossy(&done.stderr));
     // A message may be wrapped, and a quoted source line must not pass for the message.
     let message = FRAME.replace_all(&said, "").split_whitespace().collect::<Vec<_>>().join(" ");

@@ -24,7 +24,11 @@ pub fn failure(code: &str) -> Error {
 
 /// The `qmi` command in `folder`, without colours or input.
 pub fn command(folder: &Path) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_qmi"));
+    command_of(env!("CARGO_BIN_EXE_qmi"), folder)
+}
+
+pub fn command_of(program: &str, folder: &Path) -> Command {
+    let mut command = Command::new(program);
     command.current_dir(folder).env("NO_COLOR", "1").stdin(Stdio::null());
     command
 }

@@ -51,7 +51,7 @@ fn the_transport_velocity_ignores_the_force() {
 #[test]
 fn the_density_of_the_top_is_classical() {
     let claims = ["largest_difference < 2.5 && sum(counted) == 801", "abs(below_saddle - classical_share) < 0.003"];
-    exercise("top_density", &[("j = 1000", "j = 400"), ("Iy = 1/2", "Iy = 0.7")], &claims);
+    exercise("top_density", &[("j = 1000", "j = 400"), ("Iy = 0.5", "Iy = 0.7")], &claims);
 }
 
 #[test]

@@ -7,6 +7,7 @@ use crate::builtins::Session;
 use crate::builtins::prelude::*;
 use crate::builtins::workspace::session::WAITBAR;
 use crate::figure::Figure;
+use crate::figure::Figure;
 
 pub const TOPIC: Topic = Topic { name: "figures", natives: NATIVES, source: include_str!("films.qm") };
 
@@ -19,21 +20,33 @@ const NATIVES: &[Builtin] = &[
     builtin("clf | f = clf(f) | clf(f, 'reset')", "Empties a figure.", "plot(1:3); clf", clf),
     builtin("close | close all | status = close(f, ...)", "Closes the current figure, all figures or the given ones.", "figure; close all", close),
     builtin("delete(h) | delete(file, ...)", "Removes plots, axes or figures; or deletes files.", "h = plot(rand(3)); delete(h(1))", delete),
-    builtin("drawnow | drawnow(option, ...)", "Shows the figure as a frame of an animation, on a terminal.",
+    builtin("drawnow | drawnow(option, ...)", "Shows the figure as a frame of an animation, on a terminal or the web page.",
         "h = plot(1:3); set(h, 'YData', [3 1 2]); drawnow", show_frame),
     builtin("shg", "Shows the figure, as drawnow does.", "plot(1:3); shg", show_frame),
 ];
 
-/// The revision of the figure that the host saw last.
 #[derive(Default)]
-struct LastShown(u64);
+struct LastShown {
+    /// The revision of the current figure that the host saw last.
+    current: u64,
+    /// The newest revision of any figure at that time.
+    newest: u64,
+}
 
-/// Lets the host show the current figure if it has changed, as `drawnow` does.
+/// Lets the host show the figures that have changed, as `drawnow` does.
 pub fn draw_now(session: &mut Session) {
-    if let Some(figure) = session.figures.current().filter(|figure| figure.is_drawn())
-        && std::mem::replace(&mut session.states.get::<LastShown>().0, figure.revision()) != figure.revision()
-    {
-        session.host.draw(figure);
+    let shown = session.states.get::<LastShown>();
+    let current = session.figures.current().map(Figure::number);
+    let known = shown.newest;
+    for figure in session.figures.all().filter(|figure| figure.is_drawn()) {
+        shown.newest = shown.newest.max(figure.revision());
+        if Some(figure.number()) != current {
+            if figure.revision() > known {
+                session.host.draw_aside(figure);
+            }
+        } else if std::mem::replace(&mut shown.current, figure.revision()) != figure.revision() {
+            session.host.draw(figure);
+        }
     }
 }
 

@@ -18,11 +18,11 @@ const NATIVES: &[Builtin] = &[
     builtin("toc | seconds = toc | seconds = toc(start)", "Reads a stopwatch.", "start = tic; seconds = toc(start);", toc),
     builtin("days = now", "The time (UTC) in days since the year 0.", "now > 7e5",
         |call| one(719_529.0 + call.session().host.now().as_secs_f64() / 86_400.0)),
-    builtin("pause | pause(seconds)", "Shows the figure and waits, on a terminal; elsewhere it does neither.", "pause(0.01)", pause),
+    builtin("pause | pause(seconds)", "Shows the figure and waits, on a terminal or the web page; elsewhere it does neither.", "pause(0.01)", pause),
     builtin("x = input(prompt) | text = input(prompt, 's')", "Asks for a value, or for text.",
         "try, N = input('Basis size? '), catch, N = 10, end", input),
     builtin("h = waitbar(fraction) | h = waitbar(fraction, message, ...) | waitbar(fraction, h, message)",
-        "Shows a progress bar on a terminal.", "h = waitbar(0, 'Sweeping'); waitbar(0.5, h); close(h)", waitbar),
+        "Shows a progress bar on a terminal or the web page.", "h = waitbar(0, 'Sweeping'); waitbar(0.5, h); close(h)", waitbar),
     builtin("exit | exit(status)", "Ends the script or the session.", "if false, exit(1), end", exit),
     builtin("quit | quit(status)", "The same as exit.", "if false, quit, end", exit),
 ];
@@ -100,6 +100,7 @@ fn input(call: &mut Call) -> Returns {
     let prompt = call.string(0)?;
     let prompt = format(&prompt.replace('%', "%%"), &[])?;
     let as_text = call.given(1) && call.choice(1, &[("s", true)])?;
+    crate::builtins::graphics::draw_now(call.session());
     let line = call.session().host.read_line(&prompt);
     call.session().check_interrupt()?;
     match line

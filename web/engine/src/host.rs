@@ -45,6 +45,8 @@ struct Run {
     frames: HashMap<usize, usize>,
     /// The index and the time of a figure's newest frame, if that was not sent.
     unsent: HashMap<usize, (usize, f64)>,
+    /// A figure is offered again when it becomes the current one.
+    revisions: HashMap<usize, u64>,
     last_frame: Duration,
     /// The time that the frames so far take to replay.
     film_time: Duration,
@@ -167,6 +169,9 @@ impl Host for PageHost {
 
     fn draw(&mut self, figure: &Figure) {
         let Some(most_frames) = self.run.view.most_frames else { return };
+        if self.run.revisions.insert(figure.number(), figure.revision()) == Some(figure.revision()) {
+            return;
+        }
         let count = self.run.frames.entry(figure.number()).or_default();
         let index = std::mem::replace(count, *count + 1);
         // The page thins a long film, and what it would drop is drawn only to show that things move.
