@@ -7,7 +7,6 @@ use crate::builtins::Session;
 use crate::builtins::prelude::*;
 use crate::builtins::workspace::session::WAITBAR;
 use crate::figure::Figure;
-use crate::figure::Figure;
 
 pub const TOPIC: Topic = Topic { name: "figures", natives: NATIVES, source: include_str!("films.qm") };
 
