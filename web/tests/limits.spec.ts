@@ -60,9 +60,9 @@ test("full memory and endless recursion are errors that leave the text", async (
 
 test("a place beyond 32 bits is right or refused, never wrapped around", async ({ qmi }) => {
   await qmi.run(
-    "A = speye(1e5); A(99999, 1e5) = 5; [i, j] = find(A, 1, 'last'); fprintf('%d ', numel(A), full(A(99999, 1e5)), i, j)",
+    "A = speye(1e5); A(99999, 1e5) = 5; [i, j] = find(A, 1, 'last'); fprintf('%d ', numel(A), full(A(99999, 1e5)), i, j, full(sum(A, 'all')))",
   );
-  await expect(qmi.output).toHaveText("10000000000 5 100000 100000");
+  await expect(qmi.output).toHaveText("10000000000 5 100000 100000 100005");
   for (const entry of ["A(end)", "A(:)", "x = 1:3; x(2^32 + 1)"]) {
     await qmi.enter(`clc, ${entry}`);
     await qmi.rest();

@@ -69,18 +69,18 @@ fn replace_nans(value: Value, by: f64) -> Result<Value> {
 /// The result, and how many elements went into each of its own. An omitted NaN counts as `neutral`.
 fn reduce(call: &mut Call, class: Class, neutral: f64, real: Fold<f64>, complex: Fold<c64>) -> Result<(Value, Value)> {
     let (mut over, nans) = lanes::options(call, 1)?;
-    let (sparsity, mut count) = (call.args[0].sparsity(), 1);
+    let (sparsity, mut count) = (call.args[0].sparsity(), 1.0);
     // A compressed matrix may have more elements than one column can.
     if matches!(&over, Some(Over::Axes(axes)) if axes[..] == [0, 1])
         && nans.is_none()
         && call.get(0, Value::matrix)?.is_compressed()
     {
-        count = call.args[0].shape().rows();
+        count = call.args[0].shape().rows() as f64;
         let columns = lanes::fold(&*call.args[0].matrix()?, 0, real, complex)?.0;
         (call.args[0], over) = (columns.into(), Some(Over::Axis(1)));
     }
     let (mut value, axis) = lanes::arranged(call, over)?;
-    let mut count = Value::from(count * value.shape().extent(axis));
+    let mut count = Value::from(count * value.shape().extent(axis) as f64);
     if nans == Some(Nans::Omit) {
         let known = ops::map(value.clone(), Class::Double, |x| f64::from(!x.is_nan()), |z| f64::from(!z.is_nan()))?;
         count = lanes::fold(&*known.matrix()?, axis, &sum, &sum)?.0.into();
