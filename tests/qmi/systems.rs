@@ -44,7 +44,7 @@ fn wannier_stark_states_are_bessel_functions() {
 
 #[test]
 fn the_transport_velocity_ignores_the_force() {
-    let edits = [("[0.002 0.005 0.01 0.02 0.05]", "[0.002 0.01]"), ("duration = 500", "duration = 50")];
+    let edits = [("[0.002 0.005 0.01 0.02 0.05]", "[0.002 0.01]"), ("duration = 200", "duration = 50")];
     exercise("transport_velocity", &edits, &["norm(velocity - 2*exp(-0.0025)) < 1e-8"]);
 }
 
