@@ -17,6 +17,7 @@ function isEditable(path: string, data: Bytes): boolean {
 export class Shelf {
   private readonly list = byId("file-list");
   private readonly rows = new Map<string, HTMLElement>();
+  private inSight = "";
   readonly refresh = oncePerPaint(() => this.draw());
 
   constructor(
@@ -51,6 +52,8 @@ export class Shelf {
       row.firstElementChild?.setAttribute("aria-current", String(path === this.desk.path));
       row.classList.toggle("unstored", !this.store.files.has(path));
     }
+    if (this.inSight !== this.desk.path) this.list.scrollTop = this.rows.get(this.desk.path)?.offsetTop ?? 0;
+    this.inSight = this.desk.path;
   }
 
   private row(path: string): HTMLElement {

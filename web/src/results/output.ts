@@ -42,6 +42,8 @@ class Stretch {
 }
 
 export class Output {
+  /** Whether new text is scrolled into view. */
+  follows = true;
   private readonly log = byId("output");
   private readonly gap = element("pre", { class: "notes" }, "… output is left out here: there is too much to show …");
   private head = new Stretch();
@@ -121,6 +123,7 @@ export class Output {
   }
 
   private draw(): void {
+    const scrolled = this.log.scrollTop;
     const nodes = [
       ...this.head.blocks.map((block) => this.nodeOf(block)),
       ...(this.hasGap ? [this.gap] : []),
@@ -134,7 +137,8 @@ export class Output {
     }
     const last = nodes.at(-1);
     // An error is read from its first line.
-    this.log.scrollTop = last?.className === "error" ? last.offsetTop : this.log.scrollHeight;
+    if (last?.className === "error") this.log.scrollTop = last.offsetTop;
+    else this.log.scrollTop = this.follows ? this.log.scrollHeight : scrolled;
   }
 }
 

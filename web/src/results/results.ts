@@ -53,7 +53,9 @@ export class Results implements Listener {
     this.listVariables([]);
   }
 
-  began({ job }: Task): void {
+  began({ job, cause }: Task): void {
+    // Whoever moves a slider is watching a number, which must stay where it is.
+    this.output.follows = cause !== "control";
     this.start = performance.now();
     this.isAbandoned = false;
     this.problems = 0;
