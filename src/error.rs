@@ -221,6 +221,9 @@ impl From<LinalgError> for Error {
     fn from(error: LinalgError) -> Self {
         match error {
             LinalgError::Interrupted => Self::interrupted(),
+            LinalgError::Callback(cause) => {
+                cause.downcast().map_or_else(|other| Self::new(other.to_string()), |own| *own)
+            }
             _ => Self::new(error.to_string()),
         }
     }

@@ -4,6 +4,7 @@ use super::folder::InFolder;
 use crate::error::{Error, ErrorKind, Result, error};
 use crate::figure::Figures;
 use crate::host::{Host, Interrupt, Stream};
+use crate::linalg::systems::RecentFactors;
 use crate::value::display::{Extent, Format, Layout};
 use crate::value::{Value, Values};
 use std::any::Any;
@@ -59,6 +60,7 @@ pub struct Session {
     pub folder: PathBuf,
     /// Whether the script has written or deleted a file of code since the folders were last listed.
     pub code_changed: bool,
+    pub factors: RecentFactors,
     pub states: States,
     /// Counts the checks for an interrupt, to space the host's heartbeats.
     checks: u8,
@@ -88,6 +90,7 @@ impl Session {
             figures: Figures::default(),
             folder: PathBuf::new(),
             code_changed: false,
+            factors: RecentFactors::default(),
             states: States::default(),
             checks: 0,
         }

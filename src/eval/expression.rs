@@ -144,7 +144,7 @@ impl Evaluator {
         let (sketches, mut doubt) = ([left.describe(), right.describe()], None);
         let outcome = match op {
             BinaryOp::Multiply => ops::multiply(left, forms[0], right, forms[1]),
-            _ => ops::binary(*op, left, right, &mut doubt),
+            _ => ops::binary(*op, left, right, &mut self.session.factors, &mut doubt),
         };
         let span = first.span.to(operand.span);
         if let Some(doubt) = doubt {
@@ -168,7 +168,8 @@ impl Evaluator {
             so_far = match (&so_far, &value) {
                 (Value::Bool(_), Value::Bool(_)) => Ok(value),
                 _ if laziness == Laziness::AfterScalar => {
-                    ops::binary(if decisive { BinaryOp::Or } else { BinaryOp::And }, so_far, value, &mut None)
+                    let op = if decisive { BinaryOp::Or } else { BinaryOp::And };
+                    ops::binary(op, so_far, value, &mut self.session.factors, &mut None)
                 }
                 _ if value.numel() > 1 => {
                     Err(error!("&& and || need a single truth value, but this is {}", value.describe())

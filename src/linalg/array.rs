@@ -2,7 +2,7 @@
 
 use super::{Result, Scalar, Shape, memory};
 use faer::{MatMut, MatRef};
-use std::ops::{Index, IndexMut};
+use std::ops::{Index, IndexMut, Range};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Array<T> {
@@ -104,6 +104,12 @@ impl<T: Clone> Array<T> {
         memory::check::<T>(&shape, shape.numel())?;
         let data = vec![value; shape.numel()];
         Ok(Self::new(shape, data))
+    }
+
+    /// The chosen columns of a matrix, side by side.
+    pub fn columns(&self, chosen: Range<usize>) -> Self {
+        let data = self.data[chosen.start * self.rows()..chosen.end * self.rows()].to_vec();
+        Self::new(Shape::matrix(self.rows(), chosen.len()), data)
     }
 
     /// The transpose of a matrix, with `f` applied to each element.

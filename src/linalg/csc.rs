@@ -162,6 +162,16 @@ impl<T: Scalar> Csc<T> {
         Csc { rows: self.rows, starts: self.starts.clone(), row_of: self.row_of.clone(), values }.without_zeros()
     }
 
+    /// Applies `f` to each stored `(row, col, value)`.
+    pub fn map_entries<U: Scalar>(&self, f: impl Fn(usize, usize, T) -> U) -> Result<Csc<U>> {
+        let mut result = CscBuilder::new(self.rows, self.cols(), self.nnz())?;
+        for col in 0..self.cols() {
+            self.col_entries(col).for_each(|(row, value)| result.push(row, f(row, col, value)));
+            result.end_column();
+        }
+        Ok(result.finish())
+    }
+
     pub fn map_in_place(mut self, f: impl Fn(T) -> T) -> Self {
         self.values.iter_mut().for_each(|value| *value = f(*value));
         self.without_zeros()

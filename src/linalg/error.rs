@@ -5,7 +5,7 @@ use std::fmt;
 
 pub type Result<T> = std::result::Result<T, LinalgError>;
 
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub enum LinalgError {
     TooLarge {
         shape: Shape,
@@ -20,6 +20,8 @@ pub enum LinalgError {
     /// The algorithm gave up, or its result failed the check. The text is a whole message.
     Failed(String),
     Interrupted,
+    /// What a function that the caller supplied has failed with.
+    Callback(Box<dyn std::error::Error + Send + Sync>),
 }
 
 impl fmt::Display for LinalgError {
@@ -35,6 +37,7 @@ impl fmt::Display for LinalgError {
             }
             Self::Failed(message) => f.write_str(message),
             Self::Interrupted => f.write_str("interrupted"),
+            Self::Callback(cause) => cause.fmt(f),
         }
     }
 }

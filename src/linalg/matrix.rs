@@ -1,6 +1,6 @@
 //! A numeric array in any of its four storages, and the rule that chooses among them.
 
-use super::{Array, Csc, LinalgError, Result, Scalar, Shape, c64};
+use super::{Array, Csc, LinalgError, Result, Scalar, Shape, c64, memory, tuning};
 use std::borrow::Cow;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -58,7 +58,18 @@ pub(crate) use {on_compressed, on_dense, on_matrix};
 
 /// Whether a full matrix with `nnz` non-zero entries is better kept compressed.
 pub fn worth_compressing(shape: &Shape, nnz: usize) -> bool {
-    shape.is_matrix() && shape.rows().min(shape.cols()) >= 48 && nnz <= shape.numel() / 8
+    let is_large = shape.is_matrix() && shape.rows().min(shape.cols()) >= tuning::STRUCTURE_FROM;
+    is_large && nnz <= shape.numel() / tuning::COMPRESSED_ONE_IN
+}
+
+/// Whether `a` would be worth compressing even with `margin` times as many non-zeros.
+pub fn is_thin<T: Scalar>(a: &Array<T>, margin: usize) -> bool {
+    let mut count = 0;
+    worth_compressing(a.shape(), 0)
+        && a.data().chunks(1024).all(|chunk| {
+            count += chunk.iter().filter(|value| value.is_nonzero()).count();
+            worth_compressing(a.shape(), margin * count)
+        })
 }
 
 impl Matrix {
@@ -123,7 +134,7 @@ impl Matrix {
     /// Finite, and if dense, with room in memory for the working copies that a decomposition makes.
     pub fn require_decomposable(&self) -> Result<()> {
         if !self.is_compressed() {
-            super::memory::check::<[f64; 3]>(&self.shape(), self.stored_parts().len())?;
+            memory::check::<[f64; 3]>(&self.shape(), self.stored_parts().len())?;
         }
         self.require_finite()
     }
@@ -187,6 +198,25 @@ impl Matrix {
         })
     }
 
+    /// A dense copy with elements of type `T`; imaginary parts are dropped if it has none.
+    pub fn to_array<T: Scalar>(&self) -> Result<Array<T>> {
+        // Whatever asks for this copy goes on to make others.
+        memory::check::<[T; 3]>(&self.shape(), self.shape().numel())?;
+        on_matrix!(self,
+            a => Ok(a.map(|z| T::from_complex(z.widened()))),
+            s => s.map(|z| T::from_complex(z.widened())).to_dense(),
+        )
+    }
+
+    /// Applies `f`, which keeps zeros so, to every `(row, col, value)`. The result is real if it can be.
+    pub fn map_entries(&self, f: &dyn Fn(usize, usize, c64) -> c64) -> Result<Self> {
+        let mapped: Self = on_matrix!(self,
+            a => Array::from_fn(a.rows(), a.cols(), |row, col| f(row, col, a[(row, col)].widened()))?.into(),
+            s => s.map_entries(|row, col, z| f(row, col, z.widened()))?.into(),
+        );
+        Ok(mapped.narrowed())
+    }
+
     pub fn into_dense(self) -> Result<Self> {
         Ok(on_matrix!(self, a => a.into(), s => s.to_dense()?.into()))
     }
@@ -197,15 +227,7 @@ impl Matrix {
 
     /// Whether this matrix, which may be dense, has few enough non-zeros to be compressed. Quick to say no.
     pub fn is_mostly_zeros(&self) -> bool {
-        let shape = self.shape();
-        let mut count = 0;
-        on_matrix!(self,
-            a => worth_compressing(&shape, 0) && a.data().chunks(1024).all(|chunk| {
-                count += chunk.iter().filter(|value| value.is_nonzero()).count();
-                worth_compressing(&shape, count)
-            }),
-            s => worth_compressing(&shape, s.nnz()),
-        )
+        on_matrix!(self, a => is_thin(a, 1), s => worth_compressing(&s.shape(), s.nnz()))
     }
 
     /// Real, if every imaginary part is zero.
@@ -215,6 +237,14 @@ impl Matrix {
             Self::Complex(a) if a.data().iter().all(|z| z.im == 0.0) => Self::Real(a.map(|z| z.re)),
             Self::CompressedComplex(s) if s.values().iter().all(|z| z.im == 0.0) => s.map(|z| z.re).into(),
             _ => self,
+        }
+    }
+
+    pub fn real_part(self) -> Self {
+        match self {
+            Self::Complex(a) => a.map(|z| z.re).into(),
+            Self::CompressedComplex(s) => s.map(|z| z.re).into(),
+            real => real,
         }
     }
 

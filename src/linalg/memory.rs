@@ -40,10 +40,25 @@ fn ask_system(shape: &Shape, count: usize, size: usize) -> Result<()> {
     }
 }
 
+fn read(path: &str) -> Option<String> {
+    std::fs::read_to_string(path).ok()
+}
+
+/// The number that follows `key`.
+fn number(text: &str, key: &str) -> Option<f64> {
+    text.split_once(key)?.1.split_whitespace().next()?.parse().ok()
+}
+
+/// What is left of the address space, if the system limits it and tells.
+pub fn address_space() -> Option<f64> {
+    let limits = read("/proc/self/limits")?;
+    let status = read("/proc/self/status")?;
+    let left = |limit, used| Some(number(&limits, limit)? - 1024.0 * number(&status, used)?);
+    left("Max address space", "VmSize:").into_iter().chain(left("Max data size", "VmData:")).reduce(f64::min)
+}
+
 /// The free memory where the system tells: Linux grants more than it has, and kills the process later.
 fn available() -> Option<f64> {
-    let number = |text: &str, key: &str| text.split_once(key)?.1.split_whitespace().next()?.parse::<f64>().ok();
-    let read = |path| std::fs::read_to_string(path).ok();
     let machine = read("/proc/meminfo")?;
     let machine = (number(&machine, "MemAvailable:")? + number(&machine, "SwapFree:").unwrap_or(0.0)) * 1024.0;
     let container = || {

@@ -1,19 +1,31 @@
 //! Matrices, their storage and their algorithms. Knows nothing of the language.
+//!
+//! The single files and `product` are the base. `systems` and `spectral` build on it and not on each other; `eigen`,
+//! `functions` and `krylov` follow in this order.
 
 mod array;
 mod csc;
+pub mod eigen;
 mod error;
+pub mod functions;
+pub mod householder;
 pub mod krylov;
 mod matrix;
 pub mod memory;
+pub mod norm;
+mod phase;
+pub mod probe;
 pub mod product;
 mod scalar;
 mod shape;
 pub mod spare;
 pub mod spectral;
+mod split;
 pub mod structure;
+pub mod symmetry;
 pub mod systems;
 pub mod threads;
+pub mod tuning;
 pub mod vector;
 
 pub use array::Array;
@@ -23,11 +35,3 @@ pub use matrix::{Compressed, Dense, Matrix, worth_compressing};
 pub(crate) use matrix::{on_compressed, on_dense, on_matrix};
 pub use scalar::{Scalar, Times, c64, complex_sqrt};
 pub use shape::Shape;
-
-/// Runs `kernel` compiled for the vector instructions that this processor has. It must be `#[inline(always)]`.
-///
-/// The bound makes it a plain `FnOnce`; any other closure is called through a shim that is not compiled twice.
-#[inline(always)]
-pub fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
-    pulp::Arch::new().dispatch(kernel)
-}

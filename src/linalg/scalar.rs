@@ -68,6 +68,12 @@ pub trait Scalar:
         self.re() * self.re() + self.im() * self.im()
     }
 
+    /// `z/|z|`, and 1 for 0.
+    #[inline]
+    fn direction(self) -> Self {
+        if self.is_nonzero() { self / self.modulus() } else { Self::ONE }
+    }
+
     #[inline]
     fn widened(self) -> c64 {
         c64::new(self.re(), self.im())

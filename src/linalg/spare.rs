@@ -1,11 +1,9 @@
-//! A few buffers of freed small matrices, kept for the next ones. Between 1 and 32 KiB the system's allocator
-//! costs about as much as a product does.
+//! A few buffers of freed small matrices, kept for the next ones.
 
-use super::{Matrix, Scalar};
+use super::{Matrix, Scalar, tuning};
 use bytemuck::allocation::{cast_vec, try_cast_vec};
 use std::cell::RefCell;
 
-const WORTH_KEEPING: std::ops::Range<usize> = 128..4096;
 const MOST_KEPT: usize = 4;
 
 thread_local!(static BUFFERS: RefCell<Vec<Vec<f64>>> = const { RefCell::new(Vec::new()) });
@@ -14,8 +12,10 @@ thread_local!(static BUFFERS: RefCell<Vec<Vec<f64>>> = const { RefCell::new(Vec:
 #[inline]
 pub fn keep(matrix: &mut Matrix) {
     let buffer: Vec<f64> = match matrix {
-        Matrix::Real(a) if WORTH_KEEPING.contains(&a.data().len()) => std::mem::take(a).into_data(),
-        Matrix::Complex(a) if WORTH_KEEPING.contains(&(2 * a.data().len())) => cast_vec(std::mem::take(a).into_data()),
+        Matrix::Real(a) if tuning::SPARE_BUFFER_LENGTHS.contains(&a.data().len()) => std::mem::take(a).into_data(),
+        Matrix::Complex(a) if tuning::SPARE_BUFFER_LENGTHS.contains(&(2 * a.data().len())) => {
+            cast_vec(std::mem::take(a).into_data())
+        }
         _ => return,
     };
     _ = BUFFERS.try_with(|buffers| {
@@ -32,7 +32,7 @@ pub fn keep(matrix: &mut Matrix) {
 pub fn with_capacity<T: Scalar>(count: usize) -> Vec<T> {
     let parts = count * size_of::<T>() / size_of::<f64>();
     let take = |buffers: &mut Vec<Vec<f64>>| buffers.pop_if(|last| last.capacity() == parts);
-    let mut buffer = WORTH_KEEPING
+    let mut buffer = tuning::SPARE_BUFFER_LENGTHS
         .contains(&parts)
         .then(|| try_cast_vec(BUFFERS.with_borrow_mut(take)?).ok())
         .flatten()

@@ -1,6 +1,6 @@
 //! What a square matrix shows at a glance: its independent blocks and its band.
 
-use super::{Array, Csc, CscBuilder, Matrix, Result, Scalar, on_matrix, worth_compressing};
+use super::{Array, Csc, CscBuilder, Matrix, Result, Scalar, Shape, c64, on_matrix, worth_compressing};
 use std::borrow::Cow;
 
 /// The connected components of a square matrix's non-zero pattern. A conserved quantity shows up as several.
@@ -49,20 +49,7 @@ impl Blocks {
         if self.members.len() == 1 {
             return Ok(Cow::Borrowed(a));
         }
-        let members = &self.members[block];
-        let n = members.len();
-        let part: Matrix = on_matrix!(a,
-            x => Array::from_fn(n, n, |row, col| x[(members[row], members[col])])?.into(),
-            s => {
-                let mut part = CscBuilder::new(n, n, members.iter().map(|&col| s.col(col).0.len()).sum())?;
-                for &col in members {
-                    s.col_entries(col).for_each(|(row, value)| part.push(self.position[row], value));
-                    part.end_column();
-                }
-                part.finish().into()
-            },
-        );
-        Ok(Cow::Owned(part.narrowed()))
+        Ok(Cow::Owned(restricted(a, &self.members[block], &self.position)?.narrowed()))
     }
 
     /// The matrix that has `parts` in the places of the blocks.
@@ -71,7 +58,7 @@ impl Blocks {
             return Ok(parts.remove(0));
         }
         if parts.iter().any(Matrix::is_complex) {
-            self.assemble_as::<super::c64>(&parts)
+            self.assemble_as::<c64>(&parts)
         } else {
             self.assemble_as::<f64>(&parts)
         }
@@ -79,7 +66,7 @@ impl Blocks {
 
     fn assemble_as<T: Scalar>(&self, parts: &[Matrix]) -> Result<Matrix> {
         let n = self.position.len();
-        let shape = super::Shape::matrix(n, n);
+        let shape = Shape::matrix(n, n);
         let count = parts.iter().map(Matrix::nnz).sum();
         let scatter = |put: &mut dyn FnMut(usize, usize, T)| {
             for (part, members) in parts.iter().zip(&self.members) {
@@ -95,6 +82,22 @@ impl Blocks {
         scatter(&mut |row, col, value| whole[(row, col)] = value);
         Ok(whole.into())
     }
+}
+
+/// The rows and columns of the ascending `members`, which `a` must not lead out of. `position` inverts `members`.
+pub fn restricted(a: &Matrix, members: &[usize], position: &[usize]) -> Result<Matrix> {
+    let n = members.len();
+    Ok(on_matrix!(a,
+        x => Array::from_fn(n, n, |row, col| x[(members[row], members[col])])?.into(),
+        s => {
+            let mut part = CscBuilder::new(n, n, members.iter().map(|&col| s.col(col).0.len()).sum())?;
+            for &col in members {
+                s.col_entries(col).for_each(|(row, value)| part.push(position[row], value));
+                part.end_column();
+            }
+            part.finish().into()
+        },
+    ))
 }
 
 /// Every set's root is its smallest member.

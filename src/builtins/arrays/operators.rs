@@ -36,7 +36,7 @@ const NATIVES: &[Builtin] = &[
 
 fn binary(call: &mut Call, op: BinaryOp) -> Returns {
     let mut doubt = None;
-    let value = ops::binary(op, call.take(0), call.take(1), &mut doubt)?;
+    let value = ops::binary(op, call.take(0), call.take(1), &mut call.session().factors, &mut doubt)?;
     one(call.heed(crate::linalg::Checked { value, doubt }))
 }
 

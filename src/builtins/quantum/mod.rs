@@ -1,7 +1,9 @@
 //! The quantum library. It is written in qmi, so that `type` shows how it works; only the time stepping is native.
 
+mod extrapolation;
+
 use super::prelude::*;
-use super::systems::Callback;
+use super::systems::column_from;
 use crate::error::Error;
 use crate::linalg::krylov;
 use smallvec::smallvec;
@@ -50,8 +52,9 @@ fn expmv(call: &mut Call) -> Returns {
 fn follow_slope(call: &mut Call) -> Returns {
     let interrupt = call.session().interrupt.clone();
     let (start, times) = (call.get(1, Value::complexes)?.into_owned(), call.reals(2)?.into_owned());
-    let mut callback = Callback { function: call.function(0)?, n: start.rows(), failure: None };
-    let mut slope = |t: f64, y: &[c64]| callback.column(call, smallvec![t.into(), Array::column(y.to_vec()).into()]);
-    let solution = krylov::integrate(&mut slope, start.data(), times.data(), interrupt.flag());
-    one(callback.outcome(solution)?)
+    let function = call.function(0)?;
+    let mut slope = |t: f64, y: &[c64]| {
+        column_from(call, &function, smallvec![t.into(), Array::column(y.to_vec()).into()], start.rows())
+    };
+    one(extrapolation::integrate(&mut slope, start.data(), times.data(), interrupt.flag())?)
 }

@@ -2,7 +2,9 @@
 
 use super::finite_square;
 use crate::builtins::prelude::*;
-use crate::linalg::spectral::{self, Balancing, Eigen, Wanted};
+use crate::linalg::eigen::{self, pencil};
+use crate::linalg::spectral::{Balancing, Eigen, Wanted, general};
+use crate::linalg::symmetry::is_hermitian;
 use crate::linalg::{Csc, worth_compressing};
 
 pub const TOPIC: Topic = Topic { name: "eigenvalues", natives: NATIVES, source: "" };
@@ -61,10 +63,10 @@ fn eig(call: &mut Call) -> Returns {
             let is_count = call.args[1].numel() == 1;
             return Err(if is_count { error.with_help("eigs(A, k) gives k of the eigenvalues") } else { error });
         }
-        let solve = if definite { spectral::generalized_eigen } else { spectral::general_pencil_eigen };
+        let solve = if definite { pencil::generalized_eigen } else { pencil::general_pencil_eigen };
         solve(&a, &*finite_square(call, 1)?, wanted)?
     } else {
-        spectral::eigen_with(&a, wanted, balancing)?
+        eigen::eigen_with(&a, wanted, balancing)?
     };
     if values.iter().any(|value| value.has_nan()) {
         let warning = error!("the basis is linearly dependent to working precision, so some eigenvalues are NaN");
@@ -97,13 +99,13 @@ fn similarity(call: &Call, (unitary, form): (Matrix, Matrix)) -> Returns {
 fn schur(call: &mut Call) -> Returns {
     let triangular = call.args.len() > 1 && call.choice(1, &[("real", false), ("complex", true)])?;
     let a = finite_square(call, 0)?;
-    if triangular && !spectral::is_hermitian(&a) {
-        let form = spectral::complex_schur(&a)?;
+    if triangular && !is_hermitian(&a) {
+        let form = general::complex_schur(&a)?;
         return similarity(call, (form.q.into(), form.t.into()));
     }
-    similarity(call, spectral::schur(&a)?)
+    similarity(call, eigen::schur(&a)?)
 }
 
 fn hess(call: &mut Call) -> Returns {
-    similarity(call, spectral::hessenberg(&*finite_square(call, 0)?)?)
+    similarity(call, general::hessenberg(&*finite_square(call, 0)?)?)
 }

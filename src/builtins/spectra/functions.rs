@@ -2,7 +2,7 @@
 
 use super::finite_square;
 use crate::builtins::prelude::*;
-use crate::linalg::spectral;
+use crate::linalg::functions;
 
 pub const TOPIC: Topic = Topic { name: "matrix functions", natives: NATIVES, source: "" };
 
@@ -14,7 +14,7 @@ const NATIVES: &[Builtin] = &[
 ];
 
 fn expm(call: &mut Call) -> Returns {
-    let result = spectral::expm(&*finite_square(call, 0)?)?;
+    let result = functions::expm(&*finite_square(call, 0)?)?;
     if result.rows() > 1 && !result.is_finite() {
         let warning = error!("the exponential overflows").with_help("check the sign and the factor i in the exponent");
         call.runtime.warn_once(warning);
@@ -23,17 +23,17 @@ fn expm(call: &mut Call) -> Returns {
 }
 
 fn sqrtm(call: &mut Call) -> Returns {
-    let root = spectral::sqrtm(&*finite_square(call, 0)?)?;
+    let root = functions::sqrtm(&*finite_square(call, 0)?)?;
     if call.nargout <= 1 {
         return one(call.heed(root));
     }
     // Whoever asks for the residual judges the root by it, and gets no warning.
-    let residual = spectral::root_residual(&root.value, &*call.square(0)?)?;
+    let residual = functions::root_residual(&root.value, &*call.square(0)?)?;
     many([root.value.into(), residual.into()])
 }
 
 fn logm(call: &mut Call) -> Returns {
-    let logarithm = spectral::logm(&*finite_square(call, 0)?)?;
+    let logarithm = functions::logm(&*finite_square(call, 0)?)?;
     // Matlab's flag tells of too many square roots, which is an error here.
     many([call.heed(logarithm).into(), 0.0.into()])
 }

@@ -1,6 +1,6 @@
 //! `eigs`: its arguments and results.
 
-use super::Callback;
+use super::column_from;
 use super::eigs_options::{Options, Unconverged};
 use crate::builtins::prelude::*;
 use crate::linalg::krylov::{self, Levels, Request, Target};
@@ -80,10 +80,11 @@ fn eigs(call: &mut Call) -> Returns {
         _ if count == 0 => Levels { levels: Vec::new(), complete: true },
         None => krylov::eigs(&*a.matrix()?, b.as_deref(), &request)?,
         Some(function) => {
-            let mut callback = Callback { function, n, failure: None };
-            let mut apply = |x: Matrix| callback.column(call, smallvec![x.into()]);
-            let found = krylov::eigs_of_function(&mut apply, (n, options.symmetric), b.as_deref(), &request);
-            callback.outcome(found)?
+            let mut apply = |x: Matrix| {
+                let image = column_from(call, &function, smallvec![x.into()], n);
+                image.map_err(|error| linalg::LinalgError::Callback(error.into()))
+            };
+            krylov::eigs_of_function(&mut apply, (n, options.symmetric), b.as_deref(), &request)?
         }
     };
     results(call, found, n, &options)

@@ -1,17 +1,17 @@
 //! Inverses, determinants, norms and condition numbers.
 
 use crate::builtins::prelude::*;
-use crate::linalg::krylov;
-use crate::linalg::systems::{self, norm};
+use crate::linalg::systems::{self, RecentFactors};
+use crate::linalg::{self, krylov, norm};
 
 pub const TOPIC: Topic = Topic { name: "linear systems", natives: NATIVES, source: include_str!("equations.qm") };
 
 #[rustfmt::skip]
 const NATIVES: &[Builtin] = &[
     builtin("X = inv(A)", "The inverse of a square matrix. To solve A*x = b, A\\b is faster and more accurate.", "inv([2 1; 1 1])", inv),
-    builtin("d = det(A)", "The determinant.", "det([0 -1i; 1i 0])", |call| one(systems::determinant(&*call.square(0)?)?)),
+    builtin("d = det(A)", "The determinant.", "det([0 -1i; 1i 0])", |call| one(from_factors(call, systems::determinant)?)),
     builtin("r = rcond(A)", "An estimate of 1/cond(A, 1): near eps for a nearly singular matrix.", "rcond([1 1; 1 1.001])",
-        |call| one(systems::rcond(&*call.square(0)?)?)),
+        |call| one(from_factors(call, systems::rcond)?)),
     builtin("n = norm(A) | n = norm(A, p) | n = norm(A, 'fro')",
         "The length of a vector or the largest singular value of a matrix; or the p-norm.", "norm([3 4i])", norm),
     builtin("[X, r] = solve_with_rcond(A, B)", "Solves without a warning, and gives rcond or the rank.", "", solve_with_rcond),
@@ -23,13 +23,23 @@ fn inv(call: &mut Call) -> Returns {
     one(Value::numeric(inverse, Class::Double, call.args[0].sparsity()))
 }
 
+/// A number from the factors of the square matrix that is the first argument.
+fn from_factors<T>(call: &mut Call, number: fn(&Matrix, &mut RecentFactors) -> linalg::Result<T>) -> Result<T> {
+    call.square(0)?;
+    Ok(number(&*call.args[0].matrix()?, &mut call.runtime.session().factors)?)
+}
+
 fn solve_with_rcond(call: &mut Call) -> Returns {
-    let (a, b) = (call.matrix(0)?, call.matrix(1)?);
+    call.matrix(0)?;
+    call.matrix(1)?;
+    let a = call.args[0].matrix()?;
+    let b = call.args[1].matrix()?;
     if a.rows() != b.rows() {
         bail!("cannot solve {} \\ {}: both need the same number of rows", a.shape(), b.shape());
     }
     if a.shape().is_square() {
-        return many([systems::solve(&a, &b)?.value.into(), systems::rcond(&a)?.into()]);
+        let recent = &mut call.runtime.session().factors;
+        return many([systems::solve(&a, &b, recent)?.value.into(), systems::rcond(&a, recent)?.into()]);
     }
     let (x, rank) = systems::least_squares(&a, &b)?.value;
     many([x.into(), rank.into()])

@@ -139,9 +139,9 @@ fn qr(call: &mut Call) -> Returns {
     let economy = flags.contains(&Flag::Economy) || flags.contains(&Flag::Zero);
     let inner = if economy { a.rows().min(a.cols()) } else { a.rows() };
     let (q, r, order): (Matrix, Matrix, _) = on_dense!(a.dense()?, x => {
-        let qr = Qr::of(x.into_owned(), if call.nargout == 3 { Pivoting::Longest } else { Pivoting::None })?;
+        let qr = Qr::of(x.into_owned(), if call.nargout == 3 { Pivoting::Longest } else { Pivoting::None });
         let q = if call.nargout < 2 { Array::default() } else { qr.q(inner)? };
-        (q.into(), qr.r(inner, a.cols())?.into(), qr.order)
+        (q.into(), qr.r(inner)?.into(), qr.order)
     });
     if call.nargout < 2 {
         return one(like_input(call, r));

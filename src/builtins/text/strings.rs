@@ -70,7 +70,7 @@ fn string(call: &mut Call) -> Returns {
         Value::Cell(_) if value.numel() != 1 => one(value),
         Value::Cell(ref cells) => one(Value::text(&cells.data()[0].string()?, Class::DoubleQuoted)),
         _ if value.numel() > 1 && !value.is_char() => one(value.complexes()?.map(|&z| display::brief(z))),
-        _ => one(ops::binary(crate::operator::BinaryOp::Add, Value::text("", Class::DoubleQuoted), value, &mut None)?),
+        _ => one(ops::join_texts(&Value::text("", Class::DoubleQuoted), &value)?),
     }
 }
 

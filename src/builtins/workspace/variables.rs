@@ -72,8 +72,14 @@ fn clear(call: &mut Call) -> Returns {
     if let Some(k) = patterns.iter().position(|word| word.starts_with('-')) {
         call.no_more(k)?;
     }
+    if patterns.is_empty() {
+        call.session().factors = Default::default();
+    }
     for name in chosen(call, patterns) {
         if !kept.iter().any(|pattern| matches_pattern(pattern, &name)) {
+            if let Some(Value::Array(array)) = &call.runtime.variable(&name) {
+                call.session().factors.forget(array.matrix());
+            }
             call.runtime.set_variable(&name, None);
         }
     }

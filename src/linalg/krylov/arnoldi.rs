@@ -7,9 +7,10 @@ use super::basis::Basis;
 use super::operator::{Operator, Symmetry};
 use super::projection::{Projection, Ritz, Suspect};
 use super::target::{Level, Levels, Request};
-use crate::linalg::spectral::{self, Wanted};
+use crate::linalg::eigen::{eigen, pencil};
+use crate::linalg::spectral::Wanted;
 use crate::linalg::vector::{dot, length, noise};
-use crate::linalg::{Array, LinalgError, Matrix, Result, Scalar, Shape, c64};
+use crate::linalg::{Array, LinalgError, Matrix, Result, Scalar, Shape, c64, symmetry};
 
 const DEFAULT_RESTARTS: usize = 1000;
 
@@ -74,7 +75,7 @@ impl<'a, 'o, T: Scalar> Search<'a, 'o, T> {
             unit[k] = T::ZERO;
         }
         if self.symmetry == Symmetry::Hermitian {
-            matrix = Array::from_fn(self.n, self.n, |i, k| (matrix[(i, k)] + matrix[(k, i)].conjugated()) * 0.5)?;
+            symmetry::make_hermitian(&mut matrix);
         }
         decompose(&Matrix::from(matrix).narrowed(), None, &self.request)
     }
@@ -220,8 +221,8 @@ impl<'a, 'o, T: Scalar> Search<'a, 'o, T> {
 /// The wanted levels out of a full decomposition.
 pub fn decompose(a: &Matrix, b: Option<&Matrix>, request: &Request) -> Result<Levels> {
     let eigen = match b {
-        Some(b) => spectral::generalized_eigen(a, b, Wanted::Right)?,
-        None => spectral::eigen(a, Wanted::Right)?,
+        Some(b) => pencil::generalized_eigen(a, b, Wanted::Right)?,
+        None => eigen(a, Wanted::Right)?,
     };
     let (n, vectors) = (a.rows(), eigen.right.unwrap_or_default());
     let mut chosen: Vec<usize> = (0..n).collect();

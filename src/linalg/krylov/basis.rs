@@ -1,9 +1,9 @@
 //! A growing set of long vectors. Work goes by runs of rows that fit the cache, so results do not depend on the threads.
 
-use crate::linalg::vector::{dot, length, noise, subtract};
+use crate::linalg::product::multiply_into;
+use crate::linalg::vector::{add_multiple, dot, length, noise};
 use crate::linalg::{Array, Result, Scalar, Shape, memory, threads};
-use faer::linalg::matmul::matmul_with_conj;
-use faer::{Accum, Conj, MatMut, MatRef, Par};
+use faer::{Accum, MatMut, MatRef, Par};
 use std::ops::Range;
 
 const RUN: usize = 2048;
@@ -62,7 +62,7 @@ impl<T: Scalar> Basis<T> {
         let totals = range.clone().map(|k| (k, by_run.iter().map(|sums| sums[k - range.start]).sum::<T>()));
         let totals: Vec<_> = totals.filter(|(_, weight)| weight.modulus() > negligible).collect();
         threads::for_each(self.threads(totals.len()), w.chunks_mut(RUN).enumerate(), |(run, w)| {
-            totals.iter().for_each(|&(k, weight)| subtract(w, weight, part(k, run, w.len())));
+            totals.iter().for_each(|&(k, weight)| add_multiple(w, -weight, part(k, run, w.len())));
         });
         totals.iter().for_each(|&(k, weight)| weights[k] += weight);
     }
@@ -85,7 +85,13 @@ impl<T: Scalar> Basis<T> {
     pub fn combine(&self, weights: &[T], target: &mut [T]) {
         let vectors = MatRef::from_column_major_slice(&self.data[..weights.len() * self.n], self.n, weights.len());
         let weights = MatRef::from_column_major_slice(weights, weights.len(), 1);
-        multiply(MatMut::from_column_major_slice_mut(target, self.n, 1), vectors, weights);
+        multiply_into(
+            MatMut::from_column_major_slice_mut(target, self.n, 1),
+            Accum::Replace,
+            vectors,
+            weights,
+            Par::Seq,
+        );
     }
 
     /// Replaces the vectors from `first` on by their products with the first `count` columns of `q`.
@@ -100,7 +106,8 @@ impl<T: Scalar> Basis<T> {
             let (rows, old) = (run[0].len(), run.concat());
             let mut new = vec![T::ZERO; rows * count];
             let target = MatMut::from_column_major_slice_mut(&mut new, rows, count);
-            multiply(target, MatRef::from_column_major_slice(&old, rows, width), q.as_faer().subcols(0, count));
+            let old = MatRef::from_column_major_slice(&old, rows, width);
+            multiply_into(target, Accum::Replace, old, q.as_faer().subcols(0, count), Par::Seq);
             run.iter_mut().zip(new.chunks_exact(rows)).for_each(|(part, new)| part.copy_from_slice(new));
         };
         threads::for_each(threads, runs.iter_mut(), turn);
@@ -110,8 +117,4 @@ impl<T: Scalar> Basis<T> {
     fn threads(&self, passes: usize) -> usize {
         if self.n > RUN { threads::count_for(16.0 * (passes * self.n) as f64) } else { 1 }
     }
-}
-
-fn multiply<T: Scalar>(target: MatMut<T>, a: MatRef<T>, b: MatRef<T>) {
-    matmul_with_conj(target, Accum::Replace, a, Conj::No, b, Conj::No, T::ONE, Par::Seq);
 }

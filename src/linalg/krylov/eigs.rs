@@ -5,28 +5,22 @@ use super::cost;
 use super::operator::{Rows, Symmetry, in_cheapest_storage};
 use super::pencil::{Effort, Mode, Pencil};
 use super::target::{Levels, Request, Target};
+use crate::linalg::norm::one_norm;
+use crate::linalg::phase::normalize;
 use crate::linalg::product::{self, Factor, Form};
-use crate::linalg::spectral::{is_hermitian, normalize};
 use crate::linalg::structure::{Band, Blocks};
-use crate::linalg::systems::norm::one_norm;
+use crate::linalg::symmetry::is_hermitian;
 use crate::linalg::systems::singular_values;
-use crate::linalg::vector::{length, subtract, unit_scale};
-use crate::linalg::{Array, Matrix, Result, Scalar, c64, on_compressed};
+use crate::linalg::vector::{add_multiple, length, unit_scale};
+use crate::linalg::{Array, Matrix, Result, Scalar, c64, on_compressed, tuning};
 use std::sync::atomic::AtomicBool;
 
-/// Up to this size, a problem that does not converge is decomposed whole.
-const LAST_RESORT: usize = 2500;
-/// Up to this size, the ends of a complex spectrum, which the iteration can miss, come from a full decomposition.
-const SURE_ENDS: usize = 500;
-/// The most restarts that are worth the wait for a factorisation.
-const MOST_RESTARTS: f64 = 1000.0;
-
 pub fn is_small(n: usize, request: &Request) -> bool {
-    n <= 100 + 8 * request.count
+    n <= tuning::EIGS_WHOLE_UP_TO + tuning::EIGS_WHOLE_PER_LEVEL * request.count
 }
 
 pub fn has_last_resort(n: usize, request: &Request) -> bool {
-    n <= LAST_RESORT && request.restarts.is_none()
+    n <= tuning::EIGS_LAST_RESORT_UP_TO && request.restarts.is_none()
 }
 
 /// The wanted levels of `A*x = λ*B*x`, in their order. The matrices are square, finite and of one size.
@@ -55,7 +49,7 @@ fn of_block(a: &Matrix, b: Option<&Matrix>, request: &Request) -> Result<Levels>
     let n = a.rows();
     // Rounding moves the levels of a triangular matrix far, and `eig` reads them off its diagonal.
     let triangular = || matches!(Band::of(a), Band { lower: 0, .. } | Band { upper: 0, .. });
-    if is_small(n, request) || b.is_none() && n <= LAST_RESORT && triangular() {
+    if is_small(n, request) || b.is_none() && n <= tuning::EIGS_LAST_RESORT_UP_TO && triangular() {
         return decompose(a, b, request);
     }
     let real = !a.is_complex() && !b.is_some_and(Matrix::is_complex);
@@ -66,7 +60,9 @@ fn of_block(a: &Matrix, b: Option<&Matrix>, request: &Request) -> Result<Levels>
     };
     let mut found = match found {
         Some(found) => found?,
-        None if n <= SURE_ENDS && !matches!(request.target, Target::Nearest(_)) => return decompose(a, b, request),
+        None if n <= tuning::EIGS_SURE_ENDS_UP_TO && !matches!(request.target, Target::Nearest(_)) => {
+            return decompose(a, b, request);
+        }
         None if real => {
             with_real_symmetry(Pencil::<c64>::general(n, b).levels(a, request)?, typical_level(a, b), request)
         }
@@ -83,7 +79,7 @@ fn reject_misfits(found: &mut Levels, a: &Matrix, b: Option<&Matrix>, request: &
         let x = Matrix::from(Array::column(level.vector.clone())).narrowed();
         let times = |matrix| Ok(product::multiply(matrix, &x)?.dense()?.into_complex().into_owned().into_data());
         let mut residual = times(a)?;
-        subtract(&mut residual, level.value, &b.map_or_else(|| Ok(level.vector.clone()), times)?);
+        add_multiple(&mut residual, -level.value, &b.map_or_else(|| Ok(level.vector.clone()), times)?);
         let size = (a_size + level.value.modulus() * b_size) * length(&level.vector);
         fits.push(length(&residual) <= (100.0 * request.tolerance).max(1e-9) * size);
     }
@@ -117,22 +113,18 @@ impl<T: Scalar> Pencil<'_, T> {
             let patience = alternative
                 .or(last_resort)
                 .map(|cost| cost / cost::restart(a))
-                .filter(|&restarts| restarts < MOST_RESTARTS);
+                .filter(|&restarts| restarts < tuning::EIGS_RESTARTS_BEFORE_FACTORING.end);
             let can_factor = alternative.is_some() && patience.is_some();
-            if can_factor && patience < Some(4.0) {
+            if can_factor && patience < Some(tuning::EIGS_RESTARTS_BEFORE_FACTORING.start) {
                 return self.by_factoring(a, request);
             }
             let rows = Rows::of(a, self.symmetry)?;
             let effort = patience.map_or(Effort::Unlimited, |restarts| Effort::Restarts(restarts as usize));
-            let found = self.search(
-                &mut |x, y| {
-                    rows.apply(x, y);
-                    Ok(())
-                },
-                Mode::Direct,
-                request,
-                effort,
-            )?;
+            let mut apply = |x: &[T], y: &mut [T]| {
+                rows.apply(x, y);
+                Ok(())
+            };
+            let found = self.search(&mut apply, Mode::Direct, request, effort)?;
             if can_factor && !found.complete { self.by_factoring(a, request) } else { Ok(found) }
         })
     }
@@ -205,7 +197,7 @@ pub fn with_real_symmetry(mut found: Levels, scale: f64, request: &Request) -> L
 
 /// The 2-norm of a finite matrix that is not empty. A large compressed one stays so.
 pub fn largest_singular_value(a: &Matrix, interrupt: &AtomicBool) -> Result<f64> {
-    if a.rows().min(a.cols()) > 200 && a.is_mostly_zeros() {
+    if a.rows().min(a.cols()) > tuning::ITERATED_NORM_ABOVE && a.is_mostly_zeros() {
         let factor = unit_scale(one_norm(a));
         let scaled: Matrix = on_compressed!(a.compressed()?, s => s.map(|&x| x * factor).into());
         let gram = product::multiply(Factor { form: Form::Adjoint, ..(&scaled).into() }, &scaled)?;

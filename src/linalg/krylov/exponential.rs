@@ -2,13 +2,15 @@
 
 use super::lanczos_steps::march;
 use super::operator::{Rows, Symmetry, in_cheapest_storage, stored_entries};
+use crate::linalg::eigen::eigen;
+use crate::linalg::functions::expm;
 use crate::linalg::product::{Factor, Form, multiply};
-use crate::linalg::spectral::{self, Wanted, hermitian_factor};
-use crate::linalg::{Array, CscBuilder, LinalgError, Matrix, Result, Scalar, Shape, c64, on_dense, on_matrix};
+use crate::linalg::spectral::{Eigen, Wanted};
+use crate::linalg::structure::restricted;
+use crate::linalg::symmetry::hermitian_factor;
+use crate::linalg::vector::largest;
+use crate::linalg::{Array, LinalgError, Matrix, Result, Scalar, Shape, c64, on_dense, on_matrix, tuning};
 use std::sync::atomic::AtomicBool;
-
-/// In nanoseconds, roughly: about a day.
-const HOPELESS: f64 = 1e14;
 
 /// `expm(t*direction*A)*V` for each of the `times`, side by side. All are finite, and `direction` has modulus 1.
 pub fn exponential_times(
@@ -36,7 +38,9 @@ fn evaluate<T: Scalar>(
     let (n, cols) = (v.rows(), v.cols());
     let mut result = Array::<T>::zeros(Shape::matrix(n, cols.saturating_mul(times.len())))?;
     let states = reachable(whole, v);
-    let part = (states.len() < n).then(|| restricted(whole, &states)).transpose()?;
+    let mut position = vec![0; n];
+    states.iter().enumerate().for_each(|(k, &state)| position[state] = k);
+    let part = (states.len() < n).then(|| restricted(whole, &states, &position)).transpose()?;
     let a = part.as_ref().unwrap_or(whole);
     let start = Array::from_fn(states.len(), cols, |row, col| T::from_complex(v.element(states[row] + col * n)))?;
     // Both the future and the past are reached from time 0.
@@ -66,29 +70,16 @@ fn reachable(a: &Matrix, v: &Matrix) -> Vec<usize> {
     (0..a.rows()).filter(|&row| seen[row]).collect()
 }
 
-fn restricted(a: &Matrix, states: &[usize]) -> Result<Matrix> {
-    let (size, mut position) = (states.len(), vec![0; a.rows()]);
-    states.iter().enumerate().for_each(|(k, &state)| position[state] = k);
-    on_matrix!(a, _ => unreachable!("a dense matrix reaches every state"), s => {
-        let mut part = CscBuilder::new(size, size, states.iter().map(|&col| s.col(col).0.len()).sum())?;
-        for &col in states {
-            s.col_entries(col).for_each(|(row, value)| part.push(position[row], value));
-            part.end_column();
-        }
-        Ok(part.finish().into())
-    })
-}
-
 /// Takes the position among the times, the column of `V`, and its image.
-type Output<'a, T> = dyn FnMut(usize, usize, &[T]) + 'a;
+pub type Output<'a, T> = dyn FnMut(usize, usize, &[T]) + 'a;
 
-struct Flow<'a, T> {
-    a: &'a Matrix,
-    direction: c64,
-    start: &'a Array<T>,
+pub struct Flow<'a, T> {
+    pub a: &'a Matrix,
+    pub direction: c64,
+    pub start: &'a Array<T>,
     /// Ascending, and not negative.
-    times: &'a [f64],
-    interrupt: &'a AtomicBool,
+    pub times: &'a [f64],
+    pub interrupt: &'a AtomicBool,
 }
 
 impl<T: Scalar> Flow<'_, T> {
@@ -102,15 +93,15 @@ impl<T: Scalar> Flow<'_, T> {
         let by_levels = n.powi(3) / 2.0 + 100.0 * n * n + applying;
         let exponentials = self.steps().filter(|step| step.is_some()).count() as f64;
         let by_steps = exponentials * (8.0 + (1.0 + phase / count).log2()) * (n.powi(3) / 4.0 + 500.0) + applying;
-        if by_levels < by_products.min(HOPELESS)
+        if by_levels < by_products.min(tuning::EXPMV_HOPELESS)
             && let Some(turn) = hermitian_factor(self.a)
         {
-            return self.by_levels(&scaled(self.a, turn.conj()), self.direction * turn, put);
+            return self.by_levels(&self.a.map_entries(&|_, _, z| z * turn.conj())?, self.direction * turn, put);
         }
-        if by_steps < by_products.min(HOPELESS) {
+        if by_steps < by_products.min(tuning::EXPMV_HOPELESS) {
             return self.by_steps(put);
         }
-        if by_products >= HOPELESS {
+        if by_products >= tuning::EXPMV_HOPELESS {
             let message =
                 format!("the operator's norm times the time is {phase:.0e}, which would take days; check the units");
             return Err(LinalgError::Failed(message));
@@ -139,12 +130,12 @@ impl<T: Scalar> Flow<'_, T> {
         })
     }
 
-    fn by_steps(&self, put: &mut Output<T>) -> Result<()> {
+    pub fn by_steps(&self, put: &mut Output<T>) -> Result<()> {
         let (mut state, mut propagator) = (Matrix::from(self.start.clone()), None);
         for (time, step) in self.steps().enumerate() {
             super::check(self.interrupt)?;
             if let Some(step) = step {
-                propagator = Some(spectral::expm(&scaled(self.a, self.direction * step))?);
+                propagator = Some(expm(&self.a.map_entries(&|_, _, z| z * (self.direction * step))?)?);
             }
             if let Some(propagator) = &propagator {
                 state = multiply(propagator, &state)?;
@@ -154,8 +145,8 @@ impl<T: Scalar> Flow<'_, T> {
         Ok(())
     }
 
-    fn by_levels(&self, hermitian: &Matrix, direction: c64, put: &mut Output<T>) -> Result<()> {
-        let spectral::Eigen { values, right, .. } = spectral::eigen(hermitian, Wanted::Right)?;
+    pub fn by_levels(&self, hermitian: &Matrix, direction: c64, put: &mut Output<T>) -> Result<()> {
+        let Eigen { values, right, .. } = eigen(hermitian, Wanted::Right)?;
         let (vectors, start) = (right.unwrap_or_default(), Matrix::from(self.start.clone()));
         let weights = multiply(Factor { form: Form::Adjoint, ..(&vectors).into() }, &start)?;
         let (n, cols, zeros) = (values.len(), self.start.cols(), self.times.partition_point(|&time| time == 0.0));
@@ -190,9 +181,5 @@ fn spread(a: &Matrix) -> f64 {
     let (mut diagonal, mut radii) = (vec![c64::ZERO; n], vec![0.0; n]);
     a.for_each_nonzero(|row, col, z| if row == col { diagonal[col] = z } else { radii[col] += z.l1_norm() });
     let mean = diagonal.iter().sum::<c64>() / n as f64;
-    diagonal.iter().zip(radii).map(|(z, radius)| (z - mean).modulus() + radius).fold(0.0, f64::max)
-}
-
-fn scaled(a: &Matrix, factor: c64) -> Matrix {
-    on_matrix!(a, x => Matrix::from(x.map(|z| z * factor)), s => s.map(|z| z * factor).into()).narrowed()
+    largest(diagonal.iter().zip(radii).map(|(z, radius)| (z - mean).modulus() + radius))
 }

@@ -3,9 +3,9 @@
 use super::eigs::{each_end, has_last_resort, is_small, with_real_symmetry};
 use super::pencil::{Effort, Mode, Pencil};
 use super::target::{Levels, Request, Target};
-use crate::linalg::spectral::is_hermitian;
+use crate::linalg::symmetry::is_hermitian;
 use crate::linalg::vector::{dot, length, noise};
-use crate::linalg::{Array, Matrix, Result, Scalar, c64};
+use crate::linalg::{Array, Matrix, Result, Scalar, c64, tuning};
 
 /// The function gives `A*x`, or `(A - shift*B)\x` if the target is a shift.
 ///
@@ -62,7 +62,8 @@ impl<T: Scalar> Pencil<'_, T> {
         };
         if !is_small(self.n, request) {
             let last_resort = has_last_resort(self.n, request);
-            let effort = if last_resort { Effort::Restarts(self.n / 10) } else { Effort::Unlimited };
+            let effort =
+                if last_resort { Effort::Restarts(self.n / tuning::EIGS_ROWS_PER_RESTART) } else { Effort::Unlimited };
             let found =
                 each_end(request, self.symmetry, &mut |request| self.search(&mut operator, mode, request, effort))?;
             if found.complete || !last_resort {

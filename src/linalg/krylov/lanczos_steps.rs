@@ -5,7 +5,7 @@
 
 use super::basis::Basis;
 use super::operator::Rows;
-use crate::linalg::vector::length;
+use crate::linalg::vector::{largest, length};
 use crate::linalg::{Result, Scalar};
 use std::sync::atomic::AtomicBool;
 
@@ -96,7 +96,7 @@ impl<T: Scalar> Tridiagonal<T> {
         };
         let mean = columns.iter().map(|column| column.1).sum::<T>() / columns.len() as f64;
         columns.iter_mut().for_each(|column| column.1 -= mean);
-        let norm = columns.iter().map(|(above, on, below)| above.modulus() + on.modulus() + below).fold(0.0, f64::max);
+        let norm = largest(columns.iter().map(|(above, on, below)| above.modulus() + on.modulus() + below));
         Ok(Self { columns, mean, leak, longest_step: 1.0 / norm })
     }
 

@@ -1,7 +1,7 @@
 //! Products of a matrix with a vector, row by row so that threads can share them.
 
 use crate::linalg::vector::dot;
-use crate::linalg::{Csc, Matrix, Result, Scalar, c64, on_compressed, threads};
+use crate::linalg::{Csc, Matrix, Result, Scalar, c64, on_compressed, threads, tuning};
 use std::borrow::Cow;
 
 /// Writes the image of the first vector into the second.
@@ -12,9 +12,6 @@ pub enum Symmetry {
     Hermitian,
     General,
 }
-
-/// Beyond this many entries a product waits for memory, not for arithmetic.
-const OUTGROWS_CACHE: usize = 1 << 20;
 
 /// A square matrix, held as its adjoint: the columns of that are its rows.
 pub struct Rows<'a> {
@@ -33,8 +30,10 @@ impl<'a> Rows<'a> {
         let adjoint = if symmetry == Symmetry::Hermitian { Cow::Borrowed(a) } else { Cow::Owned(a.adjoint()?) };
         let entries = stored_entries(a);
         let coded = match &*adjoint {
-            Matrix::CompressedReal(s) if entries > OUTGROWS_CACHE => Coded::of(s).map(Storage::CodedReal),
-            Matrix::CompressedComplex(s) if entries > OUTGROWS_CACHE => Coded::of(s).map(Storage::CodedComplex),
+            Matrix::CompressedReal(s) if entries > tuning::CODED_OPERATOR_ABOVE => Coded::of(s).map(Storage::CodedReal),
+            Matrix::CompressedComplex(s) if entries > tuning::CODED_OPERATOR_ABOVE => {
+                Coded::of(s).map(Storage::CodedComplex)
+            }
             _ => None,
         };
         Ok(Self { storage: coded.unwrap_or(Storage::Plain(adjoint)), entries })

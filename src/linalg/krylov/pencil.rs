@@ -4,8 +4,8 @@ use super::arnoldi::Search;
 use super::basis::Basis;
 use super::operator::{Operator, Rows, Symmetry};
 use super::target::{Levels, Request, Target};
+use crate::linalg::phase::{fix_phase, normalize};
 use crate::linalg::product::Form;
-use crate::linalg::spectral::{fix_phase, normalize};
 use crate::linalg::systems::{Cholesky, Factors, Ordering};
 use crate::linalg::{LinalgError, Matrix, Result, Scalar, c64};
 

@@ -2,7 +2,9 @@
 
 use super::operator::Symmetry;
 use super::target::Target;
-use crate::linalg::{Array, Result, Scalar, c64, spectral};
+use crate::linalg::spectral::general::complex_schur;
+use crate::linalg::spectral::hermitian::hermitian_eigen;
+use crate::linalg::{Array, Result, Scalar, c64};
 
 /// The operator in the Krylov space, and what each step has taught about missing copies.
 pub struct Projection<T> {
@@ -62,13 +64,13 @@ impl<T: Scalar> Ritz<T> {
         let (q, t) = if symmetry == Symmetry::Hermitian {
             // The lower half holds the three-term recurrence; the upper has rounding besides.
             let square = Array::from_fn(m, m, |i, k| if i >= k { h[(i, k)] } else { h[(k, i)].conjugated() })?;
-            let (values, q) = spectral::hermitian_eigen(&square)?;
+            let (values, q) = hermitian_eigen(&square)?;
             let mut order: Vec<usize> = (0..m).collect();
             target.select(&mut order, m, |&k| values[k].into());
             let diagonal = |i, k| if i == k { T::from(values[order[k]]) } else { T::ZERO };
             (Array::from_fn(m, m, |i, k| q[(i, order[k])])?, Array::from_fn(m, m, diagonal)?)
         } else {
-            let mut schur = spectral::complex_schur(&Array::from_fn(m, m, |i, k| h[(i, k)])?.into())?;
+            let mut schur = complex_schur(&Array::from_fn(m, m, |i, k| h[(i, k)])?.into())?;
             for place in 0..m {
                 let rank = |k: usize| target.rank(schur.t[(k, k)]);
                 let best = (place..m).min_by(|&i, &k| rank(i).total_cmp(&rank(k))).unwrap_or(place);

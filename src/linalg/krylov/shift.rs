@@ -3,14 +3,12 @@
 use super::operator::Symmetry;
 use super::pencil::{Effort, Mode, Pencil};
 use super::target::{Levels, Request};
+use crate::linalg::norm::one_norm;
 use crate::linalg::product::Form;
-use crate::linalg::systems::norm::one_norm;
 use crate::linalg::systems::{Cholesky, Factors, Ordering};
-use crate::linalg::vector::{magnitude, scale};
-use crate::linalg::{Array, LinalgError, Matrix, Result, Scalar, c64, on_compressed};
+use crate::linalg::vector::{magnitude, rescale};
+use crate::linalg::{Array, LinalgError, Matrix, Result, Scalar, c64, on_compressed, tuning};
 
-/// A level this much nearer to the shift than the last wanted one would cost the others their digits.
-const TOO_NEAR: f64 = 1e-5;
 const ATTEMPTS: usize = 8;
 
 /// The factors of `A - shift*B`.
@@ -33,12 +31,12 @@ impl<T: Scalar> Pencil<'_, T> {
             };
             let mut found = self.search_inverse(&inverse, shift - step, &request, Effort::Unlimited)?;
             let (nearest, farthest) = distances(&found, shift - step);
-            if nearest >= TOO_NEAR * farthest || attempt == ATTEMPTS {
+            if nearest >= tuning::EIGS_SHIFT_TOO_NEAR * farthest || attempt == ATTEMPTS {
                 request.target.select(&mut found.levels, count, |level| level.value);
                 return Ok(found);
             }
             // One more level, in case the step changes which is the last.
-            (step, request.count) = (least_step.max(step + 10.0 * TOO_NEAR * farthest), count + 1);
+            (step, request.count) = (least_step.max(step + 10.0 * tuning::EIGS_SHIFT_TOO_NEAR * farthest), count + 1);
         }
         Err(LinalgError::Failed("A - sigma*B is singular for every shift near this one".into()))
     }
@@ -54,9 +52,14 @@ impl<T: Scalar> Pencil<'_, T> {
         let (mut shift, mut inverse) =
             first.ok_or_else(|| LinalgError::Failed("eigs found no end of the spectrum".into()))?;
         for _ in 0..ATTEMPTS {
-            let found = self.search_inverse(&inverse, (sign * shift).into(), request, Effort::Restarts(5))?;
+            let found = self.search_inverse(
+                &inverse,
+                (sign * shift).into(),
+                request,
+                Effort::Restarts(tuning::EIGS_RESTARTS_PER_SHIFT),
+            )?;
             let (nearest, farthest) = distances(&found, (sign * shift).into());
-            let (distance, limit) = match nearest < TOO_NEAR * farthest {
+            let (distance, limit) = match nearest < tuning::EIGS_SHIFT_TOO_NEAR * farthest {
                 true => (0.01 * farthest, f64::INFINITY),
                 false if found.complete => return Ok(found),
                 false => ((0.02 * nearest).max(0.05 * (farthest - nearest)), 0.5 * nearest),
@@ -117,7 +120,7 @@ impl<T: Scalar> Pencil<'_, T> {
                 Inverse::General(lu) => lu.solve(y, Form::Plain),
                 Inverse::Definite(root, sign) => {
                     root.solve(y);
-                    scale(y, *sign);
+                    rescale(y, *sign);
                 }
             }
             Ok(())

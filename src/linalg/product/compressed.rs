@@ -1,6 +1,6 @@
 //! Products with a compressed factor.
 
-use crate::linalg::{Array, Csc, CscBuilder, Matrix, Result, Scalar, Shape, Times, threads};
+use crate::linalg::{Array, Csc, CscBuilder, Matrix, Result, Scalar, Shape, Times, threads, tuning};
 
 /// Fills each column of a new matrix, on several threads if the work warrants it.
 fn by_columns<T: Scalar>(
@@ -47,7 +47,7 @@ pub fn times_compressed<A: Times<B>, B: Scalar>(a: &Csc<A>, b: &Csc<B>) -> Resul
     let (rows, cols) = (a.rows(), b.cols());
     let terms_in = |col| b.col(col).0.iter().map(|&k| a.col(k as usize).0.len()).sum::<usize>();
     let (work, bound) = (0..cols).map(terms_in).fold((0, 0), |(work, bound), n| (work + n, bound + n.min(rows)));
-    if bound > rows.saturating_mul(cols) / 2 {
+    if bound > rows.saturating_mul(cols) / tuning::DENSE_PRODUCT_ONE_IN {
         let product = by_columns(rows, cols, work, |col, target: &mut [A::Product]| {
             for (k, weight) in b.col_entries(col) {
                 a.col_entries(k).for_each(|(row, value)| target[row] += value.times(weight));

@@ -3,7 +3,7 @@
 use super::{Factor, Form};
 use crate::linalg::{Array, Dense, Matrix, Result, Scalar, Shape, c64, threads};
 use faer::linalg::matmul::matmul_with_conj;
-use faer::{Accum, Conj, MatMut, MatRef};
+use faer::{Accum, Conj, MatMut, MatRef, Par};
 
 pub fn multiply(a: Factor, b: Factor) -> Result<Matrix> {
     let (rows, cols) = (a.extents().0, b.extents().1);
@@ -42,8 +42,12 @@ pub fn multiply_dense<T: Scalar>(a: &Array<T>, a_form: Form, b: &Array<T>, b_for
     Ok(product)
 }
 
+pub fn multiply_arrays<T: Scalar>(a: &Array<T>, b: &Array<T>) -> Result<Array<T>> {
+    multiply_dense(a, Form::Plain, b, Form::Plain)
+}
+
 /// `A'*A` is Hermitian by right, but fused multiply-adds leave its halves a rounding apart.
-pub fn mirror_upper_half<T: Scalar>(product: &mut Array<T>) {
+fn mirror_upper_half<T: Scalar>(product: &mut Array<T>) {
     for col in 0..product.cols() {
         product[(col, col)] = T::from(product[(col, col)].re());
         for row in 0..col {
@@ -57,12 +61,18 @@ fn view<T: Scalar>(a: &Array<T>, form: Form) -> (MatRef<'_, T>, Conj) {
 }
 
 fn into<T: Scalar>(target: MatMut<T>, a: (MatRef<T>, Conj), b: (MatRef<T>, Conj)) {
-    let flops = (target.nrows() * target.ncols()) as f64 * (a.0.ncols() * size_of::<T>() / 4) as f64;
-    matmul_with_conj(target, Accum::Replace, a.0, a.1, b.0, b.1, T::from(1.0), threads::par_for(flops));
+    let flops = (target.nrows() * target.ncols()) as f64 * a.0.ncols() as f64 * (size_of::<T>() / 4) as f64;
+    threads::with_par(flops, |par| matmul_with_conj(target, Accum::Replace, a.0, a.1, b.0, b.1, T::ONE, par));
+}
+
+/// Writes `a*b` over `target`, or adds it.
+#[inline(never)]
+pub fn multiply_into<T: Scalar>(target: MatMut<T>, mode: Accum, a: MatRef<T>, b: MatRef<T>, par: Par) {
+    matmul_with_conj(target, mode, a, Conj::No, b, Conj::No, T::ONE, par);
 }
 
 /// `[real(A), imag(A)]`: a real factor then costs half of what a complex one would.
-fn side_by_side(a: &Array<c64>) -> Result<Array<f64>> {
+pub fn side_by_side(a: &Array<c64>) -> Result<Array<f64>> {
     let cols = a.cols();
     Array::from_fn(a.rows(), 2 * cols, |i, k| if k < cols { a[(i, k)].re } else { a[(i, k - cols)].im })
 }

@@ -5,10 +5,10 @@ mod dense;
 mod kron;
 mod small;
 
-pub use dense::multiply_dense;
+pub use dense::{multiply_arrays, multiply_dense, multiply_into, side_by_side};
 pub use kron::kron;
 
-use super::{Matrix, Result, on_dense, on_matrix};
+use crate::linalg::{Matrix, Result, on_compressed, on_dense, on_matrix, tuning};
 use std::borrow::Cow;
 
 /// What the entries that a compressed matrix leaves out do to NaN and Inf.
@@ -57,8 +57,8 @@ impl<'a> Factor<'a> {
             let zeros_matter = self.zeros == Zeros::Numeric && !other.is_finite();
             return zeros_matter.then(|| self.matrix.clone().into_dense()).transpose();
         }
-        if reuse >= 32 && self.matrix.is_mostly_zeros() && other.is_finite() {
-            return Ok(Some(super::on_compressed!(self.matrix.compressed()?, s => s.into_owned().into())));
+        if reuse >= tuning::COMPRESS_FACTOR_FROM_USES && self.matrix.is_mostly_zeros() && other.is_finite() {
+            return Ok(Some(on_compressed!(self.matrix.compressed()?, s => s.into_owned().into())));
         }
         Ok(None)
     }

@@ -1,13 +1,8 @@
 //! Products of dense matrices for which a general kernel is the wrong tool: small ones, and a matrix with a vector.
 
 use super::{Factor, Form};
-use crate::linalg::{Array, Matrix, Scalar, Shape, Times, spare, threads, vectorised};
-
-/// Multiplications, up to which setting up faer's kernel costs more than it gains.
-const SMALL: usize = 12 * 12 * 12;
-
-/// Between these, a factor is searched for zeros. Larger ones are compressed instead.
-const WORTH_SEARCHING: std::ops::Range<usize> = 6 * 6 * 6..48 * 48 * 48;
+use crate::linalg::vector::vectorised;
+use crate::linalg::{Array, Matrix, Scalar, Shape, Times, spare, threads, tuning};
 
 /// The product, if both factors are dense and one of these kernels suits them.
 #[inline]
@@ -29,13 +24,13 @@ fn in_forms<A: Times<B>, B: Scalar>(
 ) -> Option<Array<A::Product>> {
     let ((rows, inner), cols) = (a_form.extents(a.rows(), a.cols()), b_form.extents(b.rows(), b.cols()).1);
     let volume = rows.saturating_mul(cols).saturating_mul(inner);
-    // A long scalar product gains nothing from blocks of rows.
-    let is_small = (1..=SMALL).contains(&volume) && inner <= 48;
+    let is_small = (1..=tuning::SMALL_PRODUCT_UP_TO).contains(&volume) && inner <= tuning::SMALL_SUM_UP_TO;
+    let is_searched = tuning::ZERO_SEARCH_VOLUMES.contains(&volume) && rows.min(cols) >= tuning::ZERO_SEARCH_FROM;
     match (a_form, b_form) {
-        (Form::Plain, Form::Plain) if cols == 1 && rows > 16 && inner > 0 => Some(times_vector(a, b.data())),
-        (Form::Plain, Form::Plain) if WORTH_SEARCHING.contains(&volume) && rows.min(cols) >= 4 => {
-            by_entries(a, b).or_else(|| is_small.then(|| product(a, b)))
+        (Form::Plain, Form::Plain) if cols == 1 && rows > tuning::VECTOR_PRODUCT_ABOVE && inner > 0 => {
+            Some(times_vector(a, b.data()))
         }
+        (Form::Plain, Form::Plain) if is_searched => by_entries(a, b).or_else(|| is_small.then(|| product(a, b))),
         _ if !is_small => None,
         (Form::Plain, Form::Plain) => Some(product(a, b)),
         (Form::Plain, Form::Adjoint) => in_forms(a, a_form, &b.adjoint(), Form::Plain),
@@ -51,20 +46,17 @@ fn times_vector<A: Times<B>, B: Scalar>(a: &Array<A>, x: &[B]) -> Array<A::Produ
     threads::for_each(threads, y.chunks_mut(band).enumerate(), |(k, y)| {
         let (len, (fours, rest)) = (y.len(), x.as_chunks::<4>());
         let part = |col: usize| &a.col(col)[k * band..][..len];
-        vectorised(
-            #[inline(always)]
-            || {
-                for (col, x) in (0..).step_by(4).zip(fours) {
-                    let (p, q, r, s) = (part(col), part(col + 1), part(col + 2), part(col + 3));
-                    for row in 0..len {
-                        y[row] += (p[row].times(x[0]) + q[row].times(x[1])) + (r[row].times(x[2]) + s[row].times(x[3]));
-                    }
+        vectorised!({
+            for (col, x) in (0..).step_by(4).zip(fours) {
+                let (p, q, r, s) = (part(col), part(col + 1), part(col + 2), part(col + 3));
+                for row in 0..len {
+                    y[row] += (p[row].times(x[0]) + q[row].times(x[1])) + (r[row].times(x[2]) + s[row].times(x[3]));
                 }
-                for (col, &x) in (4 * fours.len()..).zip(rest) {
-                    y.iter_mut().zip(part(col)).for_each(|(y, a)| *y += a.times(x));
-                }
-            },
-        );
+            }
+            for (col, &x) in (4 * fours.len()..).zip(rest) {
+                y.iter_mut().zip(part(col)).for_each(|(y, a)| *y += a.times(x));
+            }
+        });
     });
     Array::column(y)
 }
@@ -77,33 +69,30 @@ fn by_entries<A: Times<B>, B: Scalar>(a: &Array<A>, b: &Array<B>) -> Option<Arra
         data.resize(rows * cols, A::Product::default());
         data
     };
-    let data = vectorised(
-        #[inline(always)]
-        || {
-            // Beside a real factor, a complex one is unlikely to be the operator.
-            if size_of::<B>() <= size_of::<A>() && is_thin(b, 4, a) {
-                let mut data = zeros();
-                for_each_entry(
-                    b,
-                    #[inline(always)]
-                    |k, col, weight| {
-                        let (target, source) = (&mut data[col * rows..][..rows], &a.data()[k * rows..][..rows]);
-                        target.iter_mut().zip(source).for_each(|(sum, x)| *sum += x.times(weight));
-                    },
-                );
-                return Some(data);
-            }
-            let (mut data, b_data) = (is_thin(a, 6, b).then(zeros)?, b.data());
+    let data = vectorised!({
+        // Beside a real factor, a complex one is unlikely to be the operator.
+        if size_of::<B>() <= size_of::<A>() && is_thin(b, tuning::THIN_RIGHT_ONE_IN, a) {
+            let mut data = zeros();
             for_each_entry(
-                a,
+                b,
                 #[inline(always)]
-                |row, k, x| {
-                    (0..cols).for_each(|col| data[row + col * rows] += x.times(b_data[k + col * inner]));
+                |k, col, weight| {
+                    let (target, source) = (&mut data[col * rows..][..rows], &a.data()[k * rows..][..rows]);
+                    target.iter_mut().zip(source).for_each(|(sum, x)| *sum += x.times(weight));
                 },
             );
-            Some(data)
-        },
-    );
+            return Some(data);
+        }
+        let (mut data, b_data) = (is_thin(a, tuning::THIN_LEFT_ONE_IN, b).then(zeros)?, b.data());
+        for_each_entry(
+            a,
+            #[inline(always)]
+            |row, k, x| {
+                (0..cols).for_each(|col| data[row + col * rows] += x.times(b_data[k + col * inner]));
+            },
+        );
+        Some(data)
+    });
     Some(Array::new(Shape::matrix(rows, cols), data?))
 }
 
@@ -133,18 +122,15 @@ fn for_each_entry<T: Scalar>(a: &Array<T>, mut visit: impl FnMut(usize, usize, T
 fn product<A: Times<B>, B: Scalar>(a: &Array<A>, b: &Array<B>) -> Array<A::Product> {
     let (rows, inner, cols) = (a.rows(), a.cols(), b.cols());
     let mut data = spare::with_capacity(rows * cols);
-    vectorised(
-        #[inline(always)]
-        || {
-            for col in 0..cols {
-                let (weights, mut first) = (&b.data()[col * inner..][..inner], 0);
-                append_blocks::<8, A, B>(a.data(), rows, &mut first, weights, &mut data);
-                append_blocks::<4, A, B>(a.data(), rows, &mut first, weights, &mut data);
-                append_blocks::<2, A, B>(a.data(), rows, &mut first, weights, &mut data);
-                append_blocks::<1, A, B>(a.data(), rows, &mut first, weights, &mut data);
-            }
-        },
-    );
+    vectorised!({
+        for col in 0..cols {
+            let (weights, mut first) = (&b.data()[col * inner..][..inner], 0);
+            append_blocks::<8, A, B>(a.data(), rows, &mut first, weights, &mut data);
+            append_blocks::<4, A, B>(a.data(), rows, &mut first, weights, &mut data);
+            append_blocks::<2, A, B>(a.data(), rows, &mut first, weights, &mut data);
+            append_blocks::<1, A, B>(a.data(), rows, &mut first, weights, &mut data);
+        }
+    });
     Array::new(Shape::matrix(rows, cols), data)
 }
 

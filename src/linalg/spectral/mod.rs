@@ -1,20 +1,29 @@
-//! Eigenproblems and functions of matrices. `docs/numerics.md` says which algorithm runs when.
+//! Eigenvalues and Schur forms of one block. `docs/numerics.md` says which algorithm runs when.
 
-mod eigen;
-mod functions;
-mod general;
-mod hermitian;
-mod kernels;
-mod pencil;
-mod phase;
-mod probe;
-mod split;
-mod symmetry;
+pub mod general;
+pub mod hermitian;
+pub mod hessenberg;
 
-pub use eigen::{Balancing, Eigen, Wanted, eigen, eigen_with};
-pub use functions::{expm, logm, power, root_residual, scalar_power, sqrtm};
-pub use general::{Schur, complex_schur, hessenberg, schur};
-pub use hermitian::hermitian_eigen;
-pub use pencil::{general_pencil_eigen, generalized_eigen};
-pub use phase::{fix_phase, normalize};
-pub use symmetry::{hermitian_factor, is_hermitian};
+use super::{Matrix, c64};
+
+/// Which eigenvectors to find beside the values.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Wanted {
+    Values,
+    Right,
+    Both,
+}
+
+/// Whether the rows and columns of a matrix that is not Hermitian are first scaled to like sizes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Balancing {
+    On,
+    Off,
+}
+
+/// `A*right = right*diag(values)` and `left'*A = diag(values)*left'`.
+pub struct Eigen {
+    pub values: Vec<c64>,
+    pub right: Option<Matrix>,
+    pub left: Option<Matrix>,
+}

@@ -4,7 +4,7 @@ use super::dense_lu::pivot_among;
 use super::scaling::Scaling;
 use crate::linalg::product::Form;
 use crate::linalg::structure::Band;
-use crate::linalg::vector::subtract;
+use crate::linalg::vector::{add_multiple, dot};
 use crate::linalg::{Array, Matrix, Result, Scalar, Shape};
 
 pub struct BandLu<T> {
@@ -40,7 +40,7 @@ impl<T: Scalar> BandLu<T> {
                 let target = &mut later[offset * height + above - 1 - offset..];
                 target.swap(0, swap);
                 let weight = target[0];
-                subtract(&mut target[1..], weight, multipliers);
+                add_multiple(&mut target[1..], -weight, multipliers);
             }
         }
         Ok(Some(Self { packed, above, swaps }))
@@ -69,18 +69,17 @@ impl<T: Scalar> BandLu<T> {
         for (k, &swap) in self.swaps.iter().enumerate() {
             x.swap(k, k + swap);
             let known = x[k];
-            subtract(&mut x[k + 1..], known, self.column(k).2);
+            add_multiple(&mut x[k + 1..], -known, self.column(k).2);
         }
         for k in (0..x.len()).rev() {
             let (upper, pivot, _) = self.column(k);
             let known = x[k].over(pivot);
             x[k] = known;
-            subtract(&mut x[k - upper.len()..], known, upper);
+            add_multiple(&mut x[k - upper.len()..], -known, upper);
         }
     }
 
     fn solve_adjoint(&self, x: &mut [T]) {
-        let dot = |a: &[T], x: &[T]| a.iter().zip(x).map(|(a, &x)| a.conjugated() * x).sum::<T>();
         for k in 0..x.len() {
             let (upper, pivot, _) = self.column(k);
             x[k] = (x[k] - dot(upper, &x[k - upper.len()..])).over(pivot.conjugated());

@@ -3,7 +3,7 @@
 use super::permutation::{Pattern, gather, no_room, scatter};
 use super::triangle::{Half, Triangle};
 use crate::linalg::product::Form;
-use crate::linalg::{Array, Csc, CscBuilder, Matrix, Result, Scalar, Shape, threads};
+use crate::linalg::{Array, Csc, CscBuilder, Matrix, Result, Scalar, Shape, threads, tuning};
 use faer::Side;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
@@ -44,7 +44,19 @@ impl<T: Scalar> Cholesky<T> {
         }
         let mut lower = Array::zeros(Shape::matrix(n, n))?;
         upper_half(&mut |row, col, value| lower[(col, row)] = value.conjugated());
-        Ok(dense(lower).map(|lower| Self { lower: Triangle::Dense(lower, Half::Lower), order: (0..n).collect() }))
+        Ok(Self::of_lower_half(lower))
+    }
+
+    /// The same for a dense matrix, of which it reads the lower half.
+    #[inline(never)]
+    pub fn of_lower_half(mut a: Array<T>) -> Option<Self> {
+        let n = a.rows();
+        let outcome = threads::with_par((n as f64).powi(3) / 2.0 * tuning::FACTORISATION_SHARE, |par| {
+            let mut buffer = MemBuffer::new(cholesky_in_place_scratch::<T>(n, par, Default::default()));
+            cholesky_in_place(a.as_faer_mut(), Default::default(), par, MemStack::new(&mut buffer), Default::default())
+        });
+        (0..n).for_each(|col| a.col_mut(col)[..col].fill(T::ZERO));
+        outcome.is_ok().then(|| Self { lower: Triangle::Dense(a, Half::Lower), order: (0..n).collect() })
     }
 
     /// Solves for the columns in `x`.
@@ -66,30 +78,23 @@ impl<T: Scalar> Cholesky<T> {
 }
 
 #[inline(never)]
-fn dense<T: Scalar>(mut a: Array<T>) -> Option<Array<T>> {
-    let n = a.rows();
-    let par = threads::par_for((n as f64).powi(3) / 32.0);
-    let mut buffer = MemBuffer::new(cholesky_in_place_scratch::<T>(n, par, Default::default()));
-    cholesky_in_place(a.as_faer_mut(), Default::default(), par, MemStack::new(&mut buffer), Default::default()).ok()?;
-    (0..n).for_each(|col| a.col_mut(col)[..col].fill(T::ZERO));
-    Some(a)
-}
-
-#[inline(never)]
 fn compressed<T: Scalar>(upper_half: &Csc<T>, ordering: Ordering) -> Result<Option<Cholesky<T>>> {
     let (n, pattern) = (upper_half.rows(), Pattern::of(upper_half));
     let ordering = if ordering == Ordering::Sparsest { SymmetricOrdering::Amd } else { SymmetricOrdering::Identity };
     let symbolic = sparse::factorize_symbolic_cholesky(pattern.as_faer(), Side::Upper, ordering, Default::default())
         .map_err(no_room)?;
     let mut values = Array::<T>::zeros(Shape::matrix(symbolic.len_val(), 1)).map_err(no_room)?.into_data();
-    let par = threads::par_for(values.len() as f64 / 4.0);
-    let mut buffer =
-        MemBuffer::try_new(symbolic.factorize_numeric_llt_scratch::<T>(par, Default::default())).map_err(no_room)?;
-    let (matrix, stack) = (SparseColMatRef::new(pattern.as_faer(), upper_half.values()), MemStack::new(&mut buffer));
-    if symbolic
-        .factorize_numeric_llt(&mut values, matrix, Side::Upper, Default::default(), par, stack, Default::default())
-        .is_err()
-    {
+    let matrix = SparseColMatRef::new(pattern.as_faer(), upper_half.values());
+    let is_definite = threads::with_par(4.0 * tuning::FACTORISATION_SHARE * values.len() as f64, |par| {
+        let scratch = symbolic.factorize_numeric_llt_scratch::<T>(par, Default::default());
+        let mut buffer = MemBuffer::try_new(scratch).map_err(no_room)?;
+        let stack = MemStack::new(&mut buffer);
+        let exact = Default::default();
+        Ok(symbolic
+            .factorize_numeric_llt(&mut values, matrix, Side::Upper, exact, par, stack, Default::default())
+            .is_ok())
+    })?;
+    if !is_definite {
         return Ok(None);
     }
     let mut lower = CscBuilder::new(n, n, values.len())?;

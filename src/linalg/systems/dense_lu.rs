@@ -3,14 +3,10 @@
 use super::permutation::{gather, scatter};
 use super::triangle::{Diagonal, Half, solve_by_columns, solve_dense};
 use crate::linalg::product::Form;
-use crate::linalg::vector::{magnitude, subtract};
-use crate::linalg::{Array, Matrix, Result, Scalar, threads};
+use crate::linalg::vector::{add_multiple, largest, magnitude};
+use crate::linalg::{Array, Matrix, Result, Scalar, threads, tuning};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
-
-/// Up to this size, plain loops beat the blocked algorithm.
-const UNBLOCKED: usize = 24;
-pub const TINY: usize = 6;
 
 /// `A(order,:) = L*U`, with both factors in one array.
 pub struct DenseLu<T> {
@@ -23,7 +19,7 @@ impl<T: Scalar> DenseLu<T> {
     pub fn of_regular(mut packed: Array<T>) -> Option<Self> {
         let (rows, cols) = (packed.rows(), packed.cols());
         let mut order: Vec<usize> = (0..rows).collect();
-        if rows.min(cols) <= UNBLOCKED {
+        if rows.min(cols) <= tuning::PLAIN_LU_UP_TO {
             eliminate(packed.data_mut(), &mut order);
         } else {
             eliminate_in_blocks(&mut packed, &mut order);
@@ -65,15 +61,16 @@ impl<T: Scalar> DenseLu<T> {
 #[inline(never)]
 fn eliminate_in_blocks<T: Scalar>(a: &mut Array<T>, order: &mut [usize]) {
     let n = a.rows();
-    let par = threads::par_for((n as f64).powi(3) / 16.0);
-    let mut buffer = MemBuffer::new(lu_in_place_scratch::<usize, T>(n, n, par, Default::default()));
-    lu_in_place(a.as_faer_mut(), order, &mut vec![0; n], par, MemStack::new(&mut buffer), Default::default());
+    threads::with_par((n as f64).powi(3) * tuning::FACTORISATION_SHARE, |par| {
+        let mut buffer = MemBuffer::new(lu_in_place_scratch::<usize, T>(n, n, par, Default::default()));
+        lu_in_place(a.as_faer_mut(), order, &mut vec![0; n], par, MemStack::new(&mut buffer), Default::default());
+    });
 }
 
 /// The position of the first of the largest candidates.
 #[inline]
 pub fn pivot_among<T: Scalar>(candidates: &[T]) -> usize {
-    let size = |k: usize| candidates[k].re().abs() + candidates[k].im().abs();
+    let size = |k: usize| magnitude(candidates[k]);
     (1..candidates.len()).fold(0, |best, k| if size(k) > size(best) { k } else { best })
 }
 
@@ -92,7 +89,7 @@ fn eliminate<T: Scalar>(a: &mut [T], order: &mut [usize]) {
             column[k + 1..].iter_mut().for_each(|x| *x = x.over(pivot));
             for target in later.chunks_exact_mut(rows) {
                 let weight = target[k];
-                subtract(&mut target[k + 1..], weight, &column[k + 1..]);
+                add_multiple(&mut target[k + 1..], -weight, &column[k + 1..]);
             }
         }
     }
@@ -100,18 +97,19 @@ fn eliminate<T: Scalar>(a: &mut [T], order: &mut [usize]) {
 
 /// `A\B` for a tiny square matrix that is plainly well conditioned, with no allocation but the result.
 pub fn solve_tiny<T: Scalar>(a: &Matrix, b: &Matrix) -> Option<Array<T>> {
+    const MOST: usize = tuning::TINY_SYSTEM_UP_TO;
     let n = a.rows();
-    if n > TINY || b.cols() > TINY || a.is_compressed() || b.is_compressed() {
+    if n > MOST || b.cols() > MOST || a.is_compressed() || b.is_compressed() {
         return None;
     }
-    let (mut lu, mut order) = ([T::ZERO; TINY * TINY], std::array::from_fn::<_, TINY, _>(|k| k));
+    let (mut lu, mut order) = ([T::ZERO; MOST * MOST], std::array::from_fn::<_, MOST, _>(|k| k));
     let lu = &mut lu[..n * n];
     lu.iter_mut().enumerate().for_each(|(k, entry)| *entry = T::from_complex(a.element(k)));
-    let largest = lu.iter().fold(0.0, |largest, &z| magnitude(z).max(largest));
+    let size = largest(lu.iter().map(|&z| magnitude(z)));
     eliminate(lu, &mut order[..n]);
     // The determinant of the scaled matrix bounds its condition number.
-    let volume: f64 = (0..n).map(|k| lu[k * n + k].modulus() / largest).product();
-    (volume > 1e-6).then(|| {
+    let volume: f64 = (0..n).map(|k| lu[k * n + k].modulus() / size).product();
+    (volume > tuning::TINY_SYSTEM_VOLUME).then(|| {
         let mut x = Vec::with_capacity(n * b.cols());
         for col in 0..b.cols() {
             x.extend(order[..n].iter().map(|&row| T::from_complex(b.element(row + col * n))));

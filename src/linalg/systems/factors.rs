@@ -1,11 +1,11 @@
 //! A factored square matrix: solutions, the determinant and the condition number.
 
 use super::method::Method;
-use super::norm::one_norm;
 use super::scaling::{Scaling, scale_rows};
+use crate::linalg::norm::one_norm;
 use crate::linalg::product::Form;
-use crate::linalg::vector::{magnitude, noise, unit_scale};
-use crate::linalg::{Doubt, Matrix, Result, Scalar, c64};
+use crate::linalg::vector::{largest, magnitude, noise, unit_scale};
+use crate::linalg::{Doubt, Matrix, Result, Scalar, c64, tuning};
 
 pub struct Factors<T> {
     scaling: Scaling,
@@ -53,13 +53,12 @@ impl<T: Scalar> Factors<T> {
         // The scaled entries are near 1, so one solution of modest size settles the usual case.
         let mut probe = noise::<T>(n, 0);
         self.method.solve(&mut probe, Form::Plain);
-        if probe.iter().all(|x| (x.re().abs() + x.im().abs()) * (n as f64) < 1e10) {
+        if probe.iter().all(|x| magnitude(*x) * (n as f64) < tuning::PLAINLY_REGULAR_BELOW) {
             return None;
         }
         let mut sums = vec![0.0; n];
         a.for_each_nonzero(|row, col, z| sums[col] += self.scaling.entry::<T>(row, col, z).modulus());
-        let scaled =
-            1.0 / inverse_norm(n, &|x, form| self.method.solve(x, form)) / sums.into_iter().fold(0.0, f64::max);
+        let scaled = 1.0 / inverse_norm(n, &|x, form| self.method.solve(x, form)) / largest(sums);
         let rcond = (scaled < f64::EPSILON).then(|| self.rcond(a))?;
         (rcond < f64::EPSILON).then_some(Doubt::Singular { rcond })
     }
@@ -79,7 +78,7 @@ fn inverse_norm<T: Scalar>(n: usize, solve: &dyn Fn(&mut [T], Form)) -> f64 {
             break;
         }
         best = norm;
-        x.iter_mut().for_each(|x| *x = if x.is_nonzero() { *x / x.modulus() } else { T::ONE });
+        x.iter_mut().for_each(|x| *x = x.direction());
         solve(&mut x, Form::Adjoint);
         let steepest = (0..n).max_by(|&i, &k| x[i].modulus().total_cmp(&x[k].modulus())).unwrap_or(0);
         x.fill(T::ZERO);

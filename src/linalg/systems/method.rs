@@ -10,14 +10,7 @@ use super::triangle::{Half, Triangle};
 use crate::linalg::product::Form;
 use crate::linalg::structure::{Band, Blocks};
 use crate::linalg::vector::{length, magnitude, noise};
-use crate::linalg::{Csc, Matrix, Result, Scalar};
-
-/// Below this size, looking for blocks or sparsity costs more than it saves.
-pub const STRUCTURED: usize = 48;
-/// How small a diagonal pivot may be beside the largest entry of its column.
-const WEAKEST_PIVOT: f64 = 1e-3;
-/// How many multiplications dense elimination does in the time of a sparse one.
-const DENSE_ADVANTAGE: f64 = 12.0;
+use crate::linalg::{Csc, Matrix, Result, Scalar, tuning};
 
 pub enum Method<T> {
     Triangle(Triangle<T>),
@@ -44,10 +37,10 @@ impl<T: Scalar> Method<T> {
             return Ok(triangle.diagonal().iter().all(|pivot| pivot.is_nonzero()).then_some(Self::Triangle(triangle)));
         }
         let width = band.lower + band.upper + 1;
-        if width <= n / 4 && width * n <= 4 * a.nnz() {
+        if width <= n / tuning::BAND_ONE_IN && width.saturating_mul(n) <= tuning::BAND_ONE_IN * a.nnz() {
             return Ok(BandLu::of(a, band, scaling)?.map(Self::Band));
         }
-        match (n >= STRUCTURED).then(|| Blocks::of(a)) {
+        match (n >= tuning::STRUCTURE_FROM).then(|| Blocks::of(a)) {
             Some(blocks) if blocks.members.len() > 1 => Self::by_blocks(a, &blocks, scaling),
             _ if mostly_zeros => Self::sparse(scaling.compressed(a)?),
             _ => Ok(DenseLu::of_regular(scaling.dense(a)?).map(Self::Dense)),
@@ -73,15 +66,16 @@ impl<T: Scalar> Method<T> {
         }
         let (n, pattern) = (a.rows(), Pattern::of(&a));
         let (order, cost) = pattern.minimum_degree()?;
-        if cost * DENSE_ADVANTAGE > (n as f64).powi(3) / 3.0 {
+        if cost * tuning::DENSE_LU_ADVANTAGE > (n as f64).powi(3) / 3.0 {
             return Ok(DenseLu::of_regular(a.to_dense()?).map(Self::Dense));
         }
-        if (0..n).filter(|&k| magnitude(a.get(k, k)) < 2.0 * WEAKEST_PIVOT).count() <= n / 10 {
-            let Some(lu) = SparseLu::of(&a, order, WEAKEST_PIVOT)? else { return Ok(None) };
-            match backward_error(&a, &lu) {
-                ..1e-15 => return Ok(Some(Self::Sparse(lu, None))),
-                ..1e-10 => return Ok(Some(Self::Sparse(lu, Some(a)))),
-                _ => {}
+        if (0..n).filter(|&k| magnitude(a.get(k, k)) < 2.0 * tuning::WEAKEST_PIVOT).count()
+            <= n / tuning::WEAK_DIAGONAL_ONE_IN
+        {
+            let Some(lu) = SparseLu::of(&a, order, tuning::WEAKEST_PIVOT)? else { return Ok(None) };
+            let error = backward_error(&a, &lu);
+            if error < tuning::REFINED_ERRORS.end {
+                return Ok(Some(Self::Sparse(lu, tuning::REFINED_ERRORS.contains(&error).then_some(a))));
             }
         }
         Ok(SparseLu::of(&a, pattern.column_minimum_degree()?, 1.0)?.map(|lu| Self::Sparse(lu, None)))

@@ -1,36 +1,36 @@
 //! Linear systems and factorisations.
 
-mod band_lu;
+pub mod band_lu;
 mod cholesky;
-mod dense_lu;
+pub mod dense_lu;
 mod factors;
-mod method;
-pub mod norm;
-mod permutation;
+pub mod method;
+pub mod permutation;
 mod qr;
-mod scaling;
+pub mod scaling;
 mod solver;
-mod sparse_lu;
-mod svd;
-mod triangle;
+pub mod sparse_lu;
+pub mod svd;
+pub mod triangle;
 
 pub use cholesky::{Cholesky, Ordering};
 pub use factors::Factors;
 pub use qr::{Pivoting, Qr};
+pub use solver::RecentFactors;
 pub use svd::{Extent, Svd, singular_values};
 
-use super::structure::{Band, Blocks};
-use super::{Array, Checked, Dense, Doubt, Matrix, Result, Scalar, Shape, c64, on_compressed, on_dense, product};
+use crate::linalg::structure::{Band, Blocks};
+use crate::linalg::{
+    Array, Checked, Dense, Doubt, Matrix, Result, Scalar, Shape, c64, on_compressed, on_dense, product, symmetry,
+    tuning,
+};
 use dense_lu::{DenseLu, solve_tiny};
-use solver::Solver;
 use sparse_lu::SparseLu;
 
 const SINGULAR: Option<Doubt> = Some(Doubt::Singular { rcond: 0.0 });
-/// A larger singular system is not worth the minutes that least squares would take.
-const LARGEST_SINGULAR: usize = 1500;
 
 /// `A\B`, where both have as many rows: the solution, or the least-squares one if `A` is not square or is singular.
-pub fn solve(a: &Matrix, b: &Matrix) -> Result<Checked<Matrix>> {
+pub fn solve(a: &Matrix, b: &Matrix, recent: &mut RecentFactors) -> Result<Checked<Matrix>> {
     let shape = Shape::matrix(a.cols(), b.cols());
     if a.shape().is_empty() || shape.is_empty() {
         return Ok(Matrix::from(Array::<f64>::zeros(shape)?).into());
@@ -46,8 +46,8 @@ pub fn solve(a: &Matrix, b: &Matrix) -> Result<Checked<Matrix>> {
     if let Some(x) = tiny {
         return Ok(x.into());
     }
-    let Some(solver) = Solver::of(a)? else {
-        let small = a.rows() <= LARGEST_SINGULAR;
+    let Some(solver) = recent.solver(a)? else {
+        let small = a.rows() <= tuning::SINGULAR_SOLVED_UP_TO;
         let value = if small { least_squares(a, b)?.value.0 } else { Array::filled(shape, f64::NAN)?.into() };
         return Ok(Checked { value, doubt: SINGULAR });
     };
@@ -69,7 +69,7 @@ pub fn least_squares(a: &Matrix, b: &Matrix) -> Result<Checked<(Matrix, usize)>>
 pub fn inverse(a: &Matrix) -> Result<Checked<Matrix>> {
     let singular =
         || Ok(Checked { value: Array::filled(a.shape().into_owned(), f64::INFINITY)?.into(), doubt: SINGULAR });
-    if a.rows() < method::STRUCTURED {
+    if a.rows() < tuning::STRUCTURE_FROM {
         return inverse_of_block(a)?.map_or_else(singular, Ok);
     }
     a.require_decomposable()?;
@@ -86,7 +86,9 @@ fn inverse_of_block(a: &Matrix) -> Result<Option<Checked<Matrix>>> {
     fn invert<T: Scalar>(a: &Matrix) -> Result<Option<Checked<Matrix>>> {
         let mut x = Array::<T>::identity(a.rows())?;
         let mut doubt = None;
-        if let Some(tiny) = (a.rows() <= dense_lu::TINY).then(|| solve_tiny::<T>(a, &x.clone().into())).flatten() {
+        if let Some(tiny) =
+            (a.rows() <= tuning::TINY_SYSTEM_UP_TO).then(|| solve_tiny::<T>(a, &x.clone().into())).flatten()
+        {
             x = tiny;
         } else {
             a.require_decomposable()?;
@@ -94,31 +96,21 @@ fn inverse_of_block(a: &Matrix) -> Result<Option<Checked<Matrix>>> {
             factors.solve(x.data_mut(), product::Form::Plain);
             doubt = factors.doubt(a);
         }
-        keep_hermitian(a, &mut x);
+        // Rounding that grows with the condition number would give a Hermitian inverse complex eigenvalues.
+        if symmetry::is_exactly_hermitian(a) {
+            symmetry::make_hermitian(&mut x);
+        }
         Ok(Some(Checked { value: x.into(), doubt }))
     }
     if a.is_complex() { invert::<c64>(a) } else { invert::<f64>(a) }
 }
 
-/// Makes the inverse of an exactly Hermitian matrix so as well: rounding that grows with the condition number
-/// would give it complex eigenvalues.
-fn keep_hermitian<T: Scalar>(a: &Matrix, inverse: &mut Array<T>) {
-    let n = a.rows();
-    let pairs = (0..n).flat_map(|col| (0..=col).map(move |row| (row, col)));
-    if pairs.clone().all(|(row, col)| a.element(row + col * n) == a.element(col + row * n).conj()) {
-        for (row, col) in pairs {
-            let mean = inverse[(row, col)] * 0.5 + inverse[(col, row)].conjugated() * 0.5;
-            (inverse[(col, row)], inverse[(row, col)]) = (mean.conjugated(), mean);
-        }
-    }
-}
-
 /// Of a square matrix. It is whole if the entries are.
-pub fn determinant(a: &Matrix) -> Result<c64> {
+pub fn determinant(a: &Matrix, recent: &mut RecentFactors) -> Result<c64> {
     if a.rows() == 0 {
         return Ok(c64::ONE);
     }
-    let value = Solver::of(a)?.map_or(c64::ZERO, |solver| solver.determinant());
+    let value = recent.solver(a)?.map_or(c64::ZERO, |solver| solver.determinant());
     let mut whole = true;
     a.for_each_nonzero(|_, _, z| whole = whole && z.re.fract() == 0.0 && z.im.fract() == 0.0);
     // Adding 0 turns -0 into 0.
@@ -126,8 +118,8 @@ pub fn determinant(a: &Matrix) -> Result<c64> {
 }
 
 /// An estimate of the reciprocal condition number of a square matrix, in the 1-norm.
-pub fn rcond(a: &Matrix) -> Result<f64> {
-    Ok(if a.rows() == 0 { f64::INFINITY } else { Solver::of(a)?.map_or(0.0, |solver| solver.rcond(a)) })
+pub fn rcond(a: &Matrix, recent: &mut RecentFactors) -> Result<f64> {
+    Ok(if a.rows() == 0 { f64::INFINITY } else { recent.solver(a)?.map_or(0.0, |solver| solver.rcond(a)) })
 }
 
 /// `A(rows,cols) = lower*upper`.
@@ -146,7 +138,7 @@ pub fn lu(a: &Matrix, ordering: Ordering) -> Result<Lu> {
         on_compressed!(a.compressed()?, s => {
             let (cols, threshold) = match ordering {
                 Ordering::AsGiven => (as_given(), 1.0),
-                Ordering::Sparsest => (permutation::Pattern::of(&s).column_minimum_degree()?, 0.5),
+                Ordering::Sparsest => (permutation::Pattern::of(&s).column_minimum_degree()?, tuning::WEAKEST_SHOWN_PIVOT),
             };
             if let Some(SparseLu { lower, upper, rows, cols }) = SparseLu::of(&s, cols, threshold)? {
                 return Ok(Lu { lower: lower.into_matrix(), upper: upper.into_matrix(), rows, cols });

@@ -1,11 +1,14 @@
-//! Householder QR, with LAPACK's signs, and least squares.
+//! Householder QR, and least squares.
 
-use crate::linalg::product::{Form, multiply_dense};
-use crate::linalg::vector::{dot, length, subtract};
-use crate::linalg::{Array, Checked, Doubt, Matrix, Result, Scalar, Shape};
-use std::ops::Range;
+use crate::linalg::householder::{Reflections, apply_reflection, reflect};
+use crate::linalg::product::Form;
+use crate::linalg::vector::{length, vectorised};
+use crate::linalg::{Array, Checked, Doubt, Matrix, Result, Scalar, Shape, threads, tuning};
+use faer::RowMut;
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::qr::col_pivoting::factor::{qr_in_place, qr_in_place_scratch};
 
-/// This many reflections are applied together, as matrix products.
+/// This many reflections are found one by one, and then applied to the rest together.
 const PANEL: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,131 +22,132 @@ pub enum Pivoting {
 
 /// `A(:,order) = Q*R`.
 pub struct Qr<T> {
-    /// `R`, and below it the reflections without their leading 1.
+    /// `R`, and below it the tails of the reflections.
     packed: Array<T>,
-    weights: Vec<T>,
+    taus: Vec<T>,
     pub order: Vec<usize>,
 }
 
 impl<T: Scalar> Qr<T> {
-    pub fn of(a: Array<T>, pivoting: Pivoting) -> Result<Self> {
-        let (rows, cols) = (a.rows(), a.cols());
-        let mut qr = Self { packed: a, weights: Vec::new(), order: (0..cols).collect() };
-        if pivoting != Pivoting::None {
-            let rounding =
-                if pivoting == Pivoting::Longest { -1.0 } else { 2.0 * rows.max(cols) as f64 * f64::EPSILON };
-            qr.factor_with_pivots(rounding);
-            return Ok(qr);
-        }
-        for panel in panels(rows.min(cols)) {
-            panel.clone().for_each(|k| qr.reflect(k, panel.end));
-            if panel.end < cols {
-                Reflections::of(&qr, panel.clone())?.apply(&mut qr.packed, panel.end, Form::Adjoint)?;
-            }
-        }
-        Ok(qr)
+    pub fn of(a: Array<T>, pivoting: Pivoting) -> Self {
+        let rounding = 2.0 * a.rows().max(a.cols()) as f64 * f64::EPSILON;
+        let floors: Vec<f64> = match pivoting {
+            Pivoting::None => return Self::in_panels(a),
+            Pivoting::Longest => vec![-1.0; a.cols()],
+            Pivoting::Independent => (0..a.cols()).map(|col| rounding * length(a.col(col))).collect(),
+        };
+        let is_large = a.rows().min(a.cols()) > tuning::PLAIN_PIVOTED_QR_UP_TO;
+        is_large
+            .then(|| Self::pivoted_by_faer(a.clone(), &floors))
+            .flatten()
+            .unwrap_or_else(|| Self::pivoted(a, &floors))
     }
 
-    fn factor_with_pivots(&mut self, rounding: f64) {
-        let (rows, cols) = (self.packed.rows(), self.packed.cols());
-        let floors: Vec<f64> = (0..cols).map(|col| rounding * length(self.packed.col(col))).collect();
-        for k in 0..rows.min(cols) {
-            let lengths = (k..cols).map(|col| (col, length(&self.packed.col(col)[k..])));
-            let eligible = lengths.filter(|&(col, length)| rounding < 0.0 || length > floors[self.order[col]]);
+    /// faer's own would drop what is left of a nearly dependent column, which is far more than rounding.
+    fn in_panels(mut a: Array<T>) -> Self {
+        let rows = a.rows();
+        let count = rows.min(a.cols());
+        let mut taus = Vec::with_capacity(count);
+        for first in (0..count).step_by(PANEL) {
+            let width = PANEL.min(count - first);
+            let (panel, rest) = a.data_mut()[first * rows..].split_at_mut(width * rows);
+            taus.extend((0..width).map(|k| clear_column(&mut panel[k * rows..], rows, first + k)));
+            Reflections { columns: panel, rows, first_row: first, taus: &taus[first..] }.apply(rest, Form::Adjoint);
+        }
+        Self { order: (0..a.cols()).collect(), packed: a, taus }
+    }
+
+    /// Stops when no column is longer than its floor.
+    pub fn pivoted(mut a: Array<T>, floors: &[f64]) -> Self {
+        let rows = a.rows();
+        let mut order: Vec<usize> = (0..a.cols()).collect();
+        let mut taus = Vec::new();
+        for k in 0..rows.min(a.cols()) {
+            let lengths = (k..a.cols()).map(|col| (col, length(&a.col(col)[k..])));
+            let eligible = lengths.filter(|&(col, length)| length > floors[order[col]]);
             let Some((best, _)) = eligible.reduce(|best, next| if next.1 > best.1 { next } else { best }) else {
                 break;
             };
-            (0..rows).for_each(|row| self.packed.data_mut().swap(row + k * rows, row + best * rows));
-            self.order.swap(k, best);
-            self.reflect(k, cols);
+            (0..rows).for_each(|row| a.data_mut().swap(row + k * rows, row + best * rows));
+            order.swap(k, best);
+            taus.push(clear_column(&mut a.data_mut()[k * rows..], rows, k));
         }
+        Self { packed: a, taus, order }
     }
 
-    /// Clears column `k` below the diagonal, and updates the columns before `end`.
-    fn reflect(&mut self, k: usize, end: usize) {
-        let rows = self.packed.rows();
-        let (column, later) = self.packed.data_mut()[k * rows..end * rows].split_at_mut(rows);
-        let (head, v) = (column[k], &mut column[k..]);
-        if head.im() == 0.0 && v[1..].iter().all(|x| !x.is_nonzero()) {
-            return self.weights.push(T::ZERO);
-        }
-        let diagonal = -length(v).copysign(head.re());
-        let weight = (T::from(diagonal) - head) / diagonal;
-        v.iter_mut().for_each(|x| *x = x.over(head - T::from(diagonal)));
-        v[0] = T::ONE;
-        for target in later.chunks_exact_mut(rows) {
-            let overlap = weight.conjugated() * dot(v, &target[k..]);
-            subtract(&mut target[k..], overlap, v);
-        }
-        v[0] = T::from(diagonal);
-        self.weights.push(weight);
+    /// Nothing if a pivot is not above its floor, or is out of order: faer only estimates the remaining lengths.
+    #[inline(never)]
+    pub fn pivoted_by_faer(mut a: Array<T>, floors: &[f64]) -> Option<Self> {
+        let count = a.rows().min(a.cols());
+        let mut order = vec![0; a.cols()];
+        let mut taus = vec![T::ZERO; count];
+        threads::with_par(a.data().len() as f64 * count as f64 * tuning::FACTORISATION_SHARE, |par| {
+            let scratch = qr_in_place_scratch::<usize, T>(a.rows(), a.cols(), 1, par, Default::default());
+            let mut memory = MemBuffer::new(scratch);
+            let stack = MemStack::new(&mut memory);
+            let inverse_taus = RowMut::from_slice_mut(&mut taus).as_mat_mut();
+            let inverse_order = &mut order.clone();
+            qr_in_place(a.as_faer_mut(), inverse_taus, &mut order, inverse_order, par, stack, Default::default());
+        });
+        taus.iter_mut().for_each(|tau| *tau = T::from(1.0 / tau.re()));
+        let pivot = |k: usize| a[(k, k)].modulus();
+        let descends = (1..count).all(|k| pivot(k) <= (1.0 + 1e-8) * pivot(k - 1));
+        let is_sound = descends && (0..count).all(|k| pivot(k) > floors[order[k]].max(1e-100 * pivot(0)));
+        is_sound.then_some(Self { packed: a, taus, order })
+    }
+
+    fn reflections(&self) -> Reflections<'_, T> {
+        Reflections { columns: self.packed.data(), rows: self.packed.rows(), first_row: 0, taus: &self.taus }
+    }
+
+    /// What row `k` of `R` is divided by to make its diagonal real, which faer does not.
+    fn phase(&self, k: usize) -> Option<T> {
+        (k < self.taus.len() && self.packed[(k, k)].im() != 0.0).then(|| self.packed[(k, k)].direction())
     }
 
     /// The first `cols` columns of `Q`.
     pub fn q(&self, cols: usize) -> Result<Array<T>> {
-        let mut q = Array::from_fn(self.packed.rows(), cols, |row, col| T::from(f64::from(row == col)))?;
-        for panel in panels(self.weights.len()).rev() {
-            Reflections::of(self, panel.clone())?.apply(&mut q, panel.start, Form::Plain)?;
+        let mut q = self.reflections().unitary(cols)?;
+        for (k, phase) in (0..cols).filter_map(|k| Some((k, self.phase(k)?))) {
+            q.col_mut(k).iter_mut().for_each(|z| *z *= phase);
         }
         Ok(q)
     }
 
-    /// The leading part of `R`.
-    pub fn r(&self, rows: usize, cols: usize) -> Result<Array<T>> {
-        Array::from_fn(rows, cols, |row, col| if row <= col { self.packed[(row, col)] } else { T::ZERO })
+    /// The first `rows` rows of `R`.
+    pub fn r(&self, rows: usize) -> Result<Array<T>> {
+        let phases: Vec<Option<T>> = (0..rows).map(|k| self.phase(k)).collect();
+        Array::from_fn(rows, self.packed.cols(), |row, col| match phases[row] {
+            _ if row > col => T::ZERO,
+            None => self.packed[(row, col)],
+            Some(_) if row == col => T::from(self.packed[(row, col)].modulus()),
+            Some(phase) => self.packed[(row, col)] * phase.conjugated(),
+        })
     }
 }
 
-fn panels(count: usize) -> impl DoubleEndedIterator<Item = Range<usize>> {
-    (0..count.div_ceil(PANEL)).map(move |k| k * PANEL..count.min((k + 1) * PANEL))
-}
-
-/// The product of a panel's reflections, as `I - V*T*V'`.
-struct Reflections<T> {
-    v: Array<T>,
-    t: Array<T>,
-}
-
-impl<T: Scalar> Reflections<T> {
-    fn of(qr: &Qr<T>, panel: Range<usize>) -> Result<Self> {
-        let (first, width) = (panel.start, panel.len());
-        let entry = |i, k| if i > k { qr.packed[(first + i, first + k)] } else { T::from(f64::from(i == k)) };
-        let v = Array::from_fn(qr.packed.rows() - first, width, entry)?;
-        let overlaps = multiply_dense(&v, Form::Adjoint, &v, Form::Plain)?;
-        let mut t = Array::zeros(Shape::matrix(width, width))?;
-        for (k, &weight) in qr.weights[panel].iter().enumerate() {
-            for i in 0..k {
-                t[(i, k)] = -weight * (i..k).map(|l| t[(i, l)] * overlaps[(l, k)]).sum::<T>();
-            }
-            t[(k, k)] = weight;
-        }
-        Ok(Self { v, t })
-    }
-
-    /// Multiplies the columns of `a` from `first_col` on.
-    fn apply(&self, a: &mut Array<T>, first_col: usize, form: Form) -> Result<()> {
-        let first_row = a.rows() - self.v.rows();
-        let part = Array::from_fn(self.v.rows(), a.cols() - first_col, |i, k| a[(first_row + i, first_col + k)])?;
-        let overlaps = multiply_dense(&self.v, Form::Adjoint, &part, Form::Plain)?;
-        let change =
-            multiply_dense(&self.v, Form::Plain, &multiply_dense(&self.t, form, &overlaps, Form::Plain)?, Form::Plain)?;
-        (0..part.cols()).for_each(|k| subtract(&mut a.col_mut(first_col + k)[first_row..], T::ONE, change.col(k)));
-        Ok(())
-    }
+/// Clears the first of the `columns` below row `k`, changes the others alike, and returns the reflection's `tau`.
+#[inline(never)]
+fn clear_column<T: Scalar>(columns: &mut [T], rows: usize, k: usize) -> T {
+    let (first, later) = columns.split_at_mut(rows);
+    let tau = reflect(&mut first[k..]);
+    vectorised!(for column in later.chunks_exact_mut(rows).filter(|_| tau.is_nonzero()) {
+        apply_reflection(tau.conjugated(), &first[k + 1..], &mut column[k..]);
+    });
+    tau
 }
 
 /// The `X` that brings `A*X` closest to `B`, with zeros for the columns of `A` that depend on others; and the rank.
 pub fn least_squares<T: Scalar>(a: Array<T>, mut b: Array<T>) -> Result<Checked<(Matrix, usize)>> {
-    let (rows, cols) = (a.rows(), a.cols());
-    let qr = Qr::of(a, Pivoting::Independent)?;
-    let rank = qr.weights.len();
-    for panel in panels(rank) {
-        Reflections::of(&qr, panel)?.apply(&mut b, 0, Form::Adjoint)?;
-    }
+    let mut x = Array::<T>::zeros(Shape::matrix(a.cols(), b.cols()))?;
+    let full_rank = a.rows().min(a.cols());
+    let qr = Qr::of(a, Pivoting::Independent);
+    let rank = qr.taus.len();
+    qr.reflections().apply(b.data_mut(), Form::Adjoint);
+    let r = Array::from_fn(rank, rank, |row, col| if row <= col { qr.packed[(row, col)] } else { T::ZERO })?;
     let top = Array::from_fn(rank, b.cols(), |row, col| b[(row, col)])?;
-    let Checked { value: basic, doubt } = super::solve(&qr.r(rank, rank)?.into(), &top.into())?;
-    let mut x = Array::<T>::zeros(Shape::matrix(cols, b.cols()))?;
+    let Checked { value: basic, doubt } = super::solve(&r.into(), &top.into(), &mut Default::default())?;
     basic.for_each_nonzero(|row, col, z| x[(qr.order[row], col)] = T::from_complex(z));
-    let doubt = if rank < rows.min(cols) { Some(Doubt::RankDeficient { rank }) } else { doubt };
+    let doubt = if rank < full_rank { Some(Doubt::RankDeficient { rank }) } else { doubt };
     Ok(Checked { value: (x.into(), rank), doubt })
 }

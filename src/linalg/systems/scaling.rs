@@ -1,7 +1,7 @@
 //! Takes the units out of a system of equations.
 
 use crate::linalg::vector::{magnitude, unit_scale};
-use crate::linalg::{Array, Csc, CscBuilder, Matrix, Result, Scalar, c64, on_compressed};
+use crate::linalg::{Array, Csc, Matrix, Result, Scalar, c64, on_compressed};
 
 /// A power of two for each row and each column.
 pub struct Scaling {
@@ -16,7 +16,7 @@ impl Scaling {
         if a.is_compressed() {
             let roots: Vec<f64> = (0..a.rows()).map(|k| a.element(k + k * a.rows()).re.sqrt()).collect();
             let mut bounded = roots.iter().all(|&root| root > 0.0);
-            a.for_each_nonzero(|row, col, z| bounded &= magnitude(z) <= 1.01 * roots[row] * roots[col]);
+            a.for_each_nonzero(|row, col, z| bounded &= z.modulus() <= 1.01 * roots[row] * roots[col]);
             if bounded {
                 let factors: Vec<f64> = roots.into_iter().map(unit_scale).collect();
                 return Self { rows: factors.clone(), cols: factors };
@@ -25,7 +25,7 @@ impl Scaling {
         let (mut rows, mut cols) = (vec![0.0; a.rows()], vec![0.0; a.cols()]);
         a.for_each_nonzero(|row, _, z| rows[row] = magnitude(z).max(rows[row]));
         rows.iter_mut().for_each(|size| *size = unit_scale(*size));
-        a.for_each_nonzero(|row, col, z| cols[col] = (magnitude(z) * rows[row]).max(cols[col]));
+        a.for_each_nonzero(|row, col, z| cols[col] = magnitude(z * rows[row]).max(cols[col]));
         cols.iter_mut().for_each(|size| *size = unit_scale(*size));
         Self { rows, cols }
     }
@@ -47,14 +47,7 @@ impl Scaling {
     }
 
     pub fn compressed<T: Scalar>(&self, a: &Matrix) -> Result<Csc<T>> {
-        on_compressed!(a.compressed()?, s => {
-            let mut scaled = CscBuilder::new(s.rows(), s.cols(), s.nnz())?;
-            for col in 0..s.cols() {
-                s.col_entries(col).for_each(|(row, value)| scaled.push(row, self.entry(row, col, value.widened())));
-                scaled.end_column();
-            }
-            Ok(scaled.finish())
-        })
+        on_compressed!(a.compressed()?, s => s.map_entries(|row, col, z| self.entry(row, col, z.widened())))
     }
 }
 

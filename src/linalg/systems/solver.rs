@@ -1,13 +1,9 @@
 //! The factors of a real or complex matrix, remembered so that a loop over `A\b` factors `A` once.
 
 use super::factors::Factors;
-use crate::linalg::product::Form;
-use crate::linalg::{Array, Dense, Doubt, Matrix, Result, c64, on_matrix};
-use std::cell::RefCell;
+use crate::linalg::product::{Form, side_by_side};
+use crate::linalg::{Array, Dense, Doubt, Matrix, Result, c64, on_matrix, tuning};
 use std::rc::Rc;
-
-/// Alternating-direction schemes and `U\(L\b)` use two matrices in turn.
-const REMEMBERED: usize = 2;
 
 pub struct Solver {
     factors: Kind,
@@ -19,34 +15,40 @@ enum Kind {
     Complex(Factors<c64>),
 }
 
-thread_local! {
-    /// The latest first.
-    static RECENT: RefCell<Vec<(Matrix, Rc<Solver>)>> = const { RefCell::new(Vec::new()) };
+/// The latest matrices with their factors, the last first. Each interpreter has its own.
+#[derive(Default)]
+pub struct RecentFactors(Vec<(Matrix, Rc<Solver>)>);
+
+impl RecentFactors {
+    /// For a square matrix that is not empty. `None` if it is exactly singular.
+    pub fn solver(&mut self, a: &Matrix) -> Result<Option<Rc<Solver>>> {
+        if let Some((_, solver)) = self.0.iter().find(|(old, _)| old == a) {
+            return Ok(Some(solver.clone()));
+        }
+        let solver = Solver::of(a)?.map(Rc::new);
+        let is_modest = on_matrix!(a,
+            x => x.data().len() <= tuning::KEPT_DENSE_UP_TO,
+            s => s.nnz() <= tuning::KEPT_COMPRESSED_UP_TO,
+        );
+        if let Some(solver) = solver.clone().filter(|_| is_modest) {
+            self.0.truncate(tuning::KEPT_FACTORS - 1);
+            self.0.insert(0, (a.clone(), solver));
+        }
+        Ok(solver)
+    }
+
+    pub fn forget(&mut self, a: &Matrix) {
+        self.0.retain(|(old, _)| old != a);
+    }
 }
 
 impl Solver {
-    /// For a square matrix that is not empty. `None` if it is exactly singular.
-    pub fn of(a: &Matrix) -> Result<Option<Rc<Self>>> {
-        let known =
-            RECENT.with_borrow(|recent| recent.iter().find(|(old, _)| old == a).map(|(_, solver)| solver.clone()));
-        if known.is_some() {
-            return Ok(known);
-        }
+    fn of(a: &Matrix) -> Result<Option<Self>> {
         a.require_decomposable()?;
-        let solver = match a.is_complex() {
+        Ok(match a.is_complex() {
             true => Factors::of(a)?.map(|factors| Self { doubt: factors.doubt(a), factors: Kind::Complex(factors) }),
             false => Factors::of(a)?.map(|factors| Self { doubt: factors.doubt(a), factors: Kind::Real(factors) }),
-        };
-        let solver = solver.map(Rc::new);
-        // The limits keep what stays in memory modest; sparse factors are many times their matrix.
-        let modest = on_matrix!(a, x => x.data().len() <= 1 << 22, s => s.nnz() <= 1 << 19);
-        if let Some(solver) = solver.clone().filter(|_| modest) {
-            RECENT.with_borrow_mut(|recent| {
-                recent.truncate(REMEMBERED - 1);
-                recent.insert(0, (a.clone(), solver));
-            });
-        }
-        Ok(solver)
+        })
     }
 
     pub fn solve(&self, b: &Matrix) -> Result<Matrix> {
@@ -57,11 +59,9 @@ impl Solver {
                 x.into()
             }
             (Kind::Real(factors), Dense::Complex(b)) => {
-                let (rows, cols) = (b.rows(), b.cols());
-                let mut parts =
-                    Array::from_fn(rows, 2 * cols, |i, k| if k < cols { b[(i, k)].re } else { b[(i, k - cols)].im })?;
+                let mut parts = side_by_side(&b)?;
                 factors.solve(parts.data_mut(), Form::Plain);
-                Array::from_fn(rows, cols, |i, k| c64::new(parts[(i, k)], parts[(i, cols + k)]))?.into()
+                Array::from_fn(b.rows(), b.cols(), |i, k| c64::new(parts[(i, k)], parts[(i, b.cols() + k)]))?.into()
             }
             (Kind::Complex(factors), b) => {
                 let mut x = b.into_complex().into_owned();

@@ -1,11 +1,10 @@
 //! The singular value decomposition.
 
-use super::method::STRUCTURED;
-use crate::linalg::product::{Form, multiply_dense};
-use crate::linalg::spectral::fix_phase;
+use crate::linalg::phase::fix_phase;
+use crate::linalg::product::multiply_arrays;
 use crate::linalg::structure::Blocks;
-use crate::linalg::vector::{dot, length, magnitude, noise, subtract, unit_scale};
-use crate::linalg::{Array, LinalgError, Matrix, Result, Scalar, Shape, on_dense, threads};
+use crate::linalg::vector::{add_multiple, dot, largest, length, magnitude, noise, unit_scale};
+use crate::linalg::{Array, LinalgError, Matrix, Result, Scalar, Shape, on_dense, threads, tuning};
 use faer::diag::DiagMut;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::svd::{self, ComputeSvdVectors, SvdParams};
@@ -29,7 +28,7 @@ pub struct Svd<T> {
 pub fn singular_values(a: &Matrix) -> Result<Vec<f64>> {
     a.require_decomposable()?;
     let of_whole = |a: &Matrix| on_dense!(a.dense()?, x => Ok(decompose(&x, ComputeSvdVectors::No, None)?.values));
-    if !a.shape().is_square() || a.rows() < STRUCTURED {
+    if !a.shape().is_square() || a.rows() < tuning::STRUCTURE_FROM {
         return of_whole(a);
     }
     let (blocks, mut values) = (Blocks::of(a), Vec::new());
@@ -61,8 +60,7 @@ impl<T: Scalar> Svd<T> {
             let old = self.v.col(k).to_vec();
             fix_phase(self.v.col_mut(k));
             if k < self.values.len() {
-                let turn = dot(&old, self.v.col(k));
-                let turn = turn / turn.modulus();
+                let turn = dot(&old, self.v.col(k)).direction();
                 self.u.col_mut(k).iter_mut().for_each(|x| *x *= turn);
             }
         }
@@ -72,13 +70,11 @@ impl<T: Scalar> Svd<T> {
     /// Tests `A*V = U*S` and that both factors keep lengths, on one vector.
     fn reproduces(&self, a: &Array<T>) -> Result<bool> {
         let Some(&largest) = self.values.first() else { return Ok(true) };
-        let times = |a: &Array<T>, x: Vec<T>| {
-            multiply_dense(a, Form::Plain, &Array::column(x), Form::Plain).map(Array::into_data)
-        };
+        let times = |a: &Array<T>, x: Vec<T>| multiply_arrays(a, &Array::column(x)).map(Array::into_data);
         let x = noise::<T>(self.v.cols(), 0);
         let stretched = (0..self.u.cols()).map(|k| self.values.get(k).map_or(T::ZERO, |&value| x[k] * value));
         let mut residual = times(a, times(&self.v, x.clone())?)?;
-        subtract(&mut residual, T::ONE, &times(&self.u, stretched.collect())?);
+        add_multiple(&mut residual, -T::ONE, &times(&self.u, stretched.collect())?);
         let tolerance = 100.0 * f64::EPSILON * (a.rows() + a.cols()) as f64;
         let mut sound = length(&residual) <= tolerance * largest * length(&x);
         for factor in [&self.u, &self.v] {
@@ -94,7 +90,7 @@ fn not_converged() -> LinalgError {
 }
 
 #[inline(never)]
-fn decompose<T: Scalar>(
+pub fn decompose<T: Scalar>(
     a: &Array<T>,
     vectors: ComputeSvdVectors,
     recursion_threshold: Option<usize>,
@@ -109,29 +105,23 @@ fn decompose<T: Scalar>(
         Array::from_fn(n, width, |row, col| T::from(f64::from(row == col)))
     };
     let (mut u, mut v) = (start(rows)?, start(cols)?);
-    let largest = a.data().iter().fold(0.0, |largest, &z| magnitude(z).max(largest));
-    if largest == 0.0 {
+    let size = largest(a.data().iter().map(|&z| magnitude(z)));
+    if size == 0.0 {
         return Ok(Svd { u, values: vec![0.0; count], v });
     }
-    let factor = unit_scale(largest);
+    let factor = unit_scale(size);
     let scaled = Array::generate(Shape::matrix(rows, cols), |k| a.data()[k] * factor)?;
     let mut params = <SvdParams as Auto<T>>::auto();
     params.recursion_threshold = recursion_threshold.unwrap_or(params.recursion_threshold);
-    let (params, par) = (Spec::new(params), threads::par_for((rows * cols) as f64 * count as f64 / 16.0));
-    let mut buffer = MemBuffer::try_new(svd::svd_scratch::<T>(rows, cols, vectors, vectors, par, params))
-        .map_err(super::permutation::no_room)?;
-    let (mut values, wanted) = (vec![T::ZERO; count], vectors != ComputeSvdVectors::No);
-    let (left, right) = (wanted.then(|| u.as_faer_mut()), wanted.then(|| v.as_faer_mut()));
-    svd::svd(
-        scaled.as_faer(),
-        DiagMut::from_slice_mut(&mut values),
-        left,
-        right,
-        par,
-        MemStack::new(&mut buffer),
-        params,
-    )
-    .map_err(|_| not_converged())?;
+    let params = Spec::new(params);
+    let mut values = vec![T::ZERO; count];
+    threads::with_par(a.data().len() as f64 * count as f64 * tuning::FACTORISATION_SHARE, |par| {
+        let scratch = svd::svd_scratch::<T>(rows, cols, vectors, vectors, par, params);
+        let mut buffer = MemBuffer::try_new(scratch).map_err(super::permutation::no_room)?;
+        let [u, v] = [&mut u, &mut v].map(|x| (vectors != ComputeSvdVectors::No).then(|| x.as_faer_mut()));
+        let values = DiagMut::from_slice_mut(&mut values);
+        svd::svd(scaled.as_faer(), values, u, v, par, MemStack::new(&mut buffer), params).map_err(|_| not_converged())
+    })?;
     if !values.iter().all(|value| value.finite()) {
         return Err(not_converged());
     }

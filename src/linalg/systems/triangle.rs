@@ -1,8 +1,8 @@
 //! Forward and back substitution.
 
 use crate::linalg::product::Form;
-use crate::linalg::vector::subtract;
-use crate::linalg::{Array, Csc, Matrix, Scalar, threads};
+use crate::linalg::vector::add_multiple;
+use crate::linalg::{Array, Csc, Matrix, Scalar, threads, tuning};
 use faer::linalg::triangular_solve as substitution;
 use faer::{Conj, MatMut};
 
@@ -53,19 +53,19 @@ impl<T: Scalar> Triangle<T> {
 #[inline(never)]
 pub fn solve_dense<T: Scalar>(a: &Array<T>, half: Half, diagonal: Diagonal, form: Form, x: &mut [T]) {
     let n = a.rows();
-    if form == Form::Plain && (n <= 16 || x.len() == n) {
+    if form == Form::Plain && (n <= tuning::PLAIN_SUBSTITUTION_UP_TO || x.len() == n) {
         return x.chunks_exact_mut(n).for_each(|x| solve_by_columns(a.data(), half, diagonal, x));
     }
-    let par = threads::par_for((n * x.len()) as f64 / 4.0);
+    let flops = 4.0 * tuning::FACTORISATION_SHARE * n as f64 * x.len() as f64;
     let columns = x.len() / n;
     let x = MatMut::from_column_major_slice_mut(x, n, columns);
     let (a, conj) = if form == Form::Plain { (a.as_faer(), Conj::No) } else { (a.as_faer().transpose(), Conj::Yes) };
-    match ((half == Half::Lower) == (form == Form::Plain), diagonal) {
+    threads::with_par(flops, |par| match ((half == Half::Lower) == (form == Form::Plain), diagonal) {
         (true, Diagonal::Stored) => substitution::solve_lower_triangular_in_place_with_conj(a, conj, x, par),
         (true, Diagonal::Ones) => substitution::solve_unit_lower_triangular_in_place_with_conj(a, conj, x, par),
         (false, Diagonal::Stored) => substitution::solve_upper_triangular_in_place_with_conj(a, conj, x, par),
         (false, Diagonal::Ones) => substitution::solve_unit_upper_triangular_in_place_with_conj(a, conj, x, par),
-    }
+    })
 }
 
 /// As [`solve_dense`] for one column, with `a` as bare data.
@@ -79,7 +79,7 @@ pub fn solve_by_columns<T: Scalar>(a: &[T], half: Half, diagonal: Diagonal, x: &
             x[k] = x[k].over(column[k]);
         }
         let known = x[k];
-        subtract(&mut x[rest.clone()], known, &column[rest]);
+        add_multiple(&mut x[rest.clone()], -known, &column[rest]);
     }
 }
 

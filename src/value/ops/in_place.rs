@@ -1,6 +1,7 @@
 //! Arithmetic whose result takes the place of a temporary operand, and so allocates nothing.
 
-use crate::linalg::{Array, Matrix, Scalar, c64, vectorised};
+use crate::linalg::vector::vectorised;
+use crate::linalg::{Array, Matrix, Scalar, c64};
 use crate::value::{Class, Value};
 use std::any::Any;
 use std::rc::Rc;
@@ -83,14 +84,11 @@ fn update<T: Scalar, B: Scalar, U: Scalar>(target: &mut Held<T>, other: &Held<B>
     let (Held::Temporary(target), true) = (target, (&U::default() as &dyn Any).is::<T>()) else { return false };
     let other: &Array<B> = match other {
         &Held::Scalar(y) => {
-            vectorised(
-                #[inline(always)]
-                || {
-                    for x in target.data_mut() {
-                        *x = bytemuck::cast(f(*x, y));
-                    }
-                },
-            );
+            vectorised!({
+                for x in target.data_mut() {
+                    *x = bytemuck::cast(f(*x, y));
+                }
+            });
             return true;
         }
         Held::Shared(other) => other,
@@ -98,14 +96,11 @@ fn update<T: Scalar, B: Scalar, U: Scalar>(target: &mut Held<T>, other: &Held<B>
     };
     let fits = other.shape() == target.shape();
     if fits {
-        vectorised(
-            #[inline(always)]
-            || {
-                for (x, &y) in target.data_mut().iter_mut().zip(other.data()) {
-                    *x = bytemuck::cast(f(*x, y));
-                }
-            },
-        );
+        vectorised!({
+            for (x, &y) in target.data_mut().iter_mut().zip(other.data()) {
+                *x = bytemuck::cast(f(*x, y));
+            }
+        });
     }
     fits
 }

@@ -3,7 +3,8 @@
 use super::{times, unary};
 use crate::error::{Error, Result, error};
 use crate::linalg::product::{self, Factor, Form};
-use crate::linalg::{Checked, Doubt, Matrix, Shape, spectral, systems};
+use crate::linalg::systems::{self, RecentFactors};
+use crate::linalg::{Checked, Doubt, Matrix, Shape, functions};
 use crate::operator::UnaryOp;
 use crate::value::{Class, Sparsity, Value};
 use std::borrow::Cow;
@@ -64,7 +65,7 @@ fn settle(checked: Checked<Matrix>, doubt: &mut Option<Doubt>) -> Matrix {
     checked.value
 }
 
-pub fn left_divide(a: &Value, b: &Value, doubt: &mut Option<Doubt>) -> Result<Value> {
+pub fn left_divide(a: &Value, b: &Value, recent: &mut RecentFactors, doubt: &mut Option<Doubt>) -> Result<Value> {
     let (x, y) = matrices(a, b)?;
     if x.rows() != y.rows() {
         let error = error!("cannot solve {} \\ {}: both need the same number of rows", a.shape(), b.shape());
@@ -75,10 +76,10 @@ pub fn left_divide(a: &Value, b: &Value, doubt: &mut Option<Doubt>) -> Result<Va
             error
         });
     }
-    Ok(Value::numeric(settle(systems::solve(&x, &y)?, doubt), Class::Double, a.sparsity().min(b.sparsity())))
+    Ok(Value::numeric(settle(systems::solve(&x, &y, recent)?, doubt), Class::Double, a.sparsity().min(b.sparsity())))
 }
 
-pub fn right_divide(a: &Value, b: &Value, doubt: &mut Option<Doubt>) -> Result<Value> {
+pub fn right_divide(a: &Value, b: &Value, recent: &mut RecentFactors, doubt: &mut Option<Doubt>) -> Result<Value> {
     let (x, y) = matrices(a, b)?;
     if x.cols() != y.cols() {
         return Err(error!("cannot divide {} by {}: / solves a linear system", a.shape(), b.shape())
@@ -87,7 +88,7 @@ pub fn right_divide(a: &Value, b: &Value, doubt: &mut Option<Doubt>) -> Result<V
             .blame(1));
     }
     y.require_finite()?;
-    let quotient = settle(systems::solve(&y.transposed()?, &x.transposed()?)?, doubt).transposed()?;
+    let quotient = settle(systems::solve(&y.transposed()?, &x.transposed()?, recent)?, doubt).transposed()?;
     if a.numel() == 1 && y.rows() > 1 {
         let message = "/ by a column solves a linear system, and gives a row; use ./ to divide element by element";
         *doubt = Some(Doubt::Inaccurate(message.into()));
@@ -107,8 +108,8 @@ pub fn power(a: &Value, b: &Value, doubt: &mut Option<Doubt>) -> Result<Value> {
             };
             (power, a.sparsity())
         }
-        (_, Some(p)) if a.shape().is_square() => (settle(spectral::power(&x, p)?, doubt), Sparsity::Full),
-        (Some(s), _) if b.shape().is_square() => (settle(spectral::scalar_power(s, &y)?, doubt), Sparsity::Full),
+        (_, Some(p)) if a.shape().is_square() => (settle(functions::power(&x, p)?, doubt), Sparsity::Full),
+        (Some(s), _) if b.shape().is_square() => (settle(functions::scalar_power(s, &y)?, doubt), Sparsity::Full),
         (base, exponent) => {
             let error = error!("^ needs a square matrix and a scalar, not {} and {}", a.describe(), b.describe());
             let error = if base.is_none() { error.blame(0) } else { error };

@@ -12,6 +12,7 @@ pub use power::{has_real_power, real_power};
 use super::{Class, Sparsity, Value, display};
 use crate::error::{Result, bail, error};
 use crate::linalg::product::Form;
+use crate::linalg::systems::RecentFactors;
 use crate::linalg::{Array, Doubt, Matrix, Scalar, c64, on_matrix};
 use crate::operator::{BinaryOp, UnaryOp};
 use elementwise::{Typed, operands};
@@ -96,7 +97,13 @@ pub fn divide(a: Value, b: Value) -> Result<Value> {
 }
 
 /// `doubt` receives the reason to distrust the result of a division or a power, if there is one.
-pub fn binary(op: BinaryOp, a: Value, b: Value, doubt: &mut Option<Doubt>) -> Result<Value> {
+pub fn binary(
+    op: BinaryOp,
+    a: Value,
+    b: Value,
+    recent: &mut RecentFactors,
+    doubt: &mut Option<Doubt>,
+) -> Result<Value> {
     use BinaryOp::*;
     let is_string = |value: &Value| value.class() == Some(Class::DoubleQuoted);
     let truth = |holds: bool| f64::from(holds);
@@ -113,8 +120,8 @@ pub fn binary(op: BinaryOp, a: Value, b: Value, doubt: &mut Option<Doubt>) -> Re
         DotLeftDivide => divide(b, a),
         Divide if b.numel() == 1 => divide(a, b),
         LeftDivide if a.numel() == 1 => divide(b, a),
-        Divide => matrix::right_divide(&a, &b, doubt),
-        LeftDivide => matrix::left_divide(&a, &b, doubt),
+        Divide => matrix::right_divide(&a, &b, recent, doubt),
+        LeftDivide => matrix::left_divide(&a, &b, recent, doubt),
         Power if a.numel() != 1 || b.numel() != 1 => matrix::power(&a, &b, doubt),
         Power | DotPower => power::elementwise(a, b),
         Equal | NotEqual if a.is_complex() || b.is_complex() => {
@@ -141,7 +148,7 @@ pub fn binary(op: BinaryOp, a: Value, b: Value, doubt: &mut Option<Doubt>) -> Re
 }
 
 /// `+` with double-quoted text. Where Matlab makes a string array, a cell array of texts stands in.
-fn join_texts(a: &Value, b: &Value) -> Result<Value> {
+pub fn join_texts(a: &Value, b: &Value) -> Result<Value> {
     let texts = |value: &Value| match value {
         Value::Bool(truth) => Ok(Array::scalar(truth.to_string())),
         _ if value.is_char() || value.class().is_none() => value.strings(),

@@ -1,6 +1,7 @@
 //! The Runge-Kutta pair of Dormand and Prince, of orders 5 and 4, with the step control of Shampine and Reichelt.
 
 use crate::error::Result;
+use crate::linalg::vector::length;
 use crate::linalg::{Scalar, c64};
 
 const NODES: [f64; 6] = [1.0 / 5.0, 3.0 / 10.0, 4.0 / 5.0, 8.0 / 9.0, 1.0, 1.0];
@@ -98,8 +99,7 @@ impl<'a> Stepper<'a> {
             return f64::INFINITY;
         }
         if self.control.by_norm {
-            let norm = |v: &[c64]| faer::ColRef::from_slice(v).norm_l2();
-            return norm(change) / norm(&self.old).max(norm(&self.state)).max(threshold(0));
+            return length(change) / length(&self.old).max(length(&self.state)).max(threshold(0));
         }
         let size =
             |k: usize| change[k].modulus() / self.old[k].modulus().max(self.state[k].modulus()).max(threshold(k));

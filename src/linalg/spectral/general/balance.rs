@@ -1,7 +1,7 @@
 //! Balancing: a permutation that sets apart the values that can be read off, and exact scaling of the rest.
 
 use crate::linalg::spectral::Balancing;
-use crate::linalg::spectral::kernels::{magnitude, sum_of_magnitudes};
+use crate::linalg::vector::{magnitude, sum_of_magnitudes};
 use crate::linalg::{Array, Result, Scalar, c64};
 use std::ops::Range;
 

@@ -1,47 +1,34 @@
 //! The eigenproblem of one block that is not Hermitian.
 
-mod balance;
-mod hessenberg;
-mod multishift;
-mod qr;
+pub mod balance;
+pub mod multishift;
+pub mod qr;
 mod schur;
-mod vectors;
-mod walls;
+pub mod vectors;
 
-pub use balance::Balance;
-pub use hessenberg::Reflections;
 pub use schur::{Schur, complex_schur, hessenberg, schur};
 
-use super::kernels::dense_copy;
-use super::{Balancing, Eigen, Wanted, normalize, probe, symmetry};
-use crate::linalg::{Array, Matrix, Result, Scalar, c64};
-use balance::Side;
+use super::{Balancing, Eigen, Wanted};
+use crate::linalg::phase::normalize;
+use crate::linalg::{Array, Matrix, Result, Scalar, c64, probe, symmetry, tuning};
+use balance::{Balance, Side};
 use vectors::Shifts;
 
-/// Up to these orders, the plain QR iteration is faster than the multishift one.
-const MOST_FOR_PLAIN_REAL: usize = 250;
-const MOST_FOR_PLAIN_COMPLEX: usize = 120;
-
 /// An [`Eigen`] in the making.
-struct Found {
-    values: Vec<c64>,
-    right: Option<Array<c64>>,
-    left: Option<Array<c64>>,
-}
-
-pub fn solve(a: &Matrix, wanted: Wanted, balancing: Balancing) -> Result<Eigen> {
-    let found = solve_in_one_scale(a, wanted, balancing)?;
-    walls::refine(a, found, wanted)
+pub struct Found {
+    pub values: Vec<c64>,
+    pub right: Option<Array<c64>>,
+    pub left: Option<Array<c64>>,
 }
 
 /// The errors are relative to the largest entries of the balanced matrix.
-fn solve_in_one_scale(a: &Matrix, wanted: Wanted, balancing: Balancing) -> Result<Eigen> {
+pub fn solve(a: &Matrix, wanted: Wanted, balancing: Balancing) -> Result<Eigen> {
     if a.is_complex() { solve_as::<c64>(a, wanted, balancing) } else { solve_as::<f64>(a, wanted, balancing) }
 }
 
 fn solve_as<T: Scalar>(a: &Matrix, wanted: Wanted, balancing: Balancing) -> Result<Eigen> {
-    let (balance, balanced) = Balance::of(dense_copy::<T>(a)?, balancing)?;
-    if balance.core.len() > if T::IS_REAL { MOST_FOR_PLAIN_REAL } else { MOST_FOR_PLAIN_COMPLEX }
+    let (balance, balanced) = Balance::of(a.to_array::<T>()?, balancing)?;
+    if balance.core.len() > if T::IS_REAL { tuning::PLAIN_REAL_QR_UP_TO } else { tuning::PLAIN_COMPLEX_QR_UP_TO }
         && let Some(found) = multishift::solve(balanced.clone(), wanted)?
         && let Some(eigen) = found.finished(a, &balance)?
     {
@@ -53,7 +40,7 @@ fn solve_as<T: Scalar>(a: &Matrix, wanted: Wanted, balancing: Balancing) -> Resu
         return Ok(eigen);
     }
     // Undoing the scaling can magnify the errors in the vectors. The values are good, and lead to better ones.
-    let (balance, permuted) = Balance::of(dense_copy::<T>(a)?, Balancing::Off)?;
+    let (balance, permuted) = Balance::of(a.to_array::<T>()?, Balancing::Off)?;
     let found = Found::new(Schur::of(permuted, wanted)?, &values, Shifts::Given(&values), wanted)?;
     found.finished(a, &balance)?.ok_or_else(|| probe::failure("the eigenvectors"))
 }
@@ -88,7 +75,7 @@ impl Found {
     }
 }
 
-fn fits(a: &Matrix, Eigen { values, right, left }: &Eigen) -> Result<bool> {
+pub fn fits(a: &Matrix, Eigen { values, right, left }: &Eigen) -> Result<bool> {
     let size = symmetry::size(a);
     if let Some(left) = left
         && !probe::vectors_fit(&a.adjoint()?, size, values.iter().map(c64::conj), left)
@@ -116,7 +103,7 @@ fn impose_real_symmetry(values: &[c64], vectors: &mut Array<c64>) {
 /// The triangular Schur form of `a` after balancing.
 pub fn balanced_schur(a: &Matrix) -> Result<(Balance, Matrix, Schur<c64>)> {
     fn balanced<T: Scalar>(a: &Matrix) -> Result<(Balance, Matrix)> {
-        Balance::of(dense_copy::<T>(a)?, Balancing::On).map(|(balance, balanced)| (balance, balanced.into()))
+        Balance::of(a.to_array::<T>()?, Balancing::On).map(|(balance, balanced)| (balance, balanced.into()))
     }
     let (balance, balanced) = if a.is_complex() { balanced::<c64>(a)? } else { balanced::<f64>(a)? };
     let form = complex_schur(&balanced)?;

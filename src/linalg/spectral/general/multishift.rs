@@ -2,14 +2,11 @@
 
 use super::Found;
 use crate::linalg::spectral::Wanted;
-use crate::linalg::spectral::kernels::{largest, magnitude, par_for, rescale, unit_scale};
-use crate::linalg::{Array, Matrix, Result, Scalar, Shape, c64};
+use crate::linalg::vector::{largest, magnitude, rescale, unit_scale};
+use crate::linalg::{Array, Matrix, Result, Scalar, Shape, c64, memory, threads, tuning};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::evd::{self, ComputeEigenvectors};
 use faer::{ColMut, Par};
-
-/// Below this order, a second thread only gets in the way.
-const LEAST_SHARED: usize = 700;
 
 /// Nothing if the iteration fails. The result is unchecked, and the vectors have any length.
 #[inline(never)]
@@ -17,13 +14,13 @@ pub fn solve<T: Scalar>(mut a: Array<T>, wanted: Wanted) -> Result<Option<Found>
     let n = a.rows();
     let scale = unit_scale(largest(a.data().iter().map(|&z| magnitude(z))).min(f64::MAX));
     rescale(a.data_mut(), scale);
-    let par = if n < LEAST_SHARED { Par::Seq } else { par_for((n as f64).powi(3)) };
-    crate::linalg::memory::check::<T>(a.shape(), 3 * n * n)?;
-    let mut found = match a.into() {
-        Matrix::Real(a) => real(&a, wanted, par)?,
-        Matrix::Complex(a) => complex(&a, wanted, par)?,
+    memory::check::<[T; 3]>(a.shape(), n * n)?;
+    let flops = if n < tuning::GENERAL_THREADS_FROM { 0.0 } else { (n as f64).powi(3) };
+    let mut found = threads::with_par(flops, |par| match a.into() {
+        Matrix::Real(a) => real(&a, wanted, par),
+        Matrix::Complex(a) => complex(&a, wanted, par),
         _ => unreachable!("it was made from an array"),
-    };
+    })?;
     found.iter_mut().for_each(|found| rescale(&mut found.values, 1.0 / scale));
     Ok(found)
 }

@@ -1,7 +1,7 @@
 //! The shifted QR iteration on a Hessenberg matrix: one shift at a time if it is complex, a pair if it is real.
 
-use super::hessenberg::reflect;
-use crate::linalg::spectral::kernels::{EPS, magnitude, norm, vectorized};
+use crate::linalg::householder::reflect;
+use crate::linalg::vector::{length, magnitude, vectorised};
 use crate::linalg::{Array, Scalar, c64};
 use std::ops::Range;
 
@@ -32,7 +32,7 @@ pub fn triangularize<T: Scalar>(t: &mut Array<T>, q: &mut Array<T>) -> bool {
             return false;
         }
         let bulge = first_column(t, start, shift(t, start..end, sweeps));
-        vectorized!(sweep(t, q, start..end, bulge));
+        vectorised!(sweep(t, q, start..end, bulge));
     }
     true
 }
@@ -44,12 +44,12 @@ fn is_negligible<T: Scalar>(t: &Array<T>, k: usize) -> bool {
     if near == 0.0 {
         near = [k - 1, k + 1].iter().filter(|&&i| i > 0 && i < t.rows()).map(|&i| magnitude(t[(i, i - 1)])).sum();
     }
-    if below <= TINY || below > EPS * near {
+    if below <= TINY || below > f64::EPSILON * near {
         return below <= TINY;
     }
-    let gap = magnitude(t[(k - 1, k - 1)] - t[(k, k)]).max(EPS * corner);
+    let gap = magnitude(t[(k - 1, k - 1)] - t[(k, k)]).max(f64::EPSILON * corner);
     let scale = below.max(above) + corner.max(gap);
-    below * (above / scale) <= TINY.max(EPS * corner * (gap / scale))
+    below * (above / scale) <= TINY.max(f64::EPSILON * corner * (gap / scale))
 }
 
 /// The eigenvalue of the last 2×2 block that is nearer to its last entry; now and then another, to break a cycle.
@@ -143,11 +143,11 @@ fn reflect_both_sides<T: Scalar, const M: usize>(
 
 /// Rotates basis vectors `k` and `k + 1` of a Schur form so that the first points along `toward`.
 pub fn rotate_basis<T: Scalar>(t: &mut Array<T>, q: &mut Array<T>, k: usize, toward: [T; 2]) {
-    let length = norm(&toward);
-    if length == 0.0 {
+    let norm = length(&toward);
+    if norm == 0.0 {
         return;
     }
-    let [c, s] = toward.map(|z| z / length);
+    let [c, s] = toward.map(|z| z / norm);
     for col in k..t.cols() {
         let (x, y) = (t[(k, col)], t[(k + 1, col)]);
         (t[(k, col)], t[(k + 1, col)]) = (c.conjugated() * x + s.conjugated() * y, c * y - s * x);

@@ -1,12 +1,12 @@
 //! The Schur and Hessenberg forms.
 
 use super::balance::Balance;
-use super::hessenberg::Reflections;
 use super::qr::{rotate_basis, triangularize};
-use crate::linalg::spectral::kernels::{dense_copy, norm, rescale, sum_of_magnitudes, unit_scale};
-use crate::linalg::spectral::symmetry::{self, make_hermitian};
-use crate::linalg::spectral::{Balancing, Wanted, eigen, is_hermitian, probe};
-use crate::linalg::{Array, Csc, Matrix, Result, Scalar, c64};
+use crate::linalg::spectral::hessenberg::Hessenberg;
+use crate::linalg::spectral::{Balancing, Wanted};
+use crate::linalg::symmetry::{self, is_hermitian};
+use crate::linalg::vector::{length, rescale, sum_of_magnitudes, unit_scale};
+use crate::linalg::{Array, Matrix, Result, Scalar, c64, probe};
 
 /// `A = q*t*q'`, with `t` upper triangular but for 2×2 blocks that hold the conjugate pairs of a real matrix.
 pub struct Schur<T> {
@@ -16,12 +16,12 @@ pub struct Schur<T> {
 
 impl<T: Scalar> Schur<T> {
     /// For `Wanted::Values`, `q` is empty and only the diagonal blocks of `t` are right.
-    pub(super) fn of(mut a: Array<T>, wanted: Wanted) -> Result<Self> {
+    pub fn of(mut a: Array<T>, wanted: Wanted) -> Result<Self> {
         let scale = unit_scale(sum_of_magnitudes(a.data()));
         rescale(a.data_mut(), scale);
-        let reflections = Reflections::to_hessenberg(a);
-        let mut q = if wanted == Wanted::Values { Array::default() } else { reflections.unitary()? };
-        let mut t = reflections.hessenberg()?;
+        let reduced = Hessenberg::of(a);
+        let mut t = reduced.h()?;
+        let mut q = if wanted == Wanted::Values { Array::default() } else { reduced.q().unitary(t.rows())? };
         if !triangularize(&mut t, &mut q) {
             return Err(probe::failure("the eigenvalues"));
         }
@@ -31,14 +31,14 @@ impl<T: Scalar> Schur<T> {
 
     /// The form of any finite square matrix, checked.
     fn checked(a: &Matrix) -> Result<Self> {
-        let (balance, permuted) = Balance::of(dense_copy::<T>(a)?, Balancing::Off)?;
+        let (balance, permuted) = Balance::of(a.to_array::<T>()?, Balancing::Off)?;
         let Self { q, t } = Self::of(permuted, Wanted::Right)?;
         let q = balance.permuted_back(q)?;
         check_similarity(a, &q.clone().into(), &t.clone().into(), "the Schur form")?;
         Ok(Self { q, t })
     }
 
-    pub(super) fn values(&self) -> Vec<c64> {
+    pub fn values(&self) -> Vec<c64> {
         let t = &self.t;
         let mut values: Vec<c64> = (0..t.rows()).map(|k| t[(k, k)].widened()).collect();
         for k in (1..t.rows()).filter(|&k| t[(k, k - 1)].is_nonzero()) {
@@ -50,7 +50,7 @@ impl<T: Scalar> Schur<T> {
     }
 
     /// The triangular form. Real values stay exactly real, and pairs exactly conjugate.
-    pub(super) fn into_complex(self) -> Schur<c64> {
+    pub fn into_complex(self) -> Schur<c64> {
         let values = self.values();
         let (mut q, mut t) = (self.q.map(|z| z.widened()), self.t.map(|z| z.widened()));
         for k in 1..t.rows() {
@@ -79,14 +79,8 @@ pub fn complex_schur(a: &Matrix) -> Result<Schur<c64>> {
     if a.is_complex() { Schur::checked(a) } else { Ok(Schur::<f64>::checked(a)?.into_complex()) }
 }
 
-/// `(Q, T)`, both real if `A` is. `T` is diagonal if `A` is Hermitian.
+/// `(Q, T)` of a finite matrix, both real if it is.
 pub fn schur(a: &Matrix) -> Result<(Matrix, Matrix)> {
-    a.require_decomposable()?;
-    if is_hermitian(a) {
-        let found = eigen(a, Wanted::Right)?;
-        let t = Csc::diagonal(a.rows(), a.rows(), (0, 0), &found.values)?;
-        return Ok((found.right.unwrap_or_default(), t.into()));
-    }
     fn parts<T: Scalar>(form: Schur<T>) -> (Matrix, Matrix) {
         (form.q.into(), form.t.into())
     }
@@ -96,17 +90,28 @@ pub fn schur(a: &Matrix) -> Result<(Matrix, Matrix)> {
 /// `(Q, H)` with `A = Q*H*Q'`. `H` is tridiagonal if `A` is Hermitian.
 pub fn hessenberg(a: &Matrix) -> Result<(Matrix, Matrix)> {
     fn reduce<T: Scalar>(a: &Matrix) -> Result<(Matrix, Matrix)> {
-        let (n, mut dense) = (a.rows(), dense_copy::<T>(a)?);
+        let n = a.rows();
+        let mut dense = a.to_array::<T>()?;
         let scale = unit_scale(sum_of_magnitudes(dense.data()));
         rescale(dense.data_mut(), scale);
-        let reflections = Reflections::to_hessenberg(dense);
-        let mut h = reflections.hessenberg()?;
+        let reduced = Hessenberg::of(dense);
+        let mut h = reduced.h()?;
+        let mut q = reduced.q().unitary(n)?;
+        // A phase on each basis vector makes the subdiagonal real, which faer does not.
+        for k in 1..n {
+            let below = h[(k, k - 1)];
+            if below.im() != 0.0 {
+                let phase = below.direction();
+                h.col_mut(k).iter_mut().chain(q.col_mut(k)).for_each(|z| *z *= phase);
+                (k..n).for_each(|col| h[(k, col)] *= phase.conjugated());
+                h[(k, k - 1)] = T::from(below.modulus());
+            }
+        }
         if is_hermitian(a) {
-            h = Array::from_fn(n, n, |row, col| if row < col { h[(col, row)].conjugated() } else { h[(row, col)] })?;
-            make_hermitian(&mut h);
+            h = Array::from_fn(n, n, |row, col| T::from(h[(row.max(col), row.min(col))].re()))?;
         }
         rescale(h.data_mut(), 1.0 / scale);
-        Ok((reflections.unitary()?.into(), h.into()))
+        Ok((q.into(), h.into()))
     }
     a.require_decomposable()?;
     let (q, h) = if a.is_complex() { reduce::<c64>(a)? } else { reduce::<f64>(a)? };
@@ -119,6 +124,6 @@ fn check_similarity(a: &Matrix, q: &Matrix, t: &Matrix, what: &str) -> Result<()
     let (size, mut x) = (symmetry::size(a).max(f64::MIN_POSITIVE), probe::irregular(a.rows(), 0));
     rescale(&mut x, unit_scale(size.sqrt()));
     let residual = probe::distance(probe::apply(a, &probe::apply(q, &x)), &probe::apply(q, &probe::apply(t, &x)));
-    let fits = residual <= probe::tolerance(a.rows()) * (norm(&x) * size) && probe::is_unitary(q);
+    let fits = residual <= probe::tolerance(a.rows()) * (length(&x) * size) && probe::is_unitary(q);
     if fits { Ok(()) } else { Err(probe::failure(what)) }
 }

@@ -2,11 +2,9 @@
 
 use super::Schur;
 use super::balance::Side;
-use crate::linalg::spectral::kernels::{
-    EPS, add_multiple, magnitude, product, rescale, sum_of_magnitudes, unit_scale, vectorized,
-};
-use crate::linalg::spectral::probe;
-use crate::linalg::{Array, Result, Scalar, Shape, c64};
+use crate::linalg::product::multiply_arrays;
+use crate::linalg::vector::{add_multiple, magnitude, rescale, sum_of_magnitudes, unit_scale, vectorised};
+use crate::linalg::{Array, Result, Scalar, Shape, c64, probe};
 
 /// Divisors are kept above this and components below its inverse square root, so that nothing overflows.
 const FLOOR: f64 = 1e-190;
@@ -42,18 +40,18 @@ pub fn from_schur(form: &Schur<c64>, shifts: Shifts, side: Side) -> Result<Array
                 (seen(values[col]), n)
             }
         };
-        vectorized!(substitute(&t, value, x, unknowns));
+        vectorised!(substitute(&t, value, x, unknowns));
         if side == Side::Left {
             x.reverse();
         }
     }
-    product(&form.q, &solutions)
+    multiply_arrays(&form.q, &solutions)
 }
 
 /// Solves `(value - T)*y = x` in the first `unknowns` rows, up to a factor on the whole of `x`.
 #[inline(always)]
 fn substitute(t: &Array<c64>, value: c64, x: &mut [c64], unknowns: usize) {
-    let noise = EPS * magnitude(value);
+    let noise = f64::EPSILON * magnitude(value);
     let mut size = 1.0;
     for k in (0..unknowns).rev() {
         let gap = value - t[(k, k)];

@@ -1,7 +1,8 @@
 //! The values of a graded tridiagonal matrix by bisection, whose errors are relative to each entry.
 
 use super::tridiagonal::Tridiagonal;
-use crate::linalg::spectral::kernels::{for_chunks, par_for, vectorized};
+use crate::linalg::threads;
+use crate::linalg::vector::vectorised;
 
 /// This many values are sought at once, which hides the time that a division takes.
 const LANES: usize = 16;
@@ -11,13 +12,14 @@ const BOUND: f64 = 16.0;
 pub fn values(matrix: &Tridiagonal) -> Vec<f64> {
     let n = matrix.diagonal.len();
     let mut values = vec![0.0; n];
-    for_chunks(&mut values, LANES, par_for(600.0 * (n * n) as f64), &|first, found| {
+    let groups = (0..).step_by(LANES).zip(values.chunks_mut(LANES));
+    threads::for_each(threads::count_for(600.0 * (n as f64).powi(2)), groups, |(first, found)| {
         // Halving the range of bit patterns, not of numbers, ends after 63 steps at any magnitude.
         let number = |bits: i64| f64::from_bits(bits.unsigned_abs()).copysign(bits as f64);
         let (mut low, mut high) = ([-(BOUND.to_bits() as i64); LANES], [BOUND.to_bits() as i64; LANES]);
         for _ in 0..64 {
             let middle: [i64; LANES] = std::array::from_fn(|k| low[k].midpoint(high[k]));
-            let counts = vectorized!(count_up_to(matrix, middle.map(number)));
+            let counts = vectorised!(count_up_to(matrix, middle.map(number)));
             for k in 0..LANES {
                 *(if counts[k] > (first + k) as f64 { &mut high[k] } else { &mut low[k] }) = middle[k];
             }

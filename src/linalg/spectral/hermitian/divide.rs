@@ -5,15 +5,12 @@
 use super::ql::{self, hypotenuse};
 use super::secular::{self, Root};
 use super::tridiagonal::Tridiagonal;
-use crate::linalg::Array;
-use crate::linalg::spectral::kernels::{EPS, for_chunks, inner, largest, multiply_into, par_for, rotate, vectorized};
+use crate::linalg::product::multiply_into;
+use crate::linalg::vector::{dot, largest, rotate, vectorised};
+use crate::linalg::{Array, threads, tuning};
 use faer::{Accum, MatMut, MatRef, Par};
 use std::ops::Range;
 
-/// Parts up to this order are left to the QL iteration.
-const LEAF: usize = 24;
-/// Parts from this order on are shared among threads.
-const SHARED: usize = 128;
 /// New vectors are formed this many at a time.
 const PANEL: usize = 128;
 
@@ -27,8 +24,8 @@ pub enum Rows {
 /// Leaves the values, in no order, on the diagonal, and tells whether it converged. `vectors` starts as zeros.
 pub fn diagonalize(matrix: &mut Tridiagonal, kept: Rows, vectors: &mut Array<f64>) -> bool {
     let n = matrix.diagonal.len() as f64;
-    let negligible = 2.0 * EPS * largest(matrix.diagonal.iter().chain(&matrix.coupling).map(|x| x.abs()));
-    Part::whole(matrix, kept, vectors).solve(negligible, par_for(100.0 * n * n))
+    let negligible = 2.0 * f64::EPSILON * largest(matrix.diagonal.iter().chain(&matrix.coupling).copied());
+    Part::whole(matrix, kept, vectors).solve(negligible, threads::count_for(100.0 * n * n))
 }
 
 /// As [`diagonalize`], by the QL iteration alone.
@@ -77,36 +74,39 @@ impl<'a> Part<'a> {
             Rows::All => (0..n).for_each(|k| columns[k * stride + rows.start + k] = 1.0),
             Rows::Ends => (columns[0], columns[2 * n - 1]) = (1.0, 1.0),
         }
-        vectorized!(ql::diagonalize(self.diagonal, self.coupling, |k, c, s| {
+        vectorised!(ql::diagonalize(self.diagonal, self.coupling, |k, c, s| {
             let (x, y) = columns[k * stride..].split_at_mut(stride);
             rotate(&mut x[rows.clone()], &mut y[rows.clone()], c, s);
         }))
     }
 
-    fn solve(&mut self, negligible: f64, par: Par) -> bool {
+    fn solve(&mut self, negligible: f64, threads: usize) -> bool {
         let n = self.diagonal.len();
-        if n <= LEAF {
+        if n <= tuning::QL_LEAF_UP_TO {
             return self.iterate();
         }
         let (half, stride, kept) = (n / 2, self.stride, self.kept);
-        let par = if n < SHARED { Par::Seq } else { par };
+        let threads = if n < tuning::DIVIDE_THREADS_FROM { 1 } else { threads };
         let link = self.coupling[half - 1];
         self.diagonal[half - 1..=half].iter_mut().for_each(|d| *d -= link.abs());
         let border = self.rows.start + if kept == Rows::All { half } else { 1 };
         let rows = if kept == Rows::All { (self.rows.start..border, border..self.rows.end) } else { (0..2, 0..2) };
         let (diagonals, couplings) = (self.diagonal.split_at_mut(half), self.coupling.split_at_mut(half));
         let columns = self.columns.split_at_mut(half * stride);
-        let mut upper =
+        let upper =
             Part { diagonal: diagonals.0, coupling: couplings.0, columns: columns.0, stride, rows: rows.0, kept };
-        let mut lower =
+        let lower =
             Part { diagonal: diagonals.1, coupling: couplings.1, columns: columns.1, stride, rows: rows.1, kept };
-        let (mut first, mut second) = (|| upper.solve(negligible, par), || lower.solve(negligible, par));
-        if (if par.degree() > 1 { rayon::join(first, second) } else { (first(), second()) }) != (true, true) {
+        let mut converged = [false; 2];
+        threads::for_each(threads, [upper, lower].into_iter().zip(&mut converged), |(mut part, converged)| {
+            *converged = part.solve(negligible, threads.div_ceil(2));
+        });
+        if converged != [true; 2] {
             return false;
         }
         let mixed = self.deflate(link, negligible);
         if !mixed.is_empty() {
-            self.join(mixed, border, par);
+            self.join(mixed, border, threads);
         }
         true
     }
@@ -148,9 +148,9 @@ impl<'a> Part<'a> {
     }
 
     /// Replaces the mixed vectors by those of the whole, which take the first columns.
-    fn join(&mut self, mut mixed: Vec<Mixed>, border: usize, par: Par) {
+    fn join(&mut self, mut mixed: Vec<Mixed>, border: usize, threads: usize) {
         let (count, stride, kept) = (mixed.len(), self.stride, self.kept);
-        let roots = solve_secular(&mut mixed, par);
+        let roots = solve_secular(&mut mixed, threads);
         mixed.sort_by_key(|vector| vector.support);
         let halves = [
             (self.rows.start..border, 0..mixed.partition_point(|vector| vector.support < Support::Lower)),
@@ -164,17 +164,18 @@ impl<'a> Part<'a> {
         self.clear_front(&mixed);
         self.diagonal.iter_mut().zip(&roots).for_each(|(value, root)| *value = root.value());
         let (poles, z): (Vec<f64>, Vec<f64>) = mixed.iter().map(|vector| (vector.pole, vector.z)).unzip();
-        for_chunks(&mut self.columns[..count * stride], PANEL * stride, par, &|offset, panel| {
-            let (roots, width) = (&roots[offset / stride..], panel.len() / stride);
+        let panels = self.columns[..count * stride].chunks_mut(PANEL * stride).zip(roots.chunks(PANEL));
+        threads::for_each(threads, panels, |(panel, roots)| {
+            let width = roots.len();
             if kept == Rows::Ends {
                 let mut weights = vec![0.0; count];
-                return vectorized!(for (ends, root) in panel.chunks_exact_mut(2).zip(roots) {
+                return vectorised!(for (ends, root) in panel.chunks_exact_mut(2).zip(roots) {
                     root.write_vector(&poles, &z, &mut weights);
-                    (0..2).for_each(|k| ends[k] = inner(&old[k], &weights[halves[k].1.clone()]));
+                    (0..2).for_each(|k| ends[k] = dot(&old[k], &weights[halves[k].1.clone()]));
                 });
             }
             let mut weights = vec![0.0; count * width];
-            vectorized!(for (vector, root) in weights.chunks_exact_mut(count).zip(roots) {
+            vectorised!(for (vector, root) in weights.chunks_exact_mut(count).zip(roots) {
                 root.write_vector(&poles, &z, vector);
             });
             let weights = MatRef::from_column_major_slice(&weights, count, width);
@@ -201,16 +202,18 @@ impl<'a> Part<'a> {
 }
 
 /// The new values. Each `z` is corrected to fit them.
-fn solve_secular(mixed: &mut [Mixed], par: Par) -> Vec<Root> {
+fn solve_secular(mixed: &mut [Mixed], threads: usize) -> Vec<Root> {
     let (poles, mut z): (Vec<f64>, Vec<f64>) = mixed.iter().map(|vector| (vector.pole, vector.z)).unzip();
     let weights: Vec<f64> = z.iter().map(|z| z * z).collect();
     let mut roots = vec![Root::default(); poles.len()];
-    for_chunks(&mut roots, PANEL, par, &|first, chunk| {
-        vectorized!(for (k, root) in chunk.iter_mut().enumerate() {
-            *root = secular::root(&poles, &weights, first + k);
+    threads::for_each(threads, roots.chunks_mut(PANEL).enumerate(), |(panel, chunk)| {
+        vectorised!(for (k, root) in chunk.iter_mut().enumerate() {
+            *root = secular::root(&poles, &weights, panel * PANEL + k);
         })
     });
-    for_chunks(&mut z, PANEL, par, &|first, chunk| vectorized!(secular::match_to_roots(chunk, first, &poles, &roots)));
+    threads::for_each(threads, z.chunks_mut(PANEL).enumerate(), |(panel, chunk)| {
+        vectorised!(secular::match_to_roots(chunk, panel * PANEL, &poles, &roots))
+    });
     mixed.iter_mut().zip(z).for_each(|(vector, z)| vector.z = z);
     roots
 }

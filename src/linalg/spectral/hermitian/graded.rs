@@ -4,14 +4,11 @@
 //! vectors span is still right, and the matrix restricted to it no longer holds anything large.
 
 use super::dense_pairs;
-use super::tridiagonal::Method;
-use crate::linalg::product::{Form, multiply_dense};
-use crate::linalg::spectral::kernels::{
-    EPS, add_multiple, columns, inner, largest, magnitude, product, rescale, sort_pairs, unit_scale,
-};
-use crate::linalg::spectral::probe;
-use crate::linalg::spectral::symmetry::{GRADED, make_hermitian};
-use crate::linalg::{Array, Result, Scalar};
+use super::tridiagonal::{Method, sort_pairs};
+use crate::linalg::product::{Form, multiply_arrays, multiply_dense};
+use crate::linalg::symmetry::make_hermitian;
+use crate::linalg::vector::{add_multiple, dot, largest, magnitude, rescale, unit_scale};
+use crate::linalg::{Array, Result, Scalar, probe, tuning};
 
 /// Each level settles five decades of the spectrum or more.
 const MOST_LEVELS: usize = 8;
@@ -25,7 +22,7 @@ pub fn refine<T: Scalar>(a: &Array<T>, values: &mut [f64], vectors: &mut Array<T
     for _ in 0..MOST_LEVELS {
         sort_pairs(values, vectors, f64::abs);
         let Some(count) = count_small(&values[..open]) else { break };
-        let mut small = columns(vectors, 0..count);
+        let mut small = vectors.columns(0..count);
         let mut restricted = decouple(a, values, vectors, &mut small)?;
         let size = largest(restricted.data().iter().map(|&z| magnitude(z)));
         if size <= rounding(a, &small) {
@@ -38,7 +35,7 @@ pub fn refine<T: Scalar>(a: &Array<T>, values: &mut [f64], vectors: &mut Array<T
         make_hermitian(&mut restricted);
         let (found, mixing) = dense_pairs(restricted, method)?.ok_or_else(|| probe::failure("the eigenvalues"))?;
         values.iter_mut().zip(found).for_each(|(value, found)| *value = found / scale);
-        vectors.data_mut()[..small.data().len()].copy_from_slice(product(&small, &mixing)?.data());
+        vectors.data_mut()[..small.data().len()].copy_from_slice(multiply_arrays(&small, &mixing)?.data());
         open = count;
     }
     sort_pairs(values, vectors, |value| value);
@@ -47,7 +44,7 @@ pub fn refine<T: Scalar>(a: &Array<T>, values: &mut [f64], vectors: &mut Array<T
 
 /// How many of the values, which ascend in size, are small beside the last. The count ends at a wide gap.
 fn count_small(values: &[f64]) -> Option<usize> {
-    let limit = values.last()?.abs() / GRADED;
+    let limit = values.last()?.abs() / tuning::GRADED;
     let gap = |count: &usize| values[*count].abs() - values[count - 1].abs();
     (1..values.len()).take_while(|count| values[count - 1].abs() < limit).max_by(|x, y| gap(x).total_cmp(&gap(y)))
 }
@@ -55,10 +52,10 @@ fn count_small(values: &[f64]) -> Option<usize> {
 /// Takes the large vectors out of the small ones, to first order, and returns `small'*A*small`.
 fn decouple<T: Scalar>(a: &Array<T>, values: &[f64], vectors: &mut Array<T>, small: &mut Array<T>) -> Result<Array<T>> {
     let (n, count) = (a.rows(), small.cols());
-    let mut image = product(a, small)?;
+    let mut image = multiply_arrays(a, small)?;
     let mut last_residual = f64::INFINITY;
     for _ in 0..MOST_PASSES {
-        let large = columns(vectors, count..n);
+        let large = vectors.columns(count..n);
         let coupling = multiply_dense(&large, Form::Adjoint, &image, Form::Plain)?;
         let angle = |i: usize, k: usize| coupling[(i, k)] / (values[count + i] - values[k]);
         let trusted = |angle: T| if magnitude(angle) <= LARGEST_ANGLE { angle } else { T::default() };
@@ -71,12 +68,12 @@ fn decouple<T: Scalar>(a: &Array<T>, values: &[f64], vectors: &mut Array<T>, sma
         );
         let returned = multiply_dense(small, Form::Plain, &opposite, Form::Adjoint)?;
         add_multiple(&mut vectors.data_mut()[count * n..], T::from(1.0), returned.data());
-        add_multiple(small.data_mut(), T::from(-1.0), product(&large, &angles)?.data());
-        image = product(a, small)?;
+        add_multiple(small.data_mut(), T::from(-1.0), multiply_arrays(&large, &angles)?.data());
+        image = multiply_arrays(a, small)?;
         // A pass leaves only the rounding of the residual that it found.
         let residual = largest(coupling.data().iter().map(|&z| magnitude(z)));
-        let size = largest((0..count).map(|k| inner(small.col(k), image.col(k)).modulus()));
-        if residual <= size.max(rounding(a, small) / EPS) || residual > 1e-4 * last_residual {
+        let size = largest((0..count).map(|k| dot(small.col(k), image.col(k)).modulus()));
+        if residual <= size.max(rounding(a, small) / f64::EPSILON) || residual > 1e-4 * last_residual {
             break;
         }
         last_residual = residual;
@@ -87,5 +84,5 @@ fn decouple<T: Scalar>(a: &Array<T>, values: &[f64], vectors: &mut Array<T>, sma
 /// The least that rounding leaves in `small'*A*small`. Below it, as in a null space, there is nothing to find.
 fn rounding<T: Scalar>(a: &Array<T>, small: &Array<T>) -> f64 {
     let weight = |col| small.col(col).iter().enumerate().map(|(k, z)| z.modulus_squared() * magnitude(a[(k, k)])).sum();
-    2.0 * EPS * largest((0..small.cols()).map(weight))
+    2.0 * f64::EPSILON * largest((0..small.cols()).map(weight))
 }

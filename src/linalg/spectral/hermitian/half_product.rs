@@ -1,6 +1,6 @@
 //! A Hermitian matrix times a vector, from one pass over its lower half. Most of a reduction's time is spent here.
 
-use crate::linalg::spectral::kernels::{add_multiple, inner};
+use crate::linalg::vector::{add_multiple, dot};
 use crate::linalg::{Array, Scalar, c64};
 use pulp::{Simd, WithSimd};
 
@@ -28,7 +28,7 @@ impl<T: Scalar> WithSimd for Share<'_, T> {
         let groups = if fits { m / GROUP } else { 0 };
         for col in (thread..m - groups * GROUP).step_by(threads) {
             let below = &column(col)[col + 1..];
-            y[col] += x[col] * column(col)[col].re() + inner(below, &x[col + 1..]);
+            y[col] += x[col] * column(col)[col].re() + dot(below, &x[col + 1..]);
             add_multiple(&mut y[col + 1..], x[col], below);
         }
         let count = groups.saturating_sub(thread).div_ceil(threads);

@@ -1,20 +1,21 @@
 //! The eigenproblem of one Hermitian block.
 
-mod bisection;
-mod divide;
-mod graded;
+pub mod bisection;
+pub mod divide;
+pub mod graded;
 mod half_product;
-mod ql;
-mod reduction;
+pub mod ql;
+pub mod reduction;
 mod secular;
-mod tridiagonal;
+pub mod tridiagonal;
 
-use super::kernels::{dense_copy, for_chunks, largest, par_for, rescale, unit_scale};
-use super::symmetry::{column_sizes, is_graded, make_hermitian};
-use super::{fix_phase, probe};
+use crate::linalg::phase::fix_phase;
+use crate::linalg::product::Form;
 use crate::linalg::structure::Band;
-use crate::linalg::{Array, Matrix, Result, Scalar, c64};
-use reduction::Reduction;
+use crate::linalg::symmetry::{column_sizes, is_graded, make_hermitian};
+use crate::linalg::vector::{largest, rescale, unit_scale};
+use crate::linalg::{Array, Matrix, Result, Scalar, c64, probe, threads};
+use reduction::reduce;
 use tridiagonal::{Method, Tridiagonal};
 
 /// Ascending values, and orthonormal vectors with the fixed phase, of the Hermitian part of `a`.
@@ -24,7 +25,7 @@ pub fn hermitian_eigen<T: Scalar>(a: &Array<T>) -> Result<(Vec<f64>, Array<T>)> 
     let part = Matrix::from(part).narrowed();
     part.require_decomposable()?;
     let (values, vectors) = pairs(&part)?;
-    Ok((values, dense_copy(&vectors)?))
+    Ok((values, vectors.to_array()?))
 }
 
 /// The ascending values of a matrix that is Hermitian to rounding.
@@ -39,8 +40,8 @@ pub fn values(a: &Matrix) -> Result<Vec<f64>> {
         (true, true) => Some(bisection::values(&Tridiagonal::of::<c64>(a, scale).0)),
         (true, false) => Tridiagonal::of::<c64>(a, scale).0.values()?,
         (false, true) => None,
-        (false, false) if a.is_complex() => Reduction::<c64>::of(scaled(a, scale)?)?.0.values()?,
-        (false, false) => Reduction::<f64>::of(scaled(a, scale)?)?.0.values()?,
+        (false, false) if a.is_complex() => reduce::<c64>(scaled(a, scale)?)?.tridiagonal().0.values()?,
+        (false, false) => reduce::<f64>(scaled(a, scale)?)?.tridiagonal().0.values()?,
     };
     if let Some(mut values) = found {
         rescale(&mut values, 1.0 / scale);
@@ -76,8 +77,8 @@ fn pairs_as<T: Scalar>(a: &Matrix) -> Result<(Vec<f64>, Matrix)> {
             graded::refine(&scaled(a, scale)?, &mut values, &mut vectors, method)?;
         }
         rescale(&mut values, 1.0 / scale);
-        let par = par_for(10.0 * (n * n) as f64);
-        for_chunks(vectors.data_mut(), 64 * n, par, &|_, chunk| chunk.chunks_exact_mut(n).for_each(fix_phase));
+        let threads = threads::count_for(10.0 * (n as f64).powi(2));
+        threads::for_each(threads, vectors.data_mut().chunks_mut(64 * n), |x| x.chunks_mut(n).for_each(fix_phase));
         let vectors = Matrix::from(vectors);
         if probe::vectors_fit(a, size, values.iter().map(c64::from), &vectors) && probe::is_unitary(&vectors) {
             return Ok((values, vectors));
@@ -90,10 +91,12 @@ fn pairs_as<T: Scalar>(a: &Matrix) -> Result<(Vec<f64>, Matrix)> {
 type Attempt<T> = Result<Option<(Vec<f64>, Array<T>)>>;
 
 /// The entries of `a` must be near 1 in size.
-fn dense_pairs<T: Scalar>(a: Array<T>, method: Method) -> Attempt<T> {
-    let (tridiagonal, phases, reduction) = Reduction::of(a)?;
-    let Some((values, vectors)) = tridiagonal.pairs(&phases, method)? else { return Ok(None) };
-    Ok(Some((values, reduction.transform_back(vectors)?)))
+pub fn dense_pairs<T: Scalar>(a: Array<T>, method: Method) -> Attempt<T> {
+    let reduced = reduce(a)?;
+    let (tridiagonal, phases) = reduced.tridiagonal();
+    let Some((values, mut vectors)) = tridiagonal.pairs(&phases, method)? else { return Ok(None) };
+    reduced.q().apply(vectors.data_mut(), Form::Plain);
+    Ok(Some((values, vectors)))
 }
 
 fn is_tridiagonal(a: &Matrix) -> bool {
@@ -101,7 +104,7 @@ fn is_tridiagonal(a: &Matrix) -> bool {
 }
 
 fn scaled<T: Scalar>(a: &Matrix, scale: f64) -> Result<Array<T>> {
-    let mut dense = dense_copy(a)?;
+    let mut dense = a.to_array::<T>()?;
     rescale(dense.data_mut(), scale);
     make_hermitian(&mut dense);
     Ok(dense)

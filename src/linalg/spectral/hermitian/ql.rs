@@ -1,7 +1,5 @@
 //! The implicit QL iteration, for small tridiagonal matrices.
 
-use crate::linalg::spectral::kernels::EPS;
-
 const MOST_SWEEPS: usize = 80;
 
 #[inline(always)]
@@ -18,7 +16,9 @@ pub fn diagonalize(d: &mut [f64], e: &mut [f64], mut turn: impl FnMut(usize, f64
     let n = d.len();
     for first in 0..n {
         for sweep in 0.. {
-            let is_cut = |k: usize| e[k].abs() <= 0.5 * EPS * (d[k].abs() + d[k + 1].abs()) + EPS * EPS;
+            let is_cut = |k: usize| {
+                e[k].abs() <= 0.5 * f64::EPSILON * (d[k].abs() + d[k + 1].abs()) + f64::EPSILON * f64::EPSILON
+            };
             let last = if n == 2 && first == 0 { 1 } else { (first..n - 1).find(|&k| is_cut(k)).unwrap_or(n - 1) };
             if last == first || e[first] == 0.0 {
                 break;

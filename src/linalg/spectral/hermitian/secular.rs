@@ -1,6 +1,6 @@
 //! The eigenproblem of `diag(poles) + z*z'`, which joins two halves in divide and conquer.
 
-use crate::linalg::spectral::kernels::{EPS, norm, rescale};
+use crate::linalg::vector::{length, rescale};
 
 const MOST_STEPS: usize = 200;
 
@@ -48,7 +48,7 @@ impl Root {
     #[inline(always)]
     pub fn write_vector(self, poles: &[f64], z: &[f64], vector: &mut [f64]) {
         vector.iter_mut().zip(poles).zip(z).for_each(|((x, &pole), z)| *x = z / self.below(pole));
-        rescale(vector, 1.0 / norm(vector));
+        rescale(vector, 1.0 / length(vector));
     }
 }
 
@@ -72,7 +72,7 @@ pub fn root(poles: &[f64], weights: &[f64], index: usize) -> Root {
         if step == 0 && !is_last && value < 0.0 {
             (root, low, high) = (Root { pole: poles[right], offset: -0.5 * width }, -width, 0.0);
         }
-        if value.abs() <= 2.0 * EPS * (1.0 + left_sum.abs() + right_sum.abs()) {
+        if value.abs() <= 2.0 * f64::EPSILON * (1.0 + left_sum.abs() + right_sum.abs()) {
             break;
         }
         *(if value < 0.0 { &mut low } else { &mut high }) = root.offset;

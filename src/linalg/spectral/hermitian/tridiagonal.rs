@@ -2,11 +2,7 @@
 
 use super::divide::{self, Rows};
 use super::{Attempt, ql};
-use crate::linalg::spectral::kernels::{direction, sort_pairs};
-use crate::linalg::{Array, Matrix, Result, Scalar, Shape};
-
-/// Up to this order, the QL iteration finds the values alone sooner than divide and conquer.
-const MOST_FOR_QL: usize = 96;
+use crate::linalg::{Array, Matrix, Result, Scalar, Shape, tuning};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Method {
@@ -33,7 +29,7 @@ impl Tridiagonal {
             phases = vec![T::from(1.0); n];
             for k in 1..n {
                 let below = entry(k, k - 1);
-                (coupling[k - 1], phases[k]) = (below.modulus(), direction(direction(below) * phases[k - 1]));
+                (coupling[k - 1], phases[k]) = (below.modulus(), (below.direction() * phases[k - 1]).direction());
             }
         }
         (Self { diagonal, coupling }, phases)
@@ -49,7 +45,7 @@ impl Tridiagonal {
     /// Ascending, or nothing if the iteration did not converge.
     pub fn values(mut self) -> Result<Option<Vec<f64>>> {
         let n = self.diagonal.len();
-        let converged = if n <= MOST_FOR_QL {
+        let converged = if n <= tuning::QL_VALUES_UP_TO {
             ql::diagonalize(&mut self.diagonal, &mut self.coupling, |_, _, _| ())
         } else {
             divide::diagonalize(&mut self, Rows::Ends, &mut Array::zeros(Shape::matrix(2, n))?)
@@ -75,5 +71,26 @@ impl Tridiagonal {
             Array::from_fn(n, n, |row, col| phases[row] * vectors[(row, col)])?
         };
         Ok(Some((self.diagonal, vectors)))
+    }
+}
+
+/// Sorts values by `key`, and with them the columns of `vectors`, which may have no rows.
+pub fn sort_pairs<T>(values: &mut [f64], vectors: &mut Array<T>, key: fn(f64) -> f64) {
+    if values.is_sorted_by_key(|&x| key(x)) {
+        return;
+    }
+    let mut source: smallvec::SmallVec<[usize; 16]> = (0..values.len()).collect();
+    source.sort_by(|&i, &k| key(values[i]).total_cmp(&key(values[k])));
+    let rows = vectors.rows();
+    for start in 0..source.len() {
+        let mut place = start;
+        while source[place] != start {
+            let next = std::mem::replace(&mut source[place], place);
+            values.swap(place, next);
+            let (left, right) = vectors.data_mut().split_at_mut(place.max(next) * rows);
+            left[place.min(next) * rows..][..rows].swap_with_slice(&mut right[..rows]);
+            place = next;
+        }
+        source[place] = place;
     }
 }

@@ -1,9 +1,9 @@
 //! Short steps of the exponential for up to four rows, on the stack: time loops take them by the million.
 
-use super::exponential::{SHORT, exp};
-use crate::linalg::spectral::kernels::magnitude;
-use crate::linalg::spectral::symmetry::{is_rounding, make_hermitian};
-use crate::linalg::{Array, Matrix, Scalar, Shape};
+use super::exponential::exp;
+use crate::linalg::symmetry::{is_rounding, make_hermitian};
+use crate::linalg::vector::magnitude;
+use crate::linalg::{Array, Matrix, Scalar, Shape, on_matrix, tuning};
 use std::array::from_fn;
 
 /// Up to this norm, the series of degree 16 is exact to rounding.
@@ -33,7 +33,7 @@ pub fn exponential(a: &Matrix) -> Option<Matrix> {
             _ => None,
         }
     }
-    crate::linalg::on_matrix!(a, x => by_order(x), _ => None)
+    on_matrix!(a, x => by_order(x), _ => None)
 }
 
 #[inline(always)]
@@ -49,7 +49,7 @@ fn add_product<T: Scalar, const N: usize>(mut sum: Square<T, N>, a: &Square<T, N
 fn series<T: Scalar, const N: usize>(a: &Array<T>) -> Option<Matrix> {
     let given: Square<T, N> = from_fn(|col| from_fn(|row| a.data()[row + col * N]));
     let sizes = given.map(|column| column.into_iter().map(magnitude).sum::<f64>());
-    if !sizes.iter().all(|&size| size <= SHORT) {
+    if !sizes.iter().all(|&size| size <= tuning::SHORT_STEP) {
         return None;
     }
     let mut squarings = 0;

@@ -1,8 +1,8 @@
 //! Functions of a Hermitian matrix, from its eigenvalues.
 
-use crate::linalg::product::{Factor, Form, multiply};
-use crate::linalg::spectral::kernels::{EPS, dense_copy, inner, largest, product};
-use crate::linalg::spectral::symmetry::{column_sizes, is_graded, make_hermitian};
+use crate::linalg::product::{Factor, Form, multiply, multiply_arrays};
+use crate::linalg::symmetry::{column_sizes, is_graded, make_hermitian};
+use crate::linalg::vector::{dot, largest};
 use crate::linalg::{Array, Matrix, Result, Scalar, c64, on_dense};
 
 /// `V*diag(values)*V'`, which is exactly Hermitian if the values are real.
@@ -30,13 +30,13 @@ pub fn exactly_hermitian(a: Matrix) -> Result<Matrix> {
 
 /// The rounding in an eigenvalue of a matrix of order `n`, relative to the entries that make it up.
 pub fn relative_noise(n: usize) -> f64 {
-    (16.0 + 4.0 * (n as f64).sqrt()) * EPS
+    (16.0 + 4.0 * (n as f64).sqrt()) * f64::EPSILON
 }
 
 /// For each of the ascending values, the size up to which it cannot be told from zero.
 pub fn noise_levels(a: &Matrix, values: &[f64], vectors: &Matrix) -> Result<Vec<f64>> {
     let n = values.len();
-    let overall = relative_noise(n) * largest(values.iter().map(|value| value.abs()));
+    let overall = relative_noise(n) * largest(values.iter().copied());
     let sizes = column_sizes(a);
     if values.iter().all(|value| value.abs() > overall) || !is_graded(&sizes) {
         return Ok(vec![overall; n]);
@@ -45,8 +45,8 @@ pub fn noise_levels(a: &Matrix, values: &[f64], vectors: &Matrix) -> Result<Vec<
     // as rounding, together with a barely negative value, is itself the rounding of an earlier step.
     let is_inherited = values[0] >= -overall && sizes.iter().any(|&size| size <= overall);
     let inherited = if is_inherited { -8.0 * values[0] } else { 0.0 };
-    let moduli = |x: &Matrix| dense_copy::<c64>(x).map(|x| x.map(|z| z.modulus()));
+    let moduli = |x: &Matrix| x.to_array::<c64>().map(|x| x.map(|z| z.modulus()));
     let weights = moduli(vectors)?;
-    let met = product(&moduli(a)?, &weights)?;
-    Ok((0..n).map(|k| (relative_noise(n) * inner(weights.col(k), met.col(k))).max(inherited).min(overall)).collect())
+    let met = multiply_arrays(&moduli(a)?, &weights)?;
+    Ok((0..n).map(|k| (relative_noise(n) * dot(weights.col(k), met.col(k))).max(inherited).min(overall)).collect())
 }

@@ -1,15 +1,13 @@
 //! Whether a matrix is Hermitian, or a multiple of one, to rounding; and whether it is graded.
 
-use super::kernels::{EPS, direction, largest, magnitude, sum_of_magnitudes};
-use crate::linalg::{Array, Matrix, Scalar, c64, on_matrix};
+use super::vector::{largest, magnitude, sum_of_magnitudes};
+use super::{Array, Matrix, Scalar, c64, on_matrix, tuning};
 use smallvec::{SmallVec, smallvec};
 
 /// The asymmetry that rounding explains, relative to the size of an entry's row and column.
-const ROUNDING: f64 = 64.0 * EPS;
+const ROUNDING: f64 = 64.0 * f64::EPSILON;
 /// How far an asymmetry may exceed the rounding that is seen elsewhere in its row.
 const SCATTER: f64 = 16.0;
-/// Columns that differ in size by this factor make a matrix graded.
-pub const GRADED: f64 = 1e5;
 /// Dense matrices are compared with their transposes in bands of this many columns, which stay in the cache.
 const BAND: usize = 16;
 
@@ -25,13 +23,17 @@ pub fn size(a: &Matrix) -> f64 {
 }
 
 pub fn is_graded(sizes: &[f64]) -> bool {
-    let limit = largest(sizes.iter().copied()) / GRADED;
+    let limit = largest(sizes.iter().copied()) / tuning::GRADED;
     sizes.iter().any(|&size| size < limit)
 }
 
 /// Whether a square matrix of finite numbers equals its adjoint to rounding.
 pub fn is_hermitian(a: &Matrix) -> bool {
-    all_pairs(a, |_, _, entry, mirror| entry == mirror.conj()) || is_twisted_adjoint(a, 1.0.into())
+    is_exactly_hermitian(a) || is_twisted_adjoint(a, 1.0.into())
+}
+
+pub fn is_exactly_hermitian(a: &Matrix) -> bool {
+    all_pairs(a, |_, _, entry, mirror| entry == mirror.conj())
 }
 
 /// The number `c` of modulus 1 for which `A/c` is Hermitian to rounding, if there is one.
@@ -44,7 +46,7 @@ pub fn hermitian_factor(a: &Matrix) -> Option<c64> {
     }
     let mut top = (0, 0, c64::default());
     a.for_each_nonzero(|row, col, z| top = if magnitude(z) > magnitude(top.2) { (row, col, z) } else { top });
-    let twist = direction(top.2) * direction(a.element(top.1 + top.0 * a.rows()));
+    let twist = top.2.direction() * a.element(top.1 + top.0 * a.rows()).direction();
     (twist.im != 0.0 && is_twisted_adjoint(a, twist)).then(|| twist.sqrt())
 }
 

@@ -1,7 +1,7 @@
 //! The one length and phase that every eigenvector is given, so that results are the same on every machine.
 
-use super::kernels::{direction, largest, norm, rescale, sum_of_magnitudes, unit_scale};
-use crate::linalg::Scalar;
+use super::Scalar;
+use super::vector::{largest, length, rescale, sum_of_magnitudes, unit_scale};
 
 /// Components this close in relative size count as equally large.
 const TIE: f64 = 1e-8;
@@ -12,7 +12,7 @@ pub fn fix_phase<T: Scalar>(vector: &mut [T]) {
     let square = |z: &T| (*z * scale).modulus_squared();
     let least = largest(vector.iter().map(square)) * (1.0 - 2.0 * TIE);
     let Some(first) = vector.iter().position(|z| square(z) >= least) else { return };
-    let (turn, size) = (direction(vector[first]).conjugated(), vector[first].modulus());
+    let (turn, size) = (vector[first].direction().conjugated(), vector[first].modulus());
     if turn != T::from(1.0) {
         // Adding zero clears the sign of negative zeros.
         vector.iter_mut().for_each(|z| *z = *z * turn + T::default());
@@ -23,9 +23,9 @@ pub fn fix_phase<T: Scalar>(vector: &mut [T]) {
 /// Gives a vector unit norm and the fixed phase.
 pub fn normalize<T: Scalar>(vector: &mut [T]) {
     rescale(vector, unit_scale(sum_of_magnitudes(vector)));
-    let length = norm(vector);
-    if length > 0.0 {
-        vector.iter_mut().for_each(|z| *z = *z / length);
+    let norm = length(vector);
+    if norm > 0.0 {
+        vector.iter_mut().for_each(|z| *z = *z / norm);
     }
     fix_phase(vector);
 }

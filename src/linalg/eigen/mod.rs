@@ -1,30 +1,12 @@
 //! The eigenproblem of any square matrix: looks at it, splits it, and joins what the solvers find.
 
-use super::{general, hermitian, is_hermitian, split};
+pub mod pencil;
+mod walls;
+
+use crate::linalg::spectral::{Balancing, Eigen, Wanted, general, hermitian};
 use crate::linalg::structure::Blocks;
-use crate::linalg::{Matrix, Result, c64};
-
-/// Which eigenvectors to find beside the values.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Wanted {
-    Values,
-    Right,
-    Both,
-}
-
-/// Whether the rows and columns of a matrix that is not Hermitian are first scaled to like sizes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Balancing {
-    On,
-    Off,
-}
-
-/// `A*right = right*diag(values)` and `left'*A = diag(values)*left'`.
-pub struct Eigen {
-    pub values: Vec<c64>,
-    pub right: Option<Matrix>,
-    pub left: Option<Matrix>,
-}
+use crate::linalg::symmetry::is_hermitian;
+use crate::linalg::{Csc, Matrix, Result, c64, split};
 
 /// Vectors have unit norm and the fixed phase. For a Hermitian matrix they are orthonormal, and the values ascend.
 pub fn eigen(a: &Matrix, wanted: Wanted) -> Result<Eigen> {
@@ -38,7 +20,7 @@ pub fn eigen_with(a: &Matrix, wanted: Wanted, balancing: Balancing) -> Result<Ei
         if hermitian || block.rows() < a.rows() && is_hermitian(block) {
             hermitian_block(block, wanted)
         } else {
-            general::solve(block, wanted, balancing)
+            walls::refine(block, general::solve(block, wanted, balancing)?, wanted)
         }
     };
     if Blocks::is_plainly_one(a) {
@@ -67,6 +49,16 @@ pub fn eigen_with(a: &Matrix, wanted: Wanted, balancing: Balancing) -> Result<Ei
         right: gather(|part| part.right.as_ref())?,
         left: gather(|part| part.left.as_ref())?,
     })
+}
+
+/// `(Q, T)` of the Schur form, both real if `A` is. `T` is diagonal if `A` is Hermitian.
+pub fn schur(a: &Matrix) -> Result<(Matrix, Matrix)> {
+    a.require_decomposable()?;
+    if !is_hermitian(a) {
+        return general::schur(a);
+    }
+    let found = eigen(a, Wanted::Right)?;
+    Ok((found.right.unwrap_or_default(), Csc::diagonal(a.rows(), a.rows(), (0, 0), &found.values)?.into()))
 }
 
 fn hermitian_block(a: &Matrix, wanted: Wanted) -> Result<Eigen> {

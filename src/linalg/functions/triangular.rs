@@ -1,9 +1,8 @@
 //! The square root, the logarithm and powers of an upper triangular matrix with no zero on its diagonal.
 
 use super::taylor;
-use crate::linalg::spectral::kernels::{add_multiple, dense_copy, largest, sum_of_magnitudes, vectorized};
-use crate::linalg::spectral::probe;
-use crate::linalg::{Array, Result, Scalar, c64};
+use crate::linalg::vector::{add_multiple, largest, sum_of_magnitudes, vectorised};
+use crate::linalg::{Array, Result, Scalar, c64, complex_sqrt, probe};
 
 /// The Gauss-Legendre rule of 8 points on [-1, 1]: the positive nodes, with their weights.
 const RULE: [(f64, f64); 4] = [
@@ -24,7 +23,7 @@ pub fn log(z: c64) -> c64 {
 
 /// Solves `(T + shift)*y = x` in the leading rows, as many as `x` has.
 pub fn solve(t: &Array<c64>, shift: c64, x: &mut [c64]) {
-    vectorized!(for k in (0..x.len()).rev() {
+    vectorised!(for k in (0..x.len()).rev() {
         x[k] = x[k].over(t[(k, k)] + shift);
         let weight = -x[k];
         add_multiple(&mut x[..k], weight, t.col(k));
@@ -34,7 +33,7 @@ pub fn solve(t: &Array<c64>, shift: c64, x: &mut [c64]) {
 /// The recurrence of Björck and Hammarling, column by column.
 pub fn square_root(mut t: Array<c64>) -> Array<c64> {
     for col in 0..t.cols() {
-        let (mut above, corner) = (t.col(col)[..col].to_vec(), crate::linalg::complex_sqrt(t[(col, col)]));
+        let (mut above, corner) = (t.col(col)[..col].to_vec(), complex_sqrt(t[(col, col)]));
         solve(&t, corner, &mut above);
         t.col_mut(col)[..col].copy_from_slice(&above);
         t[(col, col)] = corner;
@@ -71,5 +70,5 @@ pub fn logarithm(mut t: Array<c64>) -> Result<Array<c64>> {
 
 /// `exp(p*log(T))`
 pub fn power(t: Array<c64>, exponent: c64) -> Result<Array<c64>> {
-    dense_copy(&taylor::exponential(&logarithm(t)?.map(|z| z * exponent).into())?)
+    taylor::exponential(&logarithm(t)?.map(|z| z * exponent).into())?.to_array()
 }

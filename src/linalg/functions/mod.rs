@@ -3,16 +3,15 @@
 mod exponential;
 mod hermitian;
 mod roots;
-mod taylor;
-mod tiny;
-mod triangular;
+pub mod taylor;
+pub mod tiny;
+pub mod triangular;
 
 pub use exponential::{expm, scalar_power};
 pub use roots::{logm, power, root_residual, sqrtm};
 
-use super::split;
 use crate::linalg::structure::{Band, Blocks};
-use crate::linalg::{Checked, Csc, Matrix, Result, c64};
+use crate::linalg::{Checked, Csc, Doubt, Matrix, Result, c64, split};
 
 /// `f(A)` from the function of a number and that of a block which cannot be split.
 fn blockwise(
@@ -39,7 +38,7 @@ fn blockwise(
 }
 
 /// The values, and the first doubt.
-fn collect<T>(results: impl Iterator<Item = Checked<T>>) -> (Vec<T>, Option<crate::linalg::Doubt>) {
+fn collect<T>(results: impl Iterator<Item = Checked<T>>) -> (Vec<T>, Option<Doubt>) {
     let mut doubt = None;
     let values = results.map(|result| {
         doubt = doubt.take().or(result.doubt);

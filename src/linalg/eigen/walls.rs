@@ -2,12 +2,11 @@
 //!
 //! In the inverse of the shifted matrix they are the largest, and the wall is next to nothing.
 
-use super::{MOST_FOR_PLAIN_COMPLEX, fits, solve_in_one_scale};
-use crate::linalg::spectral::kernels::{EPS, dense_copy};
-use crate::linalg::spectral::symmetry::{GRADED, column_sizes, is_graded};
+use crate::linalg::spectral::general::{self, fits};
 use crate::linalg::spectral::{Balancing, Eigen, Wanted};
 use crate::linalg::structure::Band;
-use crate::linalg::{Matrix, Result, Scalar, c64, systems};
+use crate::linalg::symmetry::{column_sizes, is_graded};
+use crate::linalg::{Matrix, Result, Scalar, c64, systems, tuning};
 
 pub fn refine(a: &Matrix, mut found: Eigen, wanted: Wanted) -> Result<Eigen> {
     let mut sizes = column_sizes(a);
@@ -16,18 +15,19 @@ pub fn refine(a: &Matrix, mut found: Eigen, wanted: Wanted) -> Result<Eigen> {
     }
     sizes.sort_unstable_by(f64::total_cmp);
     let n = sizes.len();
-    for count in (1..n).rev().filter(|&count| sizes[count - 1] > 0.0 && sizes[count] > GRADED * sizes[count - 1]) {
+    let is_step = |&count: &usize| sizes[count - 1] > 0.0 && sizes[count] > tuning::GRADED * sizes[count - 1];
+    for count in (1..n).rev().filter(is_step) {
         let radius = sizes[count - 1];
         let old = by_size(&found.values);
-        if found.values[old[count]].modulus() < 1e3 * found.values[old[count - 1]].modulus().max(radius) {
+        if found.values[old[count]].modulus() < tuning::WALL_GAP * found.values[old[count - 1]].modulus().max(radius) {
             continue;
         }
-        let mut shifted = dense_copy::<c64>(a)?;
+        let mut shifted = a.to_array::<c64>()?;
         shifted.data_mut().iter_mut().for_each(|z| *z /= radius);
         (0..n).for_each(|k| shifted[(k, k)] += 2.0);
         let inverse = systems::inverse(&Matrix::from(shifted).narrowed());
         let Some(inverse) = inverse.ok().map(|inverse| inverse.value).filter(Matrix::is_finite) else { continue };
-        let mut better = solve_in_one_scale(&inverse, wanted, Balancing::On)?;
+        let mut better = general::solve(&inverse, wanted, Balancing::On)?;
         let order = by_size(&better.values);
         let (high, new) = order.split_at(n - count);
         // A small value lies within `radius` of zero and the others far from it, or this is no wall.
@@ -37,9 +37,10 @@ pub fn refine(a: &Matrix, mut found: Eigen, wanted: Wanted) -> Result<Eigen> {
         }
         better.values.iter_mut().for_each(|value| *value = (c64::from(1.0).over(*value) - 2.0) * radius);
         // The plain iteration often gets them right, and then it keeps more digits of those far below `radius`.
-        let is_confirmed =
-            |&i: &usize| new.iter().any(|&k| (found.values[i] - better.values[k]).modulus() <= 32.0 * EPS * radius);
-        if (wanted == Wanted::Values || n <= MOST_FOR_PLAIN_COMPLEX) && old[..count].iter().all(is_confirmed) {
+        let is_confirmed = |&i: &usize| {
+            new.iter().any(|&k| (found.values[i] - better.values[k]).modulus() <= 32.0 * f64::EPSILON * radius)
+        };
+        if (wanted == Wanted::Values || n <= tuning::PLAIN_COMPLEX_QR_UP_TO) && old[..count].iter().all(is_confirmed) {
             continue;
         }
         let merged = merge(&found, old[..count].to_vec(), &better, new.to_vec())?;
@@ -65,7 +66,7 @@ fn merge(old: &Eigen, mut places: Vec<usize>, new: &Eigen, mut sources: Vec<usiz
     moves().for_each(|(&place, &source)| values[place] = new.values[source]);
     let vectors = |old: &Option<Matrix>, new: &Option<Matrix>| -> Result<Option<Matrix>> {
         let (Some(old), Some(new)) = (old, new) else { return Ok(None) };
-        let (mut old, new) = (dense_copy::<c64>(old)?, dense_copy::<c64>(new)?);
+        let (mut old, new) = (old.to_array::<c64>()?, new.to_array::<c64>()?);
         moves().for_each(|(&place, &source)| old.col_mut(place).copy_from_slice(new.col(source)));
         Ok(Some(Matrix::from(old).narrowed()))
     };

@@ -1,11 +1,11 @@
 //! Checks of a decomposition at the cost of a few products with one vector.
 
-use super::kernels::{EPS, norm, unit_scale, vectorized};
-use crate::linalg::{Array, LinalgError, Matrix, Scalar, Times, c64, on_matrix};
+use super::vector::{length, noise, unit_scale, vectorised};
+use super::{Array, LinalgError, Matrix, Scalar, Times, c64, on_matrix};
 
 /// The relative residual above which a result of order `n` is rejected.
 pub fn tolerance(n: usize) -> f64 {
-    (2000.0 + 20.0 * n as f64) * EPS
+    (2000.0 + 20.0 * n as f64) * f64::EPSILON
 }
 
 pub fn failure(what: &str) -> LinalgError {
@@ -14,13 +14,7 @@ pub fn failure(what: &str) -> LinalgError {
 
 /// Fixed numbers between 0.5 and 1.5 in size, which follow no pattern that an operator would.
 pub fn irregular(count: usize, seed: usize) -> Vec<c64> {
-    let mut state = (seed as u64).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    let next = |_| {
-        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        let centred = f64::from((state >> 32) as i32) / f64::from(i32::MAX);
-        c64::from(centred + 0.5f64.copysign(centred))
-    };
-    (0..count).map(next).collect()
+    noise::<f64>(count, seed as u64).into_iter().map(|x| c64::from(x + 0.5f64.copysign(x))).collect()
 }
 
 /// `A*x`
@@ -31,14 +25,14 @@ pub fn apply(a: &Matrix, x: &[c64]) -> Vec<c64> {
 }
 
 fn accumulate<T: Scalar + Times<c64, Product = c64>>(y: &mut [c64], a: &Array<T>, x: &[c64]) {
-    vectorized!(for (col, &weight) in x.iter().enumerate() {
+    vectorised!(for (col, &weight) in x.iter().enumerate() {
         y.iter_mut().zip(a.col(col)).for_each(|(y, z)| *y += z.times(weight));
     })
 }
 
 pub fn distance(mut x: Vec<c64>, y: &[c64]) -> f64 {
     x.iter_mut().zip(y).for_each(|(x, y)| *x -= y);
-    norm(&x)
+    length(&x)
 }
 
 /// Whether `A*V = V*diag(values)`, for unit vectors and an `A` of the given size.
@@ -47,7 +41,7 @@ pub fn vectors_fit(a: &Matrix, size: f64, values: impl Iterator<Item = c64>, vec
     let weight = unit_scale(size.sqrt());
     let mut x = irregular(a.rows(), 0);
     x.iter_mut().for_each(|x| *x *= weight);
-    let allowed = tolerance(a.rows()) * (norm(&x) * size.max(f64::MIN_POSITIVE));
+    let allowed = tolerance(a.rows()) * (length(&x) * size.max(f64::MIN_POSITIVE));
     let left = apply(a, &apply(vectors, &x));
     x.iter_mut().zip(values).for_each(|(x, value)| *x *= value);
     distance(left, &apply(vectors, &x)) <= allowed
@@ -56,7 +50,7 @@ pub fn vectors_fit(a: &Matrix, size: f64, values: impl Iterator<Item = c64>, vec
 /// Whether `Q` keeps the length of a vector.
 pub fn is_unitary(q: &Matrix) -> bool {
     let x = irregular(q.cols(), 1);
-    (norm(&apply(q, &x)) - norm(&x)).abs() <= tolerance(q.cols()) * norm(&x)
+    (length(&apply(q, &x)) - length(&x)).abs() <= tolerance(q.cols()) * length(&x)
 }
 
 /// Whether the values add up to the trace of `A`, and their squares to that of `A^2`.

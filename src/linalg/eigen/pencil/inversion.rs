@@ -1,24 +1,24 @@
 //! Any pair of matrices, by inverting `B` or a combination of the two.
 
 use super::each_column;
+use crate::linalg::eigen::eigen;
+use crate::linalg::phase::normalize;
 use crate::linalg::product::{Factor, Form, multiply};
-use crate::linalg::spectral::kernels::{EPS, largest, map_entries, norm, unit_scale};
-use crate::linalg::spectral::{Eigen, Wanted, eigen, normalize, probe, symmetry};
-use crate::linalg::{Array, Matrix, Result, Scalar, c64, systems};
+use crate::linalg::spectral::{Eigen, Wanted};
+use crate::linalg::vector::{largest, length, unit_scale};
+use crate::linalg::{Array, Matrix, Result, Scalar, c64, probe, symmetry, systems, tuning};
 
 /// Where the pencil is inverted if `B` cannot be, in units of `|A|/|B|`: numbers that no spectrum favours.
 const SHIFTS: [f64; 3] = [-0.618_034, 1.324_718, -2.236_068];
-/// A condition number that costs no digit that matters.
-const HARMLESS: f64 = 1e4;
 
 /// Nothing if `A - lambda*B` is singular for every `lambda`.
 pub fn solve(a: &Matrix, b: &Matrix, wanted: Wanted) -> Result<Option<Eigen>> {
     let pencil = Pencil::equilibrated(a, b)?;
     let mut best = pencil.inverted(None)?;
     for shift in SHIFTS {
-        if best.as_ref().is_none_or(|best| best.condition > HARMLESS * a.rows() as f64)
+        if best.as_ref().is_none_or(|best| best.condition > tuning::HARMLESS_CONDITION * a.rows() as f64)
             && let Some(next) = pencil.inverted(Some(shift))?
-            && best.as_ref().is_none_or(|best| HARMLESS * next.condition < best.condition)
+            && best.as_ref().is_none_or(|best| tuning::HARMLESS_CONDITION * next.condition < best.condition)
         {
             best = Some(next);
         }
@@ -27,7 +27,7 @@ pub fn solve(a: &Matrix, b: &Matrix, wanted: Wanted) -> Result<Option<Eigen>> {
     let reduced = multiply(&inverse, if shift.is_some() { &pencil.b } else { &pencil.a })?.narrowed();
     let Eigen { mut values, right, left } = eigen(&reduced, wanted)?;
     if let Some(shift) = shift {
-        let noise = 4.0 * a.rows() as f64 * EPS * symmetry::size(&reduced);
+        let noise = 4.0 * a.rows() as f64 * f64::EPSILON * symmetry::size(&reduced);
         let finite = |mu: c64| c64::from(1.0).over(mu) + shift;
         values.iter_mut().for_each(|mu| *mu = if mu.modulus() <= noise { f64::INFINITY.into() } else { finite(*mu) });
     }
@@ -36,7 +36,7 @@ pub fn solve(a: &Matrix, b: &Matrix, wanted: Wanted) -> Result<Option<Eigen>> {
     }
     values.iter_mut().for_each(|value| *value *= pencil.unit);
     let restore =
-        |v: &Matrix, weights: &[f64]| each_column(map_entries(v, &|row, _, z| z * weights[row])?, normalize, normalize);
+        |v: &Matrix, weights: &[f64]| each_column(v.map_entries(&|row, _, z| z * weights[row])?, normalize, normalize);
     let adjoint = Factor { form: Form::Adjoint, ..Factor::from(&inverse) };
     Ok(Some(Eigen {
         values,
@@ -83,7 +83,8 @@ impl Pencil {
         };
         let row_weights = weights(&|row, _, size| (row, size));
         let col_weights = weights(&|row, col, size| (col, size * row_weights[row]));
-        let scaled = |x, scale: f64| map_entries(x, &|row, col, z| z * scale * row_weights[row] * col_weights[col]);
+        let scaled =
+            |x: &Matrix, scale: f64| x.map_entries(&|row, col, z| z * scale * row_weights[row] * col_weights[col]);
         Ok(Self { a: scaled(a, a_scale)?, b: scaled(b, b_scale)?, unit: b_scale / a_scale, row_weights, col_weights })
     }
 
@@ -94,7 +95,7 @@ impl Pencil {
         let matrix = Matrix::from(Array::from_fn(n, n, |row, col| entry(row + col * n))?).narrowed();
         let inverse = systems::inverse(&matrix)?.value;
         let condition = symmetry::size(&inverse) * symmetry::size(&matrix).max(1.0);
-        Ok((inverse.is_finite() && condition * EPS < 0.1).then_some(Inverted { shift, inverse, condition }))
+        Ok((inverse.is_finite() && condition * f64::EPSILON < 0.1).then_some(Inverted { shift, inverse, condition }))
     }
 
     fn fits(&self, values: &[c64], vectors: &Matrix, condition: f64) -> bool {
@@ -108,7 +109,7 @@ impl Pencil {
             values.iter().map(ratio).zip(&x).map(|((top, bottom), x)| (top * x, bottom * x)).unzip();
         let side = |matrix, weights| probe::apply(matrix, &probe::apply(vectors, weights));
         let size = symmetry::size(&self.a) + symmetry::size(&self.b);
-        let allowed = probe::tolerance(values.len()).max(100.0 * EPS * condition) * size * norm(&x);
+        let allowed = probe::tolerance(values.len()).max(100.0 * f64::EPSILON * condition) * size * length(&x);
         probe::distance(side(&self.a, &bottoms), &side(&self.b, &tops)) <= allowed
     }
 }

@@ -1,11 +1,7 @@
 //! The norms that need no decomposition. A compressed matrix stays so, and NaN wins over everything.
 
-use crate::linalg::vector::length;
-use crate::linalg::{Matrix, Scalar, on_matrix};
-
-fn largest(sizes: impl IntoIterator<Item = f64>) -> f64 {
-    sizes.into_iter().fold(0.0, |largest, size| if size > largest || size.is_nan() { size } else { largest })
-}
+use super::vector::{largest, length};
+use super::{Matrix, Scalar, on_matrix};
 
 fn modulus<T: Scalar>(z: &T) -> f64 {
     if z.has_nan() { f64::NAN } else { z.modulus() }

@@ -3,12 +3,13 @@
 use super::exponential::exp;
 use super::hermitian::{compose, noise_levels, relative_noise};
 use super::{blockwise, collect, triangular};
-use crate::linalg::product::{Form, multiply_dense};
-use crate::linalg::spectral::general::balanced_schur;
-use crate::linalg::spectral::kernels::{add_multiple, largest, magnitude, norm, product, real_part};
-use crate::linalg::spectral::symmetry::{self, column_sizes, is_graded};
-use crate::linalg::spectral::{Schur, hermitian, is_hermitian, probe};
-use crate::linalg::{Array, Checked, Doubt, LinalgError, Matrix, Result, Scalar, c64};
+use crate::linalg::norm::one_norm;
+use crate::linalg::product::{Form, multiply, multiply_arrays, multiply_dense};
+use crate::linalg::spectral::general::{Schur, balanced_schur};
+use crate::linalg::spectral::hermitian;
+use crate::linalg::symmetry::{self, column_sizes, is_graded, is_hermitian};
+use crate::linalg::vector::{add_multiple, largest, length, magnitude};
+use crate::linalg::{Array, Checked, Doubt, LinalgError, Matrix, Result, Scalar, c64, complex_sqrt, probe};
 
 /// The relative residual of a square root that earns a warning.
 const POOR_ROOT: f64 = 1e-9;
@@ -54,7 +55,7 @@ impl Function {
     fn of_number(self, z: c64, noise: f64) -> Checked<c64> {
         let value = match self {
             _ if z.modulus() <= noise => return self.at_zero(noise),
-            ROOT => crate::linalg::complex_sqrt(z),
+            ROOT => complex_sqrt(z),
             Self::Power(p) if p.im == 0.0 && z.im == 0.0 && z.re > 0.0 => z.re.powf(p.re).into(),
             Self::Power(p) => exp(p * triangular::log(z)),
             Self::Logarithm => triangular::log(z),
@@ -101,16 +102,16 @@ impl Function {
         }
         let (_, mut doubt) = collect((0..n).map(|k| self.of_number(form.t[(k, k)], noise)));
         let rank = move_zeros_last(&mut form, noise);
-        let nilpotent = largest((rank..n).map(|col| norm(&form.t.col(col)[rank..])));
+        let nilpotent = largest((rank..n).map(|col| length(&form.t.col(col)[rank..])));
         if nilpotent > n as f64 * rounding {
             let what = if self == ROOT { "may have no square root" } else { "this function of it does not exist" };
             let doubt = self::doubt(&format!("the matrix is singular and defective, and {what}"));
             return Ok(Checked { value: Array::filled(a.shape().into_owned(), f64::NAN)?.into(), doubt });
         }
         let image = self.of_triangular(&form.t, rank, rounding)?;
-        let image = multiply_dense(&product(&form.q, &image)?, Form::Plain, &form.q, Form::Adjoint)?;
+        let image = multiply_dense(&multiply_arrays(&form.q, &image)?, Form::Plain, &form.q, Form::Adjoint)?;
         let value = Matrix::from(balance.restore_function(&image)?);
-        let value = if stays_real { real_part(value) } else { value.narrowed() };
+        let value = if stays_real { value.real_part() } else { value.narrowed() };
         if doubt.is_none() && self == ROOT && !is_root(&value, a) {
             doubt = self::doubt("the matrix is nearly singular and defective, so its square root is inaccurate");
         }
@@ -160,14 +161,12 @@ fn move_zeros_last(form: &mut Schur<c64>, noise: f64) -> usize {
 fn is_root(root: &Matrix, a: &Matrix) -> bool {
     let x = probe::irregular(a.rows(), 0);
     let residual = probe::distance(probe::apply(root, &probe::apply(root, &x)), &probe::apply(a, &x));
-    residual <= POOR_ROOT * symmetry::size(a) * norm(&x)
+    residual <= POOR_ROOT * symmetry::size(a) * length(&x)
 }
 
 /// `norm(A - R*R, 1)/norm(A, 1)`
 pub fn root_residual(root: &Matrix, a: &Matrix) -> Result<f64> {
-    let (square, n) = (crate::linalg::product::multiply(root, root)?, a.rows());
-    let column = |col: usize, entry: &dyn Fn(usize) -> c64| (0..n).map(|row| entry(row + col * n).modulus()).sum();
-    let one_norm = |entry: &dyn Fn(usize) -> c64| largest((0..n).map(|col| column(col, entry)));
-    let residual = one_norm(&|k| a.element(k) - square.element(k)) / one_norm(&|k| a.element(k)).max(f64::MIN_POSITIVE);
-    Ok(if root.is_finite() { residual } else { f64::NAN })
+    let square = multiply(root, root)?;
+    let difference = Array::generate(a.shape().into_owned(), |k| a.element(k) - square.element(k))?;
+    Ok(if root.is_finite() { one_norm(&difference.into()) / one_norm(a).max(f64::MIN_POSITIVE) } else { f64::NAN })
 }

@@ -4,14 +4,11 @@
 //! With `X = (A, A², A³, A⁶)` and `N = (LEFT·X)*(RIGHT·X) + INNER·X`, it is `I + LINEAR·X + (N + OUTER·X + CONSTANT)*N`.
 
 use super::exponential::exp;
-use crate::linalg::product::multiply;
-use crate::linalg::spectral::kernels::{
-    add_multiple, dense_copy, for_chunks, largest, magnitude, multiply_into, norm, par_for, rescale, sum_of_magnitudes,
-    unit_scale,
-};
-use crate::linalg::spectral::probe;
+use crate::linalg::matrix::is_thin;
+use crate::linalg::product::{multiply, multiply_into};
 use crate::linalg::structure::Band;
-use crate::linalg::{Array, Csc, Matrix, Result, Scalar, c64, worth_compressing};
+use crate::linalg::vector::{add_multiple, largest, length, magnitude, rescale, sum_of_magnitudes, unit_scale};
+use crate::linalg::{Array, Csc, Matrix, Result, Scalar, c64, probe, threads, tuning};
 use faer::Accum;
 
 const DEGREES: [i32; 4] = [1, 2, 3, 6];
@@ -23,15 +20,13 @@ const LINEAR: [f64; 4] = [0.24591022090110864, 1.3626670832081904, 0.49892102569
 const CONSTANT: f64 = -11.148502971774368;
 /// While `|A^19|^(1/19)` stays below this, the polynomial is exact to rounding.
 const REACH: f64 = 1.09;
-/// From this order on, a product costs far more than a closer look at how many are needed.
-const LARGE: usize = 100;
 
 pub fn exponential(a: &Matrix) -> Result<Matrix> {
     if a.is_complex() { exponential_as::<c64>(a) } else { exponential_as::<f64>(a) }
 }
 
 fn exponential_as<T: Scalar>(a: &Matrix) -> Result<Matrix> {
-    let (n, mut first) = (a.rows(), dense_copy::<T>(a)?);
+    let (n, mut first) = (a.rows(), a.to_array::<T>()?);
     // The sixth power must not overflow.
     let shrink = unit_scale((size(&first) / 1e45).max(1.0));
     rescale(first.data_mut(), shrink);
@@ -57,7 +52,7 @@ fn size<T: Scalar>(a: &Array<T>) -> f64 {
 fn growth<T: Scalar>([first, _, _, sixth]: &[Array<T>; 4]) -> f64 {
     let n = first.rows();
     let bound = size(sixth).powf(3.0 / 19.0) * size(first).powf(1.0 / 19.0);
-    if n < LARGE || bound <= REACH {
+    if n < tuning::ESTIMATED_SQUARINGS_FROM || bound <= REACH {
         return bound;
     }
     // The image of a vector with irregular entries near 1 is about as long as the Frobenius norm.
@@ -67,9 +62,9 @@ fn growth<T: Scalar>([first, _, _, sixth]: &[Array<T>; 4]) -> f64 {
         for factor in [first, sixth, sixth, sixth] {
             let mut image = vec![T::default(); n];
             (0..n).for_each(|col| add_multiple(&mut image, x[col], factor.col(col)));
-            let length = norm(&image).max(f64::MIN_POSITIVE);
-            rescale(&mut image, 1.0 / length);
-            (x, root) = (image, root * length.powf(1.0 / 19.0));
+            let norm = length(&image).max(f64::MIN_POSITIVE);
+            rescale(&mut image, 1.0 / norm);
+            (x, root) = (image, root * norm.powf(1.0 / 19.0));
         }
         root
     };
@@ -78,20 +73,12 @@ fn growth<T: Scalar>([first, _, _, sixth]: &[Array<T>; 4]) -> f64 {
 
 /// `sum + a*b`. The powers of a banded matrix stay mostly zeros, and are multiplied as such.
 fn add_product<T: Scalar>(mut sum: Array<T>, a: &Array<T>, b: &Array<T>) -> Result<Array<T>> {
-    let is_thin = |x: &Array<T>| {
-        let mut count = 0;
-        worth_compressing(x.shape(), 0)
-            && x.data().chunks(1024).all(|chunk| {
-                count += chunk.iter().filter(|z| z.is_nonzero()).count();
-                worth_compressing(x.shape(), 2 * count)
-            })
-    };
-    if is_thin(a) && is_thin(b) {
+    if is_thin(a, 2) && is_thin(b, 2) {
         let product = multiply(&Matrix::from(Csc::from_dense(a)?), &Matrix::from(Csc::from_dense(b)?))?;
         product.for_each_nonzero(|row, col, z| sum[(row, col)] += T::from_complex(z));
     } else {
-        let par = par_for((a.rows() as f64).powi(3) * (size_of::<T>() / 4) as f64);
-        multiply_into(sum.as_faer_mut(), Accum::Add, a.as_faer(), b.as_faer(), par);
+        let flops = (a.rows() as f64).powi(3) * (size_of::<T>() / 4) as f64;
+        threads::with_par(flops, |par| multiply_into(sum.as_faer_mut(), Accum::Add, a.as_faer(), b.as_faer(), par));
     }
     Ok(sum)
 }
@@ -102,7 +89,8 @@ fn polynomial_less_identity<T: Scalar>(powers: [Array<T>; 4], halvings: i32) -> 
     // Writes `kept + coefficients·X` over `target`.
     let combine = |mut target: Array<T>, kept: Option<&Array<T>>, coefficients: [f64; 4]| {
         let c: [f64; 4] = std::array::from_fn(|k| coefficients[k] * scales[k]);
-        for_chunks(target.data_mut(), 1 << 14, par_for(40.0 * (n * n) as f64), &|offset, chunk| {
+        let chunks = (0..).step_by(1 << 14).zip(target.data_mut().chunks_mut(1 << 14));
+        threads::for_each(threads::count_for(40.0 * (n as f64).powi(2)), chunks, |(offset, chunk)| {
             let [x0, x1, x2, x3] = powers.each_ref().map(|power| &power.data()[offset..][..chunk.len()]);
             (0..chunk.len()).for_each(|k| chunk[k] = x3[k] * c[3] + x2[k] * c[2] + x1[k] * c[1] + x0[k] * c[0]);
             if let Some(kept) = kept {

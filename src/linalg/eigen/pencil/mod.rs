@@ -3,7 +3,7 @@
 mod definite;
 mod inversion;
 
-use super::{Eigen, Wanted};
+use crate::linalg::spectral::{Eigen, Wanted};
 use crate::linalg::{LinalgError, Matrix, Result, c64};
 
 /// If `A` is Hermitian and `B` positive definite, the values are real and ascend, and `V'*B*V = I`.

@@ -2,13 +2,10 @@
 
 use super::hermitian::{compose, exactly_hermitian};
 use super::{blockwise, taylor, tiny};
-use crate::linalg::spectral::kernels::{map_entries, real_part};
-use crate::linalg::spectral::symmetry::{self, hermitian_factor};
-use crate::linalg::spectral::{Wanted, eigen, hermitian, is_hermitian};
-use crate::linalg::{Checked, LinalgError, Matrix, Result, Scalar, c64};
-
-/// Up to this norm a step is short: a series keeps the digits of small entries, and squaring loses next to nothing.
-pub const SHORT: f64 = 4.0;
+use crate::linalg::eigen::eigen;
+use crate::linalg::spectral::{Wanted, hermitian};
+use crate::linalg::symmetry::{self, hermitian_factor, is_hermitian};
+use crate::linalg::{Checked, LinalgError, Matrix, Result, Scalar, c64, tuning};
 
 /// Entries that overflow are Inf or NaN.
 #[inline]
@@ -28,12 +25,12 @@ fn of_block(a: &Matrix) -> Result<Matrix> {
     if let Some(result) = tiny::exponential(a) {
         return Ok(result);
     }
-    if symmetry::size(a) > SHORT
+    if symmetry::size(a) > tuning::SHORT_STEP
         && let Some(factor) = hermitian_factor(a)
     {
-        let (values, vectors) = hermitian::pairs(&map_entries(a, &|_, _, z| z * factor.conj())?)?;
+        let (values, vectors) = hermitian::pairs(&a.map_entries(&|_, _, z| z * factor.conj())?)?;
         let result = compose(&vectors, &values.iter().map(|&value| exp(factor * value)).collect::<Vec<_>>())?;
-        return Ok(if a.is_complex() { result } else { real_part(result) });
+        return Ok(if a.is_complex() { result } else { result.real_part() });
     }
     let result = taylor::exponential(a)?;
     if is_hermitian(a) { exactly_hermitian(result) } else { Ok(result) }
@@ -53,7 +50,7 @@ pub fn scalar_power(base: c64, a: &Matrix) -> Result<Checked<Matrix>> {
         (0.0, 0.0) if base.re > 0.0 || z.re.fract() == 0.0 => c64::from(base.re.powf(z.re)).into(),
         _ => exp(logarithm * z).into(),
     };
-    blockwise(a, &of_number, &|block| Ok(expm(&map_entries(block, &|_, _, z| z * logarithm)?)?.into()))
+    blockwise(a, &of_number, &|block| Ok(expm(&block.map_entries(&|_, _, z| z * logarithm)?)?.into()))
 }
 
 /// `0^A` is the limit of `s^A`, which exists if every eigenvalue has a positive real part, or is a zero that stands
@@ -63,6 +60,6 @@ fn power_of_zero(a: &Matrix) -> Result<Checked<Matrix>> {
         if eigen(block, Wanted::Values)?.values.iter().any(|value| value.re <= 0.0) {
             return Err(LinalgError::Failed("0^A needs a matrix whose eigenvalues have positive real parts".into()));
         }
-        Ok(map_entries(block, &|_, _, _| c64::default())?.into())
+        Ok(block.map_entries(&|_, _, _| c64::default())?.into())
     })
 }

@@ -1,18 +1,14 @@
 //! A Hermitian `A` with a positive `B`, such as the overlap matrix of a basis that is not orthogonal.
 
 use super::each_column;
+use crate::linalg::eigen::eigen;
+use crate::linalg::phase::fix_phase;
 use crate::linalg::product::{Factor, Form, multiply};
-use crate::linalg::spectral::kernels::{EPS, columns, dense_copy, map_entries, par_for};
-use crate::linalg::spectral::symmetry::{self, make_hermitian};
-use crate::linalg::spectral::{Eigen, Wanted, eigen, fix_phase, is_hermitian};
+use crate::linalg::spectral::{Eigen, Wanted};
 use crate::linalg::structure::Band;
+use crate::linalg::symmetry::{self, is_hermitian, make_hermitian};
+use crate::linalg::systems::Cholesky;
 use crate::linalg::{Array, Matrix, Result, Scalar, c64};
-use faer::Conj;
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
-use faer::linalg::triangular_solve::{
-    solve_lower_triangular_in_place_with_conj as solve_lower, solve_upper_triangular_in_place_with_conj as solve_upper,
-};
 
 /// A Hermitian pair in the basis in which the diagonal of `B` is 1.
 pub struct Pair {
@@ -29,7 +25,7 @@ impl Pair {
         if !(weights.iter().all(|weight| weight.is_finite()) && is_hermitian(a) && is_hermitian(b)) {
             return Ok(None);
         }
-        let weighted = |x| map_entries(&hermitian_part(x)?, &|row, col, z| z * (weights[row] * weights[col]));
+        let weighted = |x| hermitian_part(x)?.map_entries(&|row, col, z| z * (weights[row] * weights[col]));
         Ok(Some(Self { a: weighted(a)?, b: weighted(b)?, weights }))
     }
 
@@ -51,10 +47,10 @@ impl Pair {
     pub fn solve_in_span(&self, wanted: Wanted) -> Result<Option<Eigen>> {
         let n = self.weights.len();
         let overlap = eigen(&self.b, Wanted::Right)?;
-        let noise = 4.0 * n as f64 * EPS * symmetry::size(&self.b);
+        let noise = 4.0 * n as f64 * f64::EPSILON * symmetry::size(&self.b);
         let lost = overlap.values.partition_point(|value| value.re <= noise);
-        let basis = dense_copy::<c64>(&overlap.right.unwrap_or_default())?;
-        let null = columns(&basis, 0..lost);
+        let basis = overlap.right.unwrap_or_default().to_array::<c64>()?;
+        let null = basis.columns(0..lost);
         let leak = symmetry::size(&multiply(&self.a, &Matrix::from(null.clone()))?);
         if overlap.values[0].re < -noise || leak > 1e-4 * symmetry::size(&self.a) {
             return Ok(None);
@@ -65,14 +61,14 @@ impl Pair {
         let mut found = eigen(&hermitian_part(&reduced)?, wanted)?;
         found.values.resize(n, f64::NAN.into());
         if let Some(right) = &mut found.right {
-            let kept = dense_copy::<c64>(&multiply(&span, &*right)?)?;
+            let kept = multiply(&span, &*right)?.to_array::<c64>()?;
             *right = Array::new(basis.shape().clone(), [kept.data(), null.data()].concat()).into();
         }
         self.restored(found, wanted).map(Some)
     }
 
     fn restored(&self, Eigen { values, right, .. }: Eigen, wanted: Wanted) -> Result<Eigen> {
-        let restore = |v| each_column(map_entries(&v, &|row, _, z| z * self.weights[row])?, fix_phase, fix_phase);
+        let restore = |v: Matrix| each_column(v.map_entries(&|row, _, z| z * self.weights[row])?, fix_phase, fix_phase);
         let right = right.map(restore).transpose()?;
         Ok(Eigen { values, left: if wanted == Wanted::Both { right.clone() } else { None }, right })
     }
@@ -83,7 +79,7 @@ fn hermitian_part(a: &Matrix) -> Result<Matrix> {
     let mut is_mirrored = true;
     a.for_each_nonzero(|row, col, _| is_mirrored &= mirror(row, col).is_nonzero());
     if is_mirrored {
-        return map_entries(a, &|row, col, z| z * 0.5 + mirror(row, col) * 0.5);
+        return a.map_entries(&|row, col, z| z * 0.5 + mirror(row, col) * 0.5);
     }
     Ok(Matrix::from(Array::from_fn(n, n, |row, col| a.element(row + col * n) * 0.5 + mirror(row, col) * 0.5)?)
         .narrowed())
@@ -92,23 +88,18 @@ fn hermitian_part(a: &Matrix) -> Result<Matrix> {
 /// Nothing if `B`, whose diagonal is 1, is not positive definite to working precision.
 #[inline(never)]
 fn by_cholesky<T: Scalar>(a: &Matrix, b: &Matrix, wanted: Wanted) -> Result<Option<Eigen>> {
-    let n = a.rows();
-    let (mut factor, mut reduced, par) = (dense_copy::<T>(b)?, dense_copy::<T>(a)?, par_for((n as f64).powi(3)));
-    let mut memory = MemBuffer::new(cholesky_in_place_scratch::<T>(n, par, Default::default()));
-    let stack = MemStack::new(&mut memory);
-    if cholesky_in_place(factor.as_faer_mut(), Default::default(), par, stack, Default::default()).is_err()
-        || (0..n).any(|k| factor[(k, k)].modulus_squared() <= 4.0 * EPS)
-    {
-        return Ok(None);
-    }
-    solve_lower(factor.as_faer(), Conj::No, reduced.as_faer_mut(), par);
+    let is_regular =
+        |root: &Cholesky<T>| root.lower.diagonal().iter().all(|z| z.modulus_squared() > 4.0 * f64::EPSILON);
+    let Some(root) = Cholesky::of_lower_half(b.to_array()?).filter(is_regular) else { return Ok(None) };
+    let mut reduced = a.to_array::<T>()?;
+    root.lower.solve(reduced.data_mut(), Form::Plain);
     reduced = reduced.adjoint();
-    solve_lower(factor.as_faer(), Conj::No, reduced.as_faer_mut(), par);
+    root.lower.solve(reduced.data_mut(), Form::Plain);
     make_hermitian(&mut reduced);
     let mut found = eigen(&Matrix::from(reduced).narrowed(), wanted)?;
     if let Some(right) = &mut found.right {
-        let mut vectors = dense_copy::<T>(right)?;
-        solve_upper(factor.as_faer().transpose(), Conj::Yes, vectors.as_faer_mut(), par);
+        let mut vectors = right.to_array::<T>()?;
+        root.lower.solve(vectors.data_mut(), Form::Adjoint);
         *right = vectors.into();
     }
     Ok(Some(found))

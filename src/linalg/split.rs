@@ -1,13 +1,7 @@
 //! Work on the independent blocks of a matrix, shared among threads.
 
-use super::kernels::par_for;
-use crate::linalg::structure::Blocks;
-use crate::linalg::{Array, CscBuilder, Matrix, Result, Scalar, Shape, c64, on_matrix, worth_compressing};
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering};
-
-/// A block with this share of the work gets all threads to itself.
-const DOMINANT: f64 = 0.7;
+use super::structure::Blocks;
+use super::{Array, CscBuilder, Matrix, Result, Scalar, Shape, c64, on_matrix, threads, tuning, worth_compressing};
 
 /// The result of `solve` for each block.
 pub fn solve_each<R: Send>(
@@ -18,22 +12,18 @@ pub fn solve_each<R: Send>(
     let run = |block: usize| solve(&*blocks.extract(a, block)?);
     // Small blocks run far below the processor's peak, which the second term stands for.
     let cost = |block: usize| (blocks.members[block].len() as f64).powi(2) * (blocks.members[block].len() + 300) as f64;
-    let mut queue: Vec<usize> = (0..blocks.members.len()).collect();
-    let total: f64 = queue.iter().map(|&block| cost(block)).sum();
-    let threads = if queue.iter().any(|&block| cost(block) > DOMINANT * total) { 1 } else { par_for(total).degree() };
+    let all = 0..blocks.members.len();
+    let total: f64 = all.clone().map(cost).sum();
+    let has_dominant = all.clone().any(|block| cost(block) > tuning::DOMINANT_BLOCK * total);
+    let threads = if has_dominant { 1 } else { threads::count_for(total) };
     if threads == 1 {
-        return queue.into_iter().map(run).collect();
+        return all.map(run).collect();
     }
-    queue.sort_by_key(|&block| std::cmp::Reverse(blocks.members[block].len()));
-    let results: Vec<Mutex<Option<Result<R>>>> = queue.iter().map(|_| Mutex::new(None)).collect();
-    let next = AtomicUsize::new(0);
-    let work = || {
-        while let Some(&block) = queue.get(next.fetch_add(1, Ordering::Relaxed)) {
-            *results[block].lock().expect("each block has one writer") = Some(run(block));
-        }
-    };
-    rayon::scope(|scope| (0..threads).for_each(|_| scope.spawn(|_| work())));
-    results.into_iter().map(|slot| slot.into_inner().ok().flatten().expect("every block was taken")).collect()
+    let mut results: Vec<Option<Result<R>>> = all.map(|_| None).collect();
+    let mut queue: Vec<_> = results.iter_mut().enumerate().collect();
+    queue.sort_by_key(|&(block, _)| std::cmp::Reverse(blocks.members[block].len()));
+    threads::for_each(threads, queue.into_iter(), |(block, result)| *result = Some(run(block)));
+    results.into_iter().flatten().collect()
 }
 
 /// The vectors of the blocks as vectors of the whole; `sources` has the block and its column for each.
@@ -63,9 +53,9 @@ fn gather_as<T: Scalar>(blocks: &Blocks, parts: &[&Matrix], sources: &[(usize, u
         return Ok(whole.finish().into());
     }
     let mut whole = Array::<T>::zeros(shape)?;
-    let par = par_for(10.0 * (n * n) as f64);
-    super::kernels::for_chunks(whole.data_mut(), 64 * n, par, &|offset, chunk| {
-        for (target, &(block, col)) in chunk.chunks_exact_mut(n).zip(&sources[offset / n..]) {
+    let batches = whole.data_mut().chunks_mut(64 * n).zip(sources.chunks(64));
+    threads::for_each(threads::count_for(10.0 * (n as f64).powi(2)), batches, |(targets, sources)| {
+        for (target, &(block, col)) in targets.chunks_exact_mut(n).zip(sources) {
             scatter(parts[block], col, &blocks.members[block], |row, z| target[row] = z);
         }
     });

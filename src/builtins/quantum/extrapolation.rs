@@ -1,9 +1,10 @@
 //! `y' = f(t,y)` to near rounding: midpoint rules with ever more substeps, extrapolated to a step of zero
 //! (Gragg, Bulirsch and Stoer).
 
-use crate::linalg::vector::{length, subtract};
-use crate::linalg::{Array, LinalgError, Result, Shape, c64};
-use std::sync::atomic::AtomicBool;
+use crate::error::{Error, Result, bail};
+use crate::linalg::vector::{add_multiple, length};
+use crate::linalg::{Array, Shape, c64};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// For the difference of the last two orders in one step; the error of the last is far smaller.
 const TOLERANCE: f64 = 1e-11;
@@ -21,7 +22,9 @@ pub fn integrate(slope: &mut Slope, start: &[c64], times: &[f64], interrupt: &At
         (start.to_vec(), times.first().copied().unwrap_or(0.0), longest / 64.0, 0);
     for (k, &time) in times.iter().enumerate() {
         while now != time {
-            super::check(interrupt)?;
+            if interrupt.load(Ordering::Relaxed) {
+                return Err(Error::interrupted());
+            }
             let shortest = 16.0 * f64::EPSILON * now.abs().max(longest);
             let later = if (time - now).abs() <= 1.1 * step { time } else { now + step.copysign(time - now) };
             let taken = (later - now).abs();
@@ -38,11 +41,7 @@ pub fn integrate(slope: &mut Slope, start: &[c64], times: &[f64], interrupt: &At
                     forced += 1;
                     step
                 }
-                None => {
-                    return Err(LinalgError::Failed(format!(
-                        "the evolution cannot pass t = {now:.5e}: H(t) is infinite, NaN or erratic there"
-                    )));
-                }
+                None => bail!("the evolution cannot pass t = {now:.5e}: H(t) is infinite, NaN or erratic there"),
             }
             .max(shortest);
             (y, now) = (estimate, later);
@@ -81,11 +80,11 @@ fn extrapolate(slope: &mut Slope, y: &[c64], from: f64, to: f64) -> Result<(Vec<
 fn midpoint_rule(slope: &mut Slope, y: &[c64], first: &[c64], from: f64, to: f64, substeps: usize) -> Result<Vec<c64>> {
     let h = (to - from) / substeps as f64;
     let (mut before, mut current) = (y.to_vec(), y.to_vec());
-    subtract(&mut current, (-h).into(), first);
+    add_multiple(&mut current, h.into(), first);
     for k in 1..substeps {
-        subtract(&mut before, (-2.0 * h).into(), &slope(from + k as f64 * h, &current)?);
+        add_multiple(&mut before, (2.0 * h).into(), &slope(from + k as f64 * h, &current)?);
         std::mem::swap(&mut before, &mut current);
     }
-    subtract(&mut before, (-h).into(), &slope(to, &current)?);
+    add_multiple(&mut before, h.into(), &slope(to, &current)?);
     Ok(before.iter().zip(current).map(|(before, current)| (before + current) / 2.0).collect())
 }
