@@ -69,6 +69,8 @@ pub const PLAIN_SUBSTITUTION_UP_TO: usize = 16;
 pub const BAND_ONE_IN: usize = 4;
 /// Dense elimination does so many multiplications in the time of a sparse one, and takes over if that makes it faster.
 pub const DENSE_LU_ADVANTAGE: f64 = 12.0;
+/// From so many multiplications on, faer's supernodal LU is faster, although it fills in twice as many places.
+pub const SUPERNODAL_LU_FROM: f64 = 2e8;
 /// Sparse LU keeps a diagonal pivot down to this part of its column's largest entry, which keeps the factors sparse.
 pub const WEAKEST_PIVOT: f64 = 1e-3;
 /// The same for `lu` with four results, whose factors are used without refinement.

@@ -55,13 +55,13 @@ impl Pattern {
         SymbolicSparseColMatRef::new_checked(n, n, &self.starts, None, &self.rows)
     }
 
-    /// An order that keeps the factors sparse if the pivots are on the diagonal, and the multiplications that LU takes.
-    pub fn minimum_degree(&self) -> Result<(Vec<usize>, f64)> {
+    /// An order that keeps the factors sparse if the pivots are on the diagonal, and the work that they then take.
+    pub fn minimum_degree(&self) -> Result<(Vec<usize>, amd::FlopCount)> {
         let n = self.starts.len() - 1;
         let (mut order, mut inverse) = (vec![0; n], vec![0; n]);
         let mut buffer = MemBuffer::try_new(amd::order_scratch::<usize>(n, self.rows.len())).map_err(no_room)?;
         let cost = amd::order(&mut order, &mut inverse, self.as_faer(), Default::default(), MemStack::new(&mut buffer));
-        Ok((order, cost.map_err(no_room)?.n_mult_subs_lu))
+        Ok((order, cost.map_err(no_room)?))
     }
 
     /// An order of the columns that keeps the factors sparse wherever the pivots are.

@@ -1,12 +1,14 @@
 //! The factors of a real or complex matrix, remembered so that a loop over `A\b` factors `A` once.
 
 use super::factors::Factors;
+use super::method::Need;
 use crate::linalg::product::{Form, side_by_side};
 use crate::linalg::{Array, Dense, Doubt, Matrix, Result, c64, on_matrix, tuning};
 use std::rc::Rc;
 
 pub struct Solver {
     factors: Kind,
+    need: Need,
     pub doubt: Option<Doubt>,
 }
 
@@ -21,11 +23,12 @@ pub struct RecentFactors(Vec<(Matrix, Rc<Solver>)>);
 
 impl RecentFactors {
     /// For a square matrix that is not empty. `None` if it is exactly singular.
-    pub fn solver(&mut self, a: &Matrix) -> Result<Option<Rc<Solver>>> {
-        if let Some((_, solver)) = self.0.iter().find(|(old, _)| old == a) {
+    pub fn solver(&mut self, a: &Matrix, need: Need) -> Result<Option<Rc<Solver>>> {
+        let serves = |solver: &Solver| need == Need::Solutions || solver.need == need || !a.is_mostly_zeros();
+        if let Some((_, solver)) = self.0.iter().find(|(old, solver)| old == a && serves(solver)) {
             return Ok(Some(solver.clone()));
         }
-        let solver = Solver::of(a)?.map(Rc::new);
+        let solver = Solver::of(a, need)?.map(Rc::new);
         let is_modest = on_matrix!(a,
             x => x.data().len() <= tuning::KEPT_DENSE_UP_TO,
             s => s.nnz() <= tuning::KEPT_COMPRESSED_UP_TO,
@@ -43,11 +46,11 @@ impl RecentFactors {
 }
 
 impl Solver {
-    fn of(a: &Matrix) -> Result<Option<Self>> {
+    fn of(a: &Matrix, need: Need) -> Result<Option<Self>> {
         a.require_decomposable()?;
         Ok(match a.is_complex() {
-            true => Factors::of(a)?.map(|factors| Self { doubt: factors.doubt(a), factors: Kind::Complex(factors) }),
-            false => Factors::of(a)?.map(|factors| Self { doubt: factors.doubt(a), factors: Kind::Real(factors) }),
+            true => Factors::of(a, need)?.map(|lu| Self { doubt: lu.doubt(a), need, factors: Kind::Complex(lu) }),
+            false => Factors::of(a, need)?.map(|lu| Self { doubt: lu.doubt(a), need, factors: Kind::Real(lu) }),
         })
     }
 

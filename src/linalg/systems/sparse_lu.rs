@@ -1,6 +1,4 @@
 //! Gaussian elimination on a compressed matrix, a column at a time (Gilbert and Peierls).
-//!
-//! faer's sparse LU shows neither its factors nor its pivots, which `lu` and `det` need.
 
 use super::permutation::{gather, scatter};
 use super::triangle::{Half, Triangle};
