@@ -12,6 +12,7 @@ mod operator;
 pub mod outline;
 #[cfg(feature = "render")]
 mod render;
+mod sorting;
 mod spelling;
 mod syntax;
 mod value;

@@ -2,6 +2,7 @@
 
 use super::model::Plot;
 use super::ticks::Step;
+use crate::sorting::sort_by_number;
 use std::collections::BTreeMap;
 
 /// `count` levels evenly between the extremes of the values, or round ones if no count is given.
@@ -81,7 +82,7 @@ fn chains(mut links: BTreeMap<Stop, Vec<Stop>>) -> Vec<Vec<Stop>> {
     ends.sort_unstable();
     // Open lines first, from their beginnings; what is left are loops.
     let mut starts: Vec<Stop> = links.keys().copied().collect();
-    starts.sort_by_cached_key(|stop| ends.binary_search(stop).is_ok());
+    sort_by_number(&mut starts, |stop| ends.binary_search(stop).is_ok().into());
     let follow = |start| std::iter::successors(Some(start), |stop| links.get_mut(stop)?.pop()).collect::<Vec<_>>();
     starts.into_iter().map(follow).filter(|chain| chain.len() > 1).collect()
 }

@@ -75,8 +75,17 @@ impl<T: Scalar> Csc<T> {
     pub fn from_entries(
         rows: usize,
         cols: usize,
-        mut entries: Vec<(usize, usize, T)>,
+        entries: Vec<(usize, usize, T)>,
         merge: impl Fn(T, T) -> T,
+    ) -> Result<Self> {
+        Self::merged(rows, cols, entries, &merge)
+    }
+
+    fn merged(
+        rows: usize,
+        cols: usize,
+        mut entries: Vec<(usize, usize, T)>,
+        merge: &dyn Fn(T, T) -> T,
     ) -> Result<Self> {
         let mut result = CscBuilder::new(rows, cols, entries.len())?;
         entries.sort_by_key(|&(row, col, _)| (col, row));
@@ -158,7 +167,11 @@ impl<T: Scalar> Csc<T> {
 
     /// Applies `f` to the stored values alone.
     pub fn map<U: Scalar>(&self, f: impl FnMut(&T) -> U) -> Csc<U> {
-        let values = self.values.iter().map(f).collect();
+        self.with_values(self.values.iter().map(f).collect())
+    }
+
+    /// The same pattern with other values.
+    pub fn with_values<U: Scalar>(&self, values: Vec<U>) -> Csc<U> {
         Csc { rows: self.rows, starts: self.starts.clone(), row_of: self.row_of.clone(), values }.without_zeros()
     }
 

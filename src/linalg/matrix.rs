@@ -143,11 +143,17 @@ impl Matrix {
     pub fn for_each_nonzero(&self, mut visit: impl FnMut(usize, usize, c64)) {
         on_matrix!(self,
             a => for (col, values) in a.data().chunks(a.rows().max(1)).enumerate() {
-                for (row, value) in values.iter().enumerate().filter(|(_, value)| value.is_nonzero()) {
+                for (row, value) in values.iter().enumerate() {
+                    if value.is_nonzero() {
+                        visit(row, col, value.widened());
+                    }
+                }
+            },
+            s => for col in 0..s.cols() {
+                for (row, value) in s.col_entries(col) {
                     visit(row, col, value.widened());
                 }
             },
-            s => s.entries().for_each(|(row, col, value)| visit(row, col, value.widened())),
         )
     }
 

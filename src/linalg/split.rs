@@ -2,6 +2,7 @@
 
 use super::structure::Blocks;
 use super::{Array, CscBuilder, Matrix, Result, Scalar, Shape, c64, on_matrix, threads, tuning, worth_compressing};
+use crate::sorting::sort_by_number;
 
 /// The result of `solve` for each block.
 pub fn solve_each<R: Send>(
@@ -21,7 +22,7 @@ pub fn solve_each<R: Send>(
     }
     let mut results: Vec<Option<Result<R>>> = all.map(|_| None).collect();
     let mut queue: Vec<_> = results.iter_mut().enumerate().collect();
-    queue.sort_by_key(|&(block, _)| std::cmp::Reverse(blocks.members[block].len()));
+    sort_by_number(&mut queue, |&(block, _)| -cost(block));
     threads::for_each(threads, queue.into_iter(), |(block, result)| *result = Some(run(block)));
     results.into_iter().flatten().collect()
 }

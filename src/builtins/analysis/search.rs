@@ -1,6 +1,7 @@
 //! Searches for a zero or a minimum that need only the function's values.
 
 use crate::error::Result;
+use crate::sorting::sort_by_number;
 
 /// A point and the function's value there.
 pub type Sample = (f64, f64);
@@ -106,7 +107,7 @@ impl Simplex {
     }
 
     fn sort(&mut self) {
-        self.0.sort_by(|a, b| a.1.partial_cmp(&b.1).unwrap_or(a.1.is_nan().cmp(&b.1.is_nan())));
+        sort_by_number(&mut self.0, |corner| corner.1);
     }
 
     /// Moves the worst corner along its line through the others' centre, or else shrinks towards the best.

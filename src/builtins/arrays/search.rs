@@ -2,6 +2,7 @@
 
 use super::lanes;
 use crate::builtins::prelude::*;
+use crate::sorting::sort_by_number;
 use crate::value::{Subscript, shape_of_found};
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -224,7 +225,7 @@ fn unique(call: &mut Call) -> Returns {
     let order = sorted(count, &compare);
     let mut groups: Vec<&[usize]> = order.chunk_by(|&a, &b| compare(a, b).is_eq() && !items.has_nan(a, unit)).collect();
     if stable {
-        groups.sort_by_key(|group| group[0]);
+        sort_by_number(&mut groups, |group| group[0] as f64);
     }
     let chosen: Vec<usize> = groups.iter().map(|group| group[if last { group.len() - 1 } else { 0 }]).collect();
     let mut back = vec![0; count];

@@ -2,6 +2,7 @@
 
 use super::format::unescape;
 use crate::builtins::prelude::*;
+use crate::sorting::sort_by_number;
 use crate::value::{display, ops};
 
 pub const TOPIC: Topic = Topic { name: "strings", natives: NATIVES, source: include_str!("strings.qm") };
@@ -185,7 +186,7 @@ fn strsplit(call: &mut Call) -> Returns {
         _ => call.get(1, Value::strings)?.data().iter().map(|separator| unescape(separator)).collect(),
     };
     separators.retain(|separator| !separator.is_empty());
-    separators.sort_by_key(|separator| std::cmp::Reverse(separator.len()));
+    sort_by_number(&mut separators, |separator| -(separator.len() as f64));
     let collapse = call
         .options(first_option, &[("CollapseDelimiters", ())])?
         .last()

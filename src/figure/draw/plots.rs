@@ -6,6 +6,7 @@ use super::{Panel, crowd, image, legend};
 use crate::figure::geometry::{Geometry, Vertex};
 use crate::figure::model::{Colour, Kind, Marker, Mesh, Plot};
 use crate::figure::scene::{Item, Mark, POINT, Pen, Point, Rect, Scene, Shape, distance, moved};
+use crate::sorting::sort_by_number;
 
 pub fn draw(scene: &mut Scene, panel: &Panel, view: &View) {
     let solid = view.space == Space::Solid;
@@ -96,7 +97,7 @@ impl Painter<'_> {
             }
         }
         if self.view.space == Space::Solid {
-            faces.sort_by(|a, b| a.0.total_cmp(&b.0));
+            sort_by_number(&mut faces, |face| face.0);
         }
         let mut batch = Vec::new();
         for (_, middle, plot, count, k, corners, cube) in faces {
@@ -177,7 +178,7 @@ impl Painter<'_> {
         let mut shown: Vec<_> =
             placed.filter(|&(_, cube)| self.shows(cube)).map(|(k, cube)| (k, self.view.project(cube))).collect();
         if self.view.space == Space::Solid {
-            shown.sort_by(|a, b| a.1[2].total_cmp(&b.1[2]));
+            sort_by_number(&mut shown, |point| point.1[2]);
         }
         let (panel, count) = (self.panel, shown.len());
         let marks = shown.into_iter().filter_map(|(k, at)| -> Option<Mark> { panel.mark(plot, k, flat(at)) });

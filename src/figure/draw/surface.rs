@@ -5,6 +5,7 @@ use super::view::{Space, View, flat, has_place, is_inside};
 use crate::figure::geometry::Vertex;
 use crate::figure::model::{Colour, Dash, Kind, Mesh, Paint, Plot};
 use crate::figure::scene::{Item, Point, Raster, Rect, Scene, between, blend, distance};
+use crate::sorting::sort_by_number;
 
 /// Whether a plot is drawn here.
 pub fn is_solid(plot: &Plot) -> bool {
@@ -59,7 +60,7 @@ impl Depths {
             }
         }
         let nearness = |cell: &[Corner; 4]| cell.iter().map(|corner| corner.at[2]).sum::<f64>();
-        translucent.sort_by(|a, b| nearness(&a.1).total_cmp(&nearness(&b.1)));
+        sort_by_number(&mut translucent, |face| nearness(&face.1));
         translucent.into_iter().for_each(|(plot, cell)| depths.cell(panel, plot, cell, scene.is_cells()));
         for (k, pixel) in image.pixels.iter_mut().enumerate() {
             let first = fine * (k / image.width * width + k % image.width);

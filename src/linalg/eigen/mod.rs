@@ -7,6 +7,7 @@ use crate::linalg::spectral::{Balancing, Eigen, Wanted, general, hermitian};
 use crate::linalg::structure::Blocks;
 use crate::linalg::symmetry::is_hermitian;
 use crate::linalg::{Csc, Matrix, Result, c64, split};
+use crate::sorting::sort_by_number;
 
 /// Vectors have unit norm and the fixed phase. For a Hermitian matrix they are orthonormal, and the values ascend.
 pub fn eigen(a: &Matrix, wanted: Wanted) -> Result<Eigen> {
@@ -38,7 +39,7 @@ pub fn eigen_with(a: &Matrix, wanted: Wanted, balancing: Balancing) -> Result<Ei
     }
     let value = |&(block, k): &(usize, usize)| parts[block].values[k];
     if hermitian {
-        sources.sort_by(|x, y| (value(x).re + 0.0).total_cmp(&(value(y).re + 0.0)));
+        sort_by_number(&mut sources, |source| value(source).re);
     }
     let gather = |side: fn(&Eigen) -> Option<&Matrix>| {
         let vectors: Option<Vec<&Matrix>> = parts.iter().map(side).collect();

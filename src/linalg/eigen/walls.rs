@@ -7,6 +7,7 @@ use crate::linalg::spectral::{Balancing, Eigen, Wanted};
 use crate::linalg::structure::Band;
 use crate::linalg::symmetry::{column_sizes, is_graded};
 use crate::linalg::{Matrix, Result, Scalar, c64, systems, tuning};
+use crate::sorting::ascending;
 
 pub fn refine(a: &Matrix, mut found: Eigen, wanted: Wanted) -> Result<Eigen> {
     let mut sizes = column_sizes(a);
@@ -52,9 +53,7 @@ pub fn refine(a: &Matrix, mut found: Eigen, wanted: Wanted) -> Result<Eigen> {
 }
 
 fn by_size(values: &[c64]) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..values.len()).collect();
-    order.sort_by(|&i, &k| values[i].modulus().total_cmp(&values[k].modulus()));
-    order
+    ascending(values.iter().map(|value| value.modulus()))
 }
 
 /// `old`, with the pairs at `places` replaced by those of `new` at `sources`.

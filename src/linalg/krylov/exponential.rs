@@ -10,6 +10,7 @@ use crate::linalg::structure::restricted;
 use crate::linalg::symmetry::hermitian_factor;
 use crate::linalg::vector::largest;
 use crate::linalg::{Array, LinalgError, Matrix, Result, Scalar, Shape, c64, on_dense, on_matrix, tuning};
+use crate::sorting::sort_by_number;
 use std::sync::atomic::AtomicBool;
 
 /// `expm(t*direction*A)*V` for each of the `times`, side by side. All are finite, and `direction` has modulus 1.
@@ -46,7 +47,7 @@ fn evaluate<T: Scalar>(
     // Both the future and the past are reached from time 0.
     for sign in [1.0, -1.0] {
         let mut order: Vec<usize> = (0..times.len()).filter(|&k| (times[k] < 0.0) == (sign < 0.0)).collect();
-        order.sort_by(|&i, &k| times[i].abs().total_cmp(&times[k].abs()));
+        sort_by_number(&mut order, |&k| times[k].abs());
         let times: Vec<f64> = order.iter().map(|&k| times[k].abs()).collect();
         let mut put = |time: usize, col: usize, x: &[T]| {
             let target = result.col_mut(order[time] * cols + col);

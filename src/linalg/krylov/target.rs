@@ -1,6 +1,7 @@
 //! Which eigenvalues are wanted, and in which order.
 
 use crate::linalg::{Scalar, c64};
+use crate::sorting::sort_by_number;
 use std::sync::atomic::AtomicBool;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -31,11 +32,8 @@ impl Target {
 
     /// Keeps the wanted items, in their order. Of a conjugate pair, the upper comes first.
     pub(super) fn select<I>(self, items: &mut Vec<I>, count: usize, value: impl Fn(&I) -> c64) {
-        let rank = |z: c64| Some(self.rank(z) + 0.0).filter(|rank| !rank.is_nan()).unwrap_or(f64::INFINITY);
-        items.sort_by(|a, b| {
-            let (a, b) = (value(a), value(b));
-            rank(a).total_cmp(&rank(b)).then(b.im.total_cmp(&a.im))
-        });
+        sort_by_number(items, |item| -value(item).im);
+        sort_by_number(items, |item| self.rank(value(item)));
         let surplus = items.len().saturating_sub(count);
         let first = if matches!(self, Self::BothEnds(_)) { count / 2 } else { count }.min(items.len());
         items.drain(first..first + surplus);

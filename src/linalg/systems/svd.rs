@@ -5,6 +5,7 @@ use crate::linalg::product::multiply_arrays;
 use crate::linalg::structure::Blocks;
 use crate::linalg::vector::{add_multiple, dot, largest, length, magnitude, noise, unit_scale};
 use crate::linalg::{Array, LinalgError, Matrix, Result, Scalar, Shape, on_dense, threads, tuning};
+use crate::sorting::sort_by_number;
 use faer::diag::DiagMut;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::svd::{self, ComputeSvdVectors, SvdParams};
@@ -35,7 +36,7 @@ pub fn singular_values(a: &Matrix) -> Result<Vec<f64>> {
     for block in 0..blocks.members.len() {
         values.extend(of_whole(&*blocks.extract(a, block)?)?);
     }
-    values.sort_by(|x, y| y.total_cmp(x));
+    sort_by_number(&mut values, |value| -value);
     Ok(values)
 }
 

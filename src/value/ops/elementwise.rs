@@ -1,7 +1,10 @@
 //! The one mechanism behind every element-wise operation: broadcasting, compressed paths and reuse of buffers.
+//!
+//! Only the innermost loops are compiled for each operation. All that surrounds them is shared, and calls them once
+//! for a whole run of elements.
 
 use crate::error::{Error, Result, error};
-use crate::linalg::{Array, Csc, CscBuilder, Matrix, Scalar, Shape, c64, memory};
+use crate::linalg::{Array, Csc, Matrix, Scalar, Shape, c64, memory};
 use crate::value::{Class, Value};
 use std::borrow::Cow;
 
@@ -73,14 +76,22 @@ impl<'a, T: Scalar> Operand<'a, T> {
     /// Compressed data stays so if `f` keeps zero.
     #[inline]
     pub fn map<U: Scalar>(self, f: impl Fn(T) -> U) -> Result<Matrix> {
+        let keeps_zero = matches!(self, Self::Compressed(_)) && !f(T::ZERO).is_nonzero();
+        // Collecting from an owned vector writes into its buffer where the sizes agree.
+        self.map_runs(keeps_zero, &|run| match run {
+            Cow::Owned(run) => run.into_iter().map(&f).collect(),
+            Cow::Borrowed(run) => run.iter().map(|&x| f(x)).collect(),
+        })
+    }
+
+    fn map_runs<U: Scalar>(self, keeps_zero: bool, f: &dyn Fn(Cow<[T]>) -> Vec<U>) -> Result<Matrix> {
         Ok(match self {
-            Self::Compressed(s) if !f(T::default()).is_nonzero() => s.map(|&x| f(x)).into(),
+            Self::Compressed(s) if keeps_zero => s.with_values(f(s.values().into())).into(),
             _ => match self.into_dense()? {
-                // Collecting from an owned vector writes into its buffer where the sizes agree.
-                Cow::Owned(a) => Array::new(a.shape().clone(), a.into_data().into_iter().map(f).collect()).into(),
+                Cow::Owned(a) => Array::new(a.shape().clone(), f(a.into_data().into())).into(),
                 Cow::Borrowed(a) => {
                     memory::check::<U>(a.shape(), a.data().len())?;
-                    a.map(|&x| f(x)).into()
+                    Array::new(a.shape().clone(), f(a.data().into())).into()
                 }
             },
         })
@@ -98,24 +109,36 @@ impl<'a, T: Scalar> Operand<'a, T> {
             {
                 Ok(a.zip_with(&b, f)?.into())
             }
+            (a, b) => a.zip_arrays(b, &f, &|xs, ys, result| match (xs, ys) {
+                (&[x], ys) => result.extend(ys.iter().map(|&y| f(x, y))),
+                (xs, &[y]) => result.extend(xs.iter().map(|&x| f(x, y))),
+                (xs, ys) => result.extend(xs.iter().zip(ys).map(|(&x, &y)| f(x, y))),
+            }),
+        }
+    }
+
+    fn zip_arrays<B: Scalar, U: Scalar>(
+        self,
+        other: Operand<B>,
+        f: &dyn Fn(T, B) -> U,
+        runs: &ZipRuns<T, B, U>,
+    ) -> Result<Matrix> {
+        match (self, other) {
             (Self::Compressed(a), b) if covers(&a, &b) => {
                 let b = b.into_dense()?;
-                match at_entries(&a, &b, &f)? {
-                    Some(result) => Ok(result),
-                    None => zip_dense(Cow::Owned(a.to_dense()?), b, f),
-                }
+                at_entries(&a, &b, f)?.map_or_else(|| zip_dense(&a.to_dense()?, &b, runs), Ok)
             }
             (a, Operand::Compressed(b)) if covers(&b, &a) => {
                 let a = a.into_dense()?;
-                match at_entries(&b, &a, &|y, x| f(x, y))? {
-                    Some(result) => Ok(result),
-                    None => zip_dense(a, Cow::Owned(b.to_dense()?), f),
-                }
+                at_entries(&b, &a, &|y, x| f(x, y))?.map_or_else(|| zip_dense(&a, &b.to_dense()?, runs), Ok)
             }
-            (a, b) => zip_dense(a.into_dense()?, b.into_dense()?, f),
+            (a, b) => zip_dense(&*a.into_dense()?, &*b.into_dense()?, runs),
         }
     }
 }
+
+/// Appends the results for two runs of one length, or for a run and a single element.
+type ZipRuns<'a, A, B, U> = dyn Fn(&[A], &[B], &mut Vec<U>) + 'a;
 
 /// Whether broadcasting with `other` leaves the shape of `a` as it is.
 fn covers<A: Scalar, B: Scalar>(a: &Csc<A>, other: &Operand<B>) -> bool {
@@ -136,40 +159,26 @@ fn at_entries<A: Scalar, B: Scalar, U: Scalar>(
     if b.data().iter().any(|&y| f(A::default(), y).is_nonzero()) {
         return Ok(None);
     }
-    let mut result = CscBuilder::new(a.rows(), a.cols(), a.nnz())?;
-    for col in 0..a.cols() {
-        a.col_entries(col)
-            .for_each(|(row, x)| result.push(row, f(x, b[(row.min(b.rows() - 1), col.min(b.cols() - 1))])));
-        result.end_column();
-    }
-    Ok(Some(result.finish().into()))
+    let result = a.map_entries(|row, col, x| f(x, b[(row.min(b.rows() - 1), col.min(b.cols() - 1))]))?;
+    Ok(Some(result.into()))
 }
 
-#[inline]
-fn zip_dense<A: Scalar, B: Scalar, U: Scalar>(
-    a: Cow<Array<A>>,
-    b: Cow<Array<B>>,
-    f: impl Fn(A, B) -> U,
-) -> Result<Matrix> {
+fn zip_dense<A: Scalar, B: Scalar, U: Scalar>(a: &Array<A>, b: &Array<B>, runs: &ZipRuns<A, B, U>) -> Result<Matrix> {
     if a.shape() != b.shape() {
-        return Ok(broadcast(&a, &b, f)?.into());
+        return Ok(broadcast(a, b, runs)?.into());
     }
     memory::check::<U>(a.shape(), a.data().len())?;
     let mut data = crate::linalg::spare::with_capacity::<U>(a.data().len());
-    data.extend(a.data().iter().zip(b.data()).map(|(&x, &y)| f(x, y)));
+    runs(a.data(), b.data(), &mut data);
     Ok(Array::new(a.shape().clone(), data).into())
 }
 
-fn broadcast<A: Scalar, B: Scalar, U: Scalar>(a: &Array<A>, b: &Array<B>, f: impl Fn(A, B) -> U) -> Result<Array<U>> {
+fn broadcast<A: Scalar, B: Scalar, U: Scalar>(a: &Array<A>, b: &Array<B>, runs: &ZipRuns<A, B, U>) -> Result<Array<U>> {
     let shape = a.shape().broadcast(b.shape()).ok_or_else(|| mismatch(a.shape(), b.shape()))?;
     memory::check::<U>(&shape, shape.numel())?;
     let mut data = Vec::with_capacity(shape.numel());
     for run in 0..shape.numel().checked_div(shape.rows()).unwrap_or(0) {
-        match (a.col(source_column(a.shape(), &shape, run)), b.col(source_column(b.shape(), &shape, run))) {
-            (&[x], ys) => data.extend(ys.iter().map(|&y| f(x, y))),
-            (xs, &[y]) => data.extend(xs.iter().map(|&x| f(x, y))),
-            (xs, ys) => data.extend(xs.iter().zip(ys).map(|(&x, &y)| f(x, y))),
-        }
+        runs(a.col(source_column(a.shape(), &shape, run)), b.col(source_column(b.shape(), &shape, run)), &mut data);
     }
     Ok(Array::new(shape, data))
 }

@@ -6,6 +6,7 @@ use crate::builtins::Runtime;
 use crate::builtins::analysis::search;
 use crate::builtins::analysis::settings::Problem;
 use crate::builtins::prelude::*;
+use crate::sorting::sort_by_number;
 
 pub struct Events<'a> {
     function: &'a Problem,
@@ -63,7 +64,7 @@ impl<'a> Events<'a> {
             }
         }
         self.values = values;
-        crossings.sort_by(|a, b| (a.0 - step.start).abs().total_cmp(&(b.0 - step.start).abs()));
+        sort_by_number(&mut crossings, |crossing| (crossing.0 - step.start).abs());
         let mut stop = None;
         for (time, k) in crossings {
             if stop.is_none_or(|stop| stop == time) {

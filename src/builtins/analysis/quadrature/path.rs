@@ -5,6 +5,7 @@
 
 use crate::error::{Result, bail};
 use crate::linalg::{Scalar, c64};
+use crate::sorting::sort_by_number;
 
 #[derive(Clone, Copy)]
 pub struct Arm {
@@ -81,6 +82,6 @@ pub fn ladder(corners: &[c64], per_decade: i32) -> Vec<c64> {
 /// Those of some real points that lie between `from` and `to`, in that order.
 fn between(from: c64, to: c64, mut points: Vec<c64>) -> Vec<c64> {
     points.retain(|z| from.re.min(to.re) < z.re && z.re < from.re.max(to.re));
-    points.sort_by(|a, b| if from.re < to.re { a.re.total_cmp(&b.re) } else { b.re.total_cmp(&a.re) });
+    sort_by_number(&mut points, |point| if from.re < to.re { point.re } else { -point.re });
     points
 }

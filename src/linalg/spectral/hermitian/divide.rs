@@ -8,6 +8,7 @@ use super::tridiagonal::Tridiagonal;
 use crate::linalg::product::multiply_into;
 use crate::linalg::vector::{dot, largest, rotate, vectorised};
 use crate::linalg::{Array, threads, tuning};
+use crate::sorting::sort_by_number;
 use faer::{Accum, MatMut, MatRef, Par};
 use std::ops::Range;
 
@@ -127,7 +128,7 @@ impl<'a> Part<'a> {
                 candidates.push(Mixed { column, pole: self.diagonal[column], z: factor * end, support });
             }
         }
-        candidates.sort_unstable_by(|a, b| a.pole.total_cmp(&b.pole));
+        sort_by_number(&mut candidates, |vector| vector.pole);
         // Of two vectors with nearly one value, a rotation leaves one untouched by the link.
         candidates.dedup_by(|next, last| {
             let (gap, square) = (next.pole - last.pole, next.z * next.z + last.z * last.z);
@@ -151,7 +152,7 @@ impl<'a> Part<'a> {
     fn join(&mut self, mut mixed: Vec<Mixed>, border: usize, threads: usize) {
         let (count, stride, kept) = (mixed.len(), self.stride, self.kept);
         let roots = solve_secular(&mut mixed, threads);
-        mixed.sort_by_key(|vector| vector.support);
+        sort_by_number(&mut mixed, |vector| f64::from(vector.support as u8));
         let halves = [
             (self.rows.start..border, 0..mixed.partition_point(|vector| vector.support < Support::Lower)),
             (border..self.rows.end, mixed.partition_point(|vector| vector.support < Support::Both)..count),

@@ -3,6 +3,7 @@
 use super::divide::{self, Rows};
 use super::{Attempt, ql};
 use crate::linalg::{Array, Matrix, Result, Scalar, Shape, tuning};
+use crate::sorting::{ascending, rearrange};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Method {
@@ -76,21 +77,10 @@ impl Tridiagonal {
 
 /// Sorts values by `key`, and with them the columns of `vectors`, which may have no rows.
 pub fn sort_pairs<T>(values: &mut [f64], vectors: &mut Array<T>, key: fn(f64) -> f64) {
-    if values.is_sorted_by_key(|&x| key(x)) {
-        return;
-    }
-    let mut source: smallvec::SmallVec<[usize; 16]> = (0..values.len()).collect();
-    source.sort_by(|&i, &k| key(values[i]).total_cmp(&key(values[k])));
     let rows = vectors.rows();
-    for start in 0..source.len() {
-        let mut place = start;
-        while source[place] != start {
-            let next = std::mem::replace(&mut source[place], place);
-            values.swap(place, next);
-            let (left, right) = vectors.data_mut().split_at_mut(place.max(next) * rows);
-            left[place.min(next) * rows..][..rows].swap_with_slice(&mut right[..rows]);
-            place = next;
-        }
-        source[place] = place;
-    }
+    rearrange(ascending(values.iter().map(|&value| key(value))), &mut |i, k| {
+        values.swap(i, k);
+        let (left, right) = vectors.data_mut().split_at_mut(i.max(k) * rows);
+        left[i.min(k) * rows..][..rows].swap_with_slice(&mut right[..rows]);
+    });
 }
