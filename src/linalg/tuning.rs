@@ -38,7 +38,7 @@ pub const INLINE_DOT_UP_TO: usize = 48;
 pub const SMALL_PRODUCT_UP_TO: usize = 12 * 12 * 12;
 /// The small product works on blocks of rows, which do not help with longer sums than this.
 pub const SMALL_SUM_UP_TO: usize = 48;
-/// A matrix with more rows multiplies a vector four columns at a time, which reads the result less often.
+/// A matrix with more rows multiplies a vector in bands of rows, which threads can share at little cost.
 pub const VECTOR_PRODUCT_ABOVE: usize = 16;
 /// For so many multiplications, the factors are searched for zeros. Larger ones are compressed instead.
 pub const ZERO_SEARCH_VOLUMES: Range<usize> = 6 * 6 * 6..48 * 48 * 48;
@@ -94,9 +94,9 @@ pub const PLAIN_REFLECTIONS_UP_TO: usize = 32;
 /// Nor is collecting them repaid by fewer columns to act on than this.
 pub const BLOCK_REFLECTIONS_FROM_COLUMNS: usize = 8;
 /// Up to this order, plain loops find the Hessenberg form sooner than faer.
-pub const PLAIN_HESSENBERG_UP_TO: usize = 48;
+pub const PLAIN_HESSENBERG_UP_TO: usize = 64;
 /// The same for QR with column pivoting, by the smaller extent.
-pub const PLAIN_PIVOTED_QR_UP_TO: usize = 32;
+pub const PLAIN_PIVOTED_QR_UP_TO: usize = 48;
 /// Above this order, the 2-norm of a matrix that is mostly zeros comes sooner from Lanczos than from the SVD.
 pub const ITERATED_NORM_ABOVE: usize = 200;
 

@@ -1,8 +1,9 @@
 //! Products of dense matrices for which a general kernel is the wrong tool: small ones, and a matrix with a vector.
 
-use super::{Factor, Form};
+use super::{Factor, Form, multiply_into};
 use crate::linalg::vector::vectorised;
 use crate::linalg::{Array, Matrix, Scalar, Shape, Times, spare, threads, tuning};
+use faer::{Accum, ColMut, ColRef, Par};
 
 /// The product, if both factors are dense and one of these kernels suits them.
 #[inline]
@@ -38,13 +39,20 @@ fn in_forms<A: Times<B>, B: Scalar>(
     }
 }
 
-/// Reading the matrix is all the cost, so each thread takes a band of rows and four columns at a time.
+/// Reading the matrix is all the cost, so each thread takes a band of rows.
 fn times_vector<A: Times<B>, B: Scalar>(a: &Array<A>, x: &[B]) -> Array<A::Product> {
-    let (mut y, threads) =
-        (vec![A::Product::default(); a.rows()], threads::count_for(3.0 * size_of_val(a.data()) as f64));
+    let mut y = vec![A::Product::ZERO; a.rows()];
+    let threads = threads::count_for(3.0 * size_of_val(a.data()) as f64);
     let band = a.rows().div_ceil(threads);
     threads::for_each(threads, y.chunks_mut(band).enumerate(), |(k, y)| {
-        let (len, (fours, rest)) = (y.len(), x.as_chunks::<4>());
+        let len = y.len();
+        if A::IS_REAL == B::IS_REAL {
+            let y = ColMut::<A>::from_slice_mut(bytemuck::cast_slice_mut(y)).as_mat_mut();
+            let x = ColRef::from_slice(bytemuck::cast_slice(x)).as_mat();
+            return multiply_into(y, Accum::Replace, a.as_faer().subrows(k * band, len), x, Par::Seq);
+        }
+        // faer has no product of real with complex numbers. Four columns at a time read the result less often.
+        let (fours, rest) = x.as_chunks::<4>();
         let part = |col: usize| &a.col(col)[k * band..][..len];
         vectorised!({
             for (col, x) in (0..).step_by(4).zip(fours) {
