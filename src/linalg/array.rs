@@ -170,9 +170,9 @@ impl<T: Scalar> Array<T> {
         Ok(Self::new(shape, data))
     }
 
-    pub fn identity(n: usize) -> Result<Self> {
-        let mut identity = Self::zeros(Shape::matrix(n, n))?;
-        identity.data.iter_mut().step_by(n + 1).for_each(|entry| *entry = T::from(1.0));
+    pub fn identity(rows: usize, cols: usize) -> Result<Self> {
+        let mut identity = Self::zeros(Shape::matrix(rows, cols))?;
+        (0..rows.min(cols)).for_each(|k| identity[(k, k)] = T::ONE);
         Ok(identity)
     }
 

@@ -1,15 +1,9 @@
 //! Householder reflections `H = I - tau*v*v'` with `v = [1; tail]`: finding one, and applying many.
 
-use super::product::Form;
 use super::vector::{add_multiple, dot, length, rescale, unit_scale, vectorised};
-use super::{Array, Result, Scalar, Shape, threads, tuning};
+use super::{Array, Form, Result, Scalar, threads, tuning};
 use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::householder::{
-    apply_block_householder_on_the_left_in_place_scratch as block_scratch,
-    apply_block_householder_on_the_left_in_place_with_conj as apply_block,
-    apply_block_householder_transpose_on_the_left_in_place_with_conj as apply_transposed_block,
-    upgrade_householder_factor,
-};
+use faer::linalg::householder::{self as blocked, upgrade_householder_factor};
 use faer::linalg::qr::no_pivoting::factor::recommended_block_size;
 use faer::{Conj, MatMut, MatRef, Par};
 
@@ -61,8 +55,7 @@ impl<T: Scalar> Reflections<'_, T> {
 
     /// The first `cols` columns of `Q`.
     pub fn unitary(self, cols: usize) -> Result<Array<T>> {
-        let mut q = Array::zeros(Shape::matrix(self.rows, cols))?;
-        (0..cols).for_each(|k| q[(k, k)] = T::ONE);
+        let mut q = Array::identity(self.rows, cols)?;
         // Narrow shares of the identity end in many zeros, which the later reflections leave alone.
         self.apply_in_shares(q.data_mut(), Form::Plain, 128, |end| end);
         Ok(q)
@@ -132,11 +125,11 @@ impl<T: Scalar> Reflections<'_, T> {
         let cols = x.len() / self.rows;
         let x = MatMut::from_column_major_slice_mut(x, self.rows, cols).get_mut(self.first_row.., ..);
         let factor = MatRef::from_column_major_slice(factor, count, count);
-        let mut memory = MemBuffer::new(block_scratch::<T>(self.rows, count, cols));
-        let stack = MemStack::new(&mut memory);
-        match form {
-            Form::Plain => apply_block(self.basis(), factor, Conj::No, x, Par::Seq, stack),
-            Form::Adjoint => apply_transposed_block(self.basis(), factor, Conj::Yes, x, Par::Seq, stack),
-        }
+        let mut memory = MemBuffer::new(faer::linalg::temp_mat_scratch::<T>(count, cols));
+        let (apply, conj): (fn(_, _, _, _, _, _), _) = match form {
+            Form::Plain => (blocked::apply_block_householder_on_the_left_in_place_with_conj, Conj::No),
+            Form::Adjoint => (blocked::apply_block_householder_transpose_on_the_left_in_place_with_conj, Conj::Yes),
+        };
+        apply(self.basis(), factor, conj, x, Par::Seq, MemStack::new(&mut memory));
     }
 }

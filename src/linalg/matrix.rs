@@ -63,7 +63,7 @@ pub fn worth_compressing(shape: &Shape, nnz: usize) -> bool {
 }
 
 /// Whether `a` would be worth compressing even with `margin` times as many non-zeros.
-pub fn is_thin<T: Scalar>(a: &Array<T>, margin: usize) -> bool {
+pub fn has_few_nonzeros<T: Scalar>(a: &Array<T>, margin: usize) -> bool {
     let mut count = 0;
     worth_compressing(a.shape(), 0)
         && a.data().chunks(1024).all(|chunk| {
@@ -106,6 +106,10 @@ impl Matrix {
 
     pub fn nnz(&self) -> usize {
         on_matrix!(self, a => a.data().iter().filter(|value| value.is_nonzero()).count(), s => s.nnz())
+    }
+
+    pub fn stored_entries(&self) -> usize {
+        on_matrix!(self, a => a.data().len(), s => s.nnz())
     }
 
     /// The stored numbers as reals, with a complex one counting as two.
@@ -233,7 +237,7 @@ impl Matrix {
 
     /// Whether this matrix, which may be dense, has few enough non-zeros to be compressed. Quick to say no.
     pub fn is_mostly_zeros(&self) -> bool {
-        on_matrix!(self, a => is_thin(a, 1), s => worth_compressing(&s.shape(), s.nnz()))
+        on_matrix!(self, a => has_few_nonzeros(a, 1), s => worth_compressing(&s.shape(), s.nnz()))
     }
 
     /// Real, if every imaginary part is zero.

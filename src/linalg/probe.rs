@@ -1,7 +1,7 @@
 //! Checks of a decomposition at the cost of a few products with one vector.
 
 use super::vector::{length, noise, unit_scale, vectorised};
-use super::{Array, LinalgError, Matrix, Scalar, Times, c64, on_matrix};
+use super::{LinalgError, Matrix, Scalar, Times, c64, on_matrix};
 
 /// The relative residual above which a result of order `n` is rejected.
 pub fn tolerance(n: usize) -> f64 {
@@ -20,14 +20,13 @@ pub fn irregular(count: usize, seed: usize) -> Vec<c64> {
 /// `A*x`
 pub fn apply(a: &Matrix, x: &[c64]) -> Vec<c64> {
     let mut y = vec![c64::default(); a.rows()];
-    on_matrix!(a, a => accumulate(&mut y, a, x), s => s.entries().for_each(|(row, col, z)| y[row] += z.times(x[col])));
+    on_matrix!(a,
+        a => vectorised!(for (col, &weight) in x.iter().enumerate() {
+            y.iter_mut().zip(a.col(col)).for_each(|(y, z)| *y += z.times(weight));
+        }),
+        s => s.entries().for_each(|(row, col, z)| y[row] += z.times(x[col])),
+    );
     y
-}
-
-fn accumulate<T: Scalar + Times<c64, Product = c64>>(y: &mut [c64], a: &Array<T>, x: &[c64]) {
-    vectorised!(for (col, &weight) in x.iter().enumerate() {
-        y.iter_mut().zip(a.col(col)).for_each(|(y, z)| *y += z.times(weight));
-    })
 }
 
 pub fn distance(mut x: Vec<c64>, y: &[c64]) -> f64 {
@@ -50,7 +49,7 @@ pub fn vectors_fit(a: &Matrix, size: f64, values: impl Iterator<Item = c64>, vec
 /// Whether `Q` keeps the length of a vector.
 pub fn is_unitary(q: &Matrix) -> bool {
     let x = irregular(q.cols(), 1);
-    (length(&apply(q, &x)) - length(&x)).abs() <= tolerance(q.cols()) * length(&x)
+    (length(&apply(q, &x)) - length(&x)).abs() <= tolerance(q.rows()) * length(&x)
 }
 
 /// Whether the values add up to the trace of `A`, and their squares to that of `A^2`.

@@ -1,7 +1,7 @@
-//! Work on the independent blocks of a matrix, shared among threads.
+//! Work on the independent blocks of a matrix, and joining its results.
 
-use super::structure::Blocks;
-use super::{Array, CscBuilder, Matrix, Result, Scalar, Shape, c64, on_matrix, threads, tuning, worth_compressing};
+use super::{Array, Blocks, CscBuilder, Matrix, Result, Scalar, Shape, c64};
+use super::{on_matrix, threads, tuning, worth_compressing};
 use crate::sorting::sort_by_number;
 
 /// The result of `solve` for each block.
@@ -27,8 +27,17 @@ pub fn solve_each<R: Send>(
     results.into_iter().flatten().collect()
 }
 
-/// The vectors of the blocks as vectors of the whole; `sources` has the block and its column for each.
-pub fn gather_vectors(blocks: &Blocks, parts: &[&Matrix], sources: &[(usize, usize)]) -> Result<Matrix> {
+/// The matrix that has `parts` in the places of the blocks.
+pub fn assemble(blocks: &Blocks, mut parts: Vec<Matrix>) -> Result<Matrix> {
+    if parts.len() == 1 {
+        Ok(parts.remove(0))
+    } else {
+        gather_columns(blocks, &Vec::from_iter(&parts), &blocks.places())
+    }
+}
+
+/// The columns of the blocks as columns of the whole; `sources` has the block and its column for each.
+pub fn gather_columns(blocks: &Blocks, parts: &[&Matrix], sources: &[(usize, usize)]) -> Result<Matrix> {
     if parts.iter().any(|part| part.is_complex()) {
         gather_as::<c64>(blocks, parts, sources)
     } else {
@@ -44,7 +53,7 @@ fn gather_as<T: Scalar>(blocks: &Blocks, parts: &[&Matrix], sources: &[(usize, u
         );
     }
     let n = sources.len();
-    let (shape, count) = (Shape::matrix(n, n), parts.iter().map(|part| part.rows() * part.cols()).sum());
+    let (shape, count) = (Shape::matrix(n, n), parts.iter().map(|part| part.stored_entries()).sum());
     if worth_compressing(&shape, count) {
         let mut whole = CscBuilder::<T>::new(n, n, count)?;
         for &(block, col) in sources {

@@ -1,6 +1,6 @@
 //! What a square matrix shows at a glance: its independent blocks and its band.
 
-use super::{Array, Csc, CscBuilder, Matrix, Result, Scalar, Shape, c64, on_matrix, worth_compressing};
+use super::{Array, CscBuilder, Matrix, Result, Scalar, on_matrix};
 use std::borrow::Cow;
 
 /// The connected components of a square matrix's non-zero pattern. A conserved quantity shows up as several.
@@ -52,35 +52,13 @@ impl Blocks {
         Ok(Cow::Owned(restricted(a, &self.members[block], &self.position)?.narrowed()))
     }
 
-    /// The matrix that has `parts` in the places of the blocks.
-    pub fn assemble(&self, mut parts: Vec<Matrix>) -> Result<Matrix> {
-        if parts.len() == 1 {
-            return Ok(parts.remove(0));
+    /// For each index, its block and its position there.
+    pub fn places(&self) -> Vec<(usize, usize)> {
+        let mut places = vec![(0, 0); self.position.len()];
+        for (block, members) in self.members.iter().enumerate() {
+            members.iter().enumerate().for_each(|(k, &index)| places[index] = (block, k));
         }
-        if parts.iter().any(Matrix::is_complex) {
-            self.assemble_as::<c64>(&parts)
-        } else {
-            self.assemble_as::<f64>(&parts)
-        }
-    }
-
-    fn assemble_as<T: Scalar>(&self, parts: &[Matrix]) -> Result<Matrix> {
-        let n = self.position.len();
-        let shape = Shape::matrix(n, n);
-        let count = parts.iter().map(Matrix::nnz).sum();
-        let scatter = |put: &mut dyn FnMut(usize, usize, T)| {
-            for (part, members) in parts.iter().zip(&self.members) {
-                part.for_each_nonzero(|row, col, z| put(members[row], members[col], T::from_complex(z)));
-            }
-        };
-        if worth_compressing(&shape, count) {
-            let mut entries = Vec::with_capacity(count);
-            scatter(&mut |row, col, value| entries.push((row, col, value)));
-            return Ok(Csc::from_entries(n, n, entries, |_, later| later)?.into());
-        }
-        let mut whole = Array::zeros(shape)?;
-        scatter(&mut |row, col, value| whole[(row, col)] = value);
-        Ok(whole.into())
+        places
     }
 }
 

@@ -1,7 +1,7 @@
 //! Whether a matrix is Hermitian, or a multiple of one, to rounding; and whether it is graded.
 
 use super::vector::{largest, magnitude, sum_of_magnitudes};
-use super::{Array, Matrix, Scalar, c64, on_matrix, tuning};
+use super::{Array, Matrix, Result, Scalar, c64, on_matrix, tuning};
 use smallvec::{SmallVec, smallvec};
 
 /// The asymmetry that rounding explains, relative to the size of an entry's row and column.
@@ -97,6 +97,12 @@ fn all_pairs(a: &Matrix, mut test: impl FnMut(usize, usize, c64, c64) -> bool) -
 #[inline]
 fn lower_half(n: usize, mut visit: impl FnMut(usize, usize) -> bool) -> bool {
     (0..n).step_by(BAND).all(|first| (first..n).all(|row| (first..(first + BAND).min(row + 1)).all(|k| visit(row, k))))
+}
+
+/// `(A + A')/2`, in the storage of `A`.
+pub fn hermitian_part(mut a: Matrix) -> Result<Matrix> {
+    on_matrix!(&mut a, x => make_hermitian(x), s => *s = s.zip_with(&s.adjoint()?, |x, y| x * 0.5 + y * 0.5)?);
+    Ok(a)
 }
 
 /// Replaces `A` by `(A + A')/2`.

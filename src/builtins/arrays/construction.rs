@@ -98,7 +98,7 @@ fn eye(call: &mut Call) -> Returns {
     }
     let is_small = shape.is_square() && !worth_compressing(&shape, 0);
     let identity = if is_small {
-        Array::<f64>::identity(shape.rows())?.into()
+        Array::<f64>::identity(shape.rows(), shape.cols())?.into()
     } else {
         Matrix::identity(shape.rows(), shape.cols())?
     };

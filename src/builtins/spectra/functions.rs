@@ -2,7 +2,8 @@
 
 use super::finite_square;
 use crate::builtins::prelude::*;
-use crate::linalg::functions;
+use crate::linalg::norm::one_norm;
+use crate::linalg::{functions, product};
 
 pub const TOPIC: Topic = Topic { name: "matrix functions", natives: NATIVES, source: "" };
 
@@ -28,7 +29,11 @@ fn sqrtm(call: &mut Call) -> Returns {
         return one(call.heed(root));
     }
     // Whoever asks for the residual judges the root by it, and gets no warning.
-    let residual = functions::root_residual(&root.value, &*call.square(0)?)?;
+    let a = call.square(0)?;
+    let square = product::multiply(&root.value, &root.value)?;
+    let difference = Array::generate(a.shape().into_owned(), |k| a.element(k) - square.element(k))?;
+    let residual = one_norm(&difference.into()) / one_norm(&a).max(f64::MIN_POSITIVE);
+    let residual = if root.value.is_finite() { residual } else { f64::NAN };
     many([root.value.into(), residual.into()])
 }
 

@@ -140,8 +140,8 @@ fn qr(call: &mut Call) -> Returns {
     let inner = if economy { a.rows().min(a.cols()) } else { a.rows() };
     let (q, r, order): (Matrix, Matrix, _) = on_dense!(a.dense()?, x => {
         let qr = Qr::of(x.into_owned(), if call.nargout == 3 { Pivoting::Longest } else { Pivoting::None });
-        let q = if call.nargout < 2 { Array::default() } else { qr.q(inner)? };
-        (q.into(), qr.r(inner)?.into(), qr.order)
+        let (q, r) = qr.factors(if call.nargout < 2 { 0 } else { inner }, inner)?;
+        (q.into(), r.into(), qr.order)
     });
     if call.nargout < 2 {
         return one(like_input(call, r));
@@ -167,9 +167,6 @@ fn svd(call: &mut Call) -> Returns {
     if call.nargout < 2 {
         return one(shown(systems::singular_values(&a)?, Layout::Vector)?);
     }
-    a.require_decomposable()?;
-    on_dense!(a.dense()?, x => {
-        let Svd { u, values, v } = Svd::of(&x, if economy { Extent::Economy } else { Extent::Full })?;
-        many([u.into(), shown(values, Layout::Matrix)?, v.into()])
-    })
+    let Svd { u, values, v } = Svd::of(&a, if economy { Extent::Economy } else { Extent::Full })?;
+    many([u.into(), shown(values, Layout::Matrix)?, v.into()])
 }

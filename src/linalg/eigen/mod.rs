@@ -4,9 +4,8 @@ pub mod pencil;
 mod walls;
 
 use crate::linalg::spectral::{Balancing, Eigen, Wanted, general, hermitian};
-use crate::linalg::structure::Blocks;
 use crate::linalg::symmetry::is_hermitian;
-use crate::linalg::{Csc, Matrix, Result, c64, split};
+use crate::linalg::{Blocks, Csc, Matrix, Result, c64, split};
 use crate::sorting::sort_by_number;
 
 /// Vectors have unit norm and the fixed phase. For a Hermitian matrix they are orthonormal, and the values ascend.
@@ -33,17 +32,14 @@ pub fn eigen_with(a: &Matrix, wanted: Wanted, balancing: Balancing) -> Result<Ei
         return Ok(parts.remove(0));
     }
     // The values of a block take the places of its rows, so those of a diagonal matrix keep their order.
-    let mut sources = vec![(0, 0); a.rows()];
-    for (block, members) in blocks.members.iter().enumerate() {
-        members.iter().enumerate().for_each(|(k, &place)| sources[place] = (block, k));
-    }
+    let mut sources = blocks.places();
     let value = |&(block, k): &(usize, usize)| parts[block].values[k];
     if hermitian {
         sort_by_number(&mut sources, |source| value(source).re);
     }
     let gather = |side: fn(&Eigen) -> Option<&Matrix>| {
         let vectors: Option<Vec<&Matrix>> = parts.iter().map(side).collect();
-        vectors.map(|vectors| split::gather_vectors(&blocks, &vectors, &sources)).transpose()
+        vectors.map(|vectors| split::gather_columns(&blocks, &vectors, &sources)).transpose()
     };
     Ok(Eigen {
         values: sources.iter().map(value).collect(),

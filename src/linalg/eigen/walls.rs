@@ -4,9 +4,8 @@
 
 use crate::linalg::spectral::general::{self, fits};
 use crate::linalg::spectral::{Balancing, Eigen, Wanted};
-use crate::linalg::structure::Band;
 use crate::linalg::symmetry::{column_sizes, is_graded};
-use crate::linalg::{Matrix, Result, Scalar, c64, systems, tuning};
+use crate::linalg::{Band, Matrix, Result, Scalar, c64, systems, tuning};
 use crate::sorting::ascending;
 
 pub fn refine(a: &Matrix, mut found: Eigen, wanted: Wanted) -> Result<Eigen> {

@@ -1,6 +1,6 @@
 //! The matrix exponential: which method serves which matrix.
 
-use super::hermitian::{compose, exactly_hermitian};
+use super::hermitian::compose;
 use super::{blockwise, taylor, tiny};
 use crate::linalg::eigen::eigen;
 use crate::linalg::spectral::{Wanted, hermitian};
@@ -33,7 +33,7 @@ fn of_block(a: &Matrix) -> Result<Matrix> {
         return Ok(if a.is_complex() { result } else { result.real_part() });
     }
     let result = taylor::exponential(a)?;
-    if is_hermitian(a) { exactly_hermitian(result) } else { Ok(result) }
+    if is_hermitian(a) { symmetry::hermitian_part(result) } else { Ok(result) }
 }
 
 /// `s^A` for a square matrix.

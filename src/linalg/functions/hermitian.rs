@@ -1,31 +1,19 @@
 //! Functions of a Hermitian matrix, from its eigenvalues.
 
 use crate::linalg::product::{Factor, Form, multiply, multiply_arrays};
-use crate::linalg::symmetry::{column_sizes, is_graded, make_hermitian};
+use crate::linalg::symmetry::{column_sizes, hermitian_part, is_graded};
 use crate::linalg::vector::{dot, largest};
 use crate::linalg::{Array, Matrix, Result, Scalar, c64, on_dense};
 
 /// `V*diag(values)*V'`, which is exactly Hermitian if the values are real.
 pub fn compose(vectors: &Matrix, values: &[c64]) -> Result<Matrix> {
-    fn weighted<T: Scalar, U: Scalar>(vectors: &Array<T>, values: &[c64]) -> Result<Matrix> {
-        let entry = |row, col| U::from_complex(vectors[(row, col)].widened() * values[col]);
-        Ok(Array::from_fn(vectors.rows(), vectors.cols(), entry)?.into())
-    }
     let is_real = values.iter().all(|value| value.im == 0.0);
-    let weighted = on_dense!(vectors.dense()?,
-        v => if is_real && !vectors.is_complex() { weighted::<_, f64>(&v, values) } else { weighted::<_, c64>(&v, values) })?;
+    let weighted: Matrix = match vectors {
+        Matrix::Real(v) if is_real => Array::from_fn(v.rows(), v.cols(), |i, k| v[(i, k)] * values[k].re)?.into(),
+        _ => on_dense!(vectors.dense()?, v => Array::from_fn(v.rows(), v.cols(), |i, k| v[(i, k)] * values[k])?.into()),
+    };
     let result = multiply(&weighted, Factor { form: Form::Adjoint, ..vectors.into() })?;
-    if is_real { exactly_hermitian(result) } else { Ok(result) }
-}
-
-pub fn exactly_hermitian(a: Matrix) -> Result<Matrix> {
-    let mut a = a.into_dense()?;
-    match &mut a {
-        Matrix::Real(x) => make_hermitian(x),
-        Matrix::Complex(x) => make_hermitian(x),
-        _ => unreachable!("it was made dense"),
-    }
-    Ok(a)
+    if is_real { hermitian_part(result) } else { Ok(result) }
 }
 
 /// The rounding in an eigenvalue of a matrix of order `n`, relative to the entries that make it up.

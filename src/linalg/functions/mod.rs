@@ -8,10 +8,9 @@ pub mod tiny;
 pub mod triangular;
 
 pub use exponential::{expm, scalar_power};
-pub use roots::{logm, power, root_residual, sqrtm};
+pub use roots::{logm, power, sqrtm};
 
-use crate::linalg::structure::{Band, Blocks};
-use crate::linalg::{Checked, Csc, Doubt, Matrix, Result, c64, split};
+use crate::linalg::{Band, Blocks, Checked, Csc, Doubt, Matrix, Result, c64, split};
 
 /// `f(A)` from the function of a number and that of a block which cannot be split.
 fn blockwise(
@@ -34,7 +33,7 @@ fn blockwise(
     let blocks = Blocks::of(a);
     let solve = |block: &Matrix| if block.rows() == 1 { of_diagonal(block) } else { of_block(block) };
     let (parts, doubt) = collect(split::solve_each(a, &blocks, &solve)?.into_iter());
-    Ok(Checked { value: blocks.assemble(parts)?, doubt })
+    Ok(Checked { value: split::assemble(&blocks, parts)?, doubt })
 }
 
 /// The values, and the first doubt.

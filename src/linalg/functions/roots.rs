@@ -3,8 +3,7 @@
 use super::exponential::exp;
 use super::hermitian::{compose, noise_levels, relative_noise};
 use super::{blockwise, collect, triangular};
-use crate::linalg::norm::one_norm;
-use crate::linalg::product::{Form, multiply, multiply_arrays, multiply_dense};
+use crate::linalg::product::{Form, multiply_arrays, multiply_dense};
 use crate::linalg::spectral::general::{Schur, balanced_schur};
 use crate::linalg::spectral::hermitian;
 use crate::linalg::symmetry::{self, column_sizes, is_graded, is_hermitian};
@@ -162,11 +161,4 @@ fn is_root(root: &Matrix, a: &Matrix) -> bool {
     let x = probe::irregular(a.rows(), 0);
     let residual = probe::distance(probe::apply(root, &probe::apply(root, &x)), &probe::apply(a, &x));
     residual <= POOR_ROOT * symmetry::size(a) * length(&x)
-}
-
-/// `norm(A - R*R, 1)/norm(A, 1)`
-pub fn root_residual(root: &Matrix, a: &Matrix) -> Result<f64> {
-    let square = multiply(root, root)?;
-    let difference = Array::generate(a.shape().into_owned(), |k| a.element(k) - square.element(k))?;
-    Ok(if root.is_finite() { one_norm(&difference.into()) / one_norm(a).max(f64::MIN_POSITIVE) } else { f64::NAN })
 }

@@ -4,11 +4,10 @@
 //! With `X = (A, A², A³, A⁶)` and `N = (LEFT·X)*(RIGHT·X) + INNER·X`, it is `I + LINEAR·X + (N + OUTER·X + CONSTANT)*N`.
 
 use super::exponential::exp;
-use crate::linalg::matrix::is_thin;
+use crate::linalg::matrix::has_few_nonzeros;
 use crate::linalg::product::{multiply, multiply_into};
-use crate::linalg::structure::Band;
 use crate::linalg::vector::{add_multiple, largest, length, magnitude, rescale, sum_of_magnitudes, unit_scale};
-use crate::linalg::{Array, Csc, Matrix, Result, Scalar, c64, probe, threads, tuning};
+use crate::linalg::{Array, Band, Csc, Matrix, Result, Scalar, c64, probe, threads, tuning};
 use faer::Accum;
 
 const DEGREES: [i32; 4] = [1, 2, 3, 6];
@@ -73,7 +72,7 @@ fn growth<T: Scalar>([first, _, _, sixth]: &[Array<T>; 4]) -> f64 {
 
 /// `sum + a*b`. The powers of a banded matrix stay mostly zeros, and are multiplied as such.
 fn add_product<T: Scalar>(mut sum: Array<T>, a: &Array<T>, b: &Array<T>) -> Result<Array<T>> {
-    if is_thin(a, 2) && is_thin(b, 2) {
+    if has_few_nonzeros(a, 2) && has_few_nonzeros(b, 2) {
         let product = multiply(&Matrix::from(Csc::from_dense(a)?), &Matrix::from(Csc::from_dense(b)?))?;
         product.for_each_nonzero(|row, col, z| sum[(row, col)] += T::from_complex(z));
     } else {

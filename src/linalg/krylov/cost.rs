@@ -1,11 +1,10 @@
 //! Rough costs, in the time of one sparse multiplication, that decide when to stop iterating and factor instead.
 
-use super::operator::stored_entries;
 use crate::linalg::{Matrix, on_matrix};
 
 /// A restart takes about 15 products, each with its passes over the basis.
 pub fn restart(a: &Matrix) -> f64 {
-    15.0 * (stored_entries(a) + 20 * a.rows()) as f64
+    15.0 * (a.stored_entries() + 20 * a.rows()) as f64
 }
 
 /// Of a Cholesky factorisation and its solutions, for a matrix of one block.

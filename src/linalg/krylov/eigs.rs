@@ -8,11 +8,10 @@ use super::target::{Levels, Request, Target};
 use crate::linalg::norm::one_norm;
 use crate::linalg::phase::normalize;
 use crate::linalg::product::{self, Factor, Form};
-use crate::linalg::structure::{Band, Blocks};
 use crate::linalg::symmetry::is_hermitian;
 use crate::linalg::systems::singular_values;
 use crate::linalg::vector::{add_multiple, length, unit_scale};
-use crate::linalg::{Array, Matrix, Result, Scalar, c64, on_compressed, tuning};
+use crate::linalg::{Array, Band, Blocks, Matrix, Result, Scalar, c64, on_compressed, tuning};
 use std::sync::atomic::AtomicBool;
 
 pub fn is_small(n: usize, request: &Request) -> bool {
@@ -58,15 +57,13 @@ fn of_block(a: &Matrix, b: Option<&Matrix>, request: &Request) -> Result<Levels>
         true => Pencil::<c64>::hermitian(n, b)?.map(|pencil| pencil.levels(a, request)),
         false => None,
     };
+    let needs_sure_ends = n <= tuning::EIGS_SURE_ENDS_UP_TO && !matches!(request.target, Target::Nearest(_));
+    let general = || Pencil::<c64>::general(n, b).levels(a, request);
     let mut found = match found {
         Some(found) => found?,
-        None if n <= tuning::EIGS_SURE_ENDS_UP_TO && !matches!(request.target, Target::Nearest(_)) => {
-            return decompose(a, b, request);
-        }
-        None if real => {
-            with_real_symmetry(Pencil::<c64>::general(n, b).levels(a, request)?, typical_level(a, b), request)
-        }
-        None => Pencil::<c64>::general(n, b).levels(a, request)?,
+        None if needs_sure_ends => return decompose(a, b, request),
+        None if real => with_real_symmetry(general()?, typical_level(a, b), request),
+        None => general()?,
     };
     reject_misfits(&mut found, a, b, request)?;
     if !found.complete && has_last_resort(n, request) { decompose(a, b, request) } else { Ok(found) }
@@ -201,15 +198,8 @@ pub fn largest_singular_value(a: &Matrix, interrupt: &AtomicBool) -> Result<f64>
         let factor = unit_scale(one_norm(a));
         let scaled: Matrix = on_compressed!(a.compressed()?, s => s.map(|&x| x * factor).into());
         let gram = product::multiply(Factor { form: Form::Adjoint, ..(&scaled).into() }, &scaled)?;
-        let request = Request {
-            count: 1,
-            target: Target::HIGHEST,
-            tolerance: 1e-13,
-            restarts: None,
-            width: 0,
-            start: None,
-            interrupt,
-        };
+        let target = Target::HIGHEST;
+        let request = Request { count: 1, target, tolerance: 1e-13, restarts: None, width: 0, start: None, interrupt };
         let found = eigs(&gram, None, &request)?;
         if found.complete {
             return Ok(found.levels[0].value.re.sqrt() / factor);

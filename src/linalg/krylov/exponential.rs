@@ -1,7 +1,7 @@
 //! `expm(t*A)*V` at many times: which method is cheapest, and the two that decompose the matrix.
 
 use super::lanczos_steps::march;
-use super::operator::{Rows, Symmetry, in_cheapest_storage, stored_entries};
+use super::operator::{Rows, Symmetry, in_cheapest_storage};
 use crate::linalg::eigen::eigen;
 use crate::linalg::functions::expm;
 use crate::linalg::product::{Factor, Form, multiply};
@@ -88,7 +88,7 @@ impl<T: Scalar> Flow<'_, T> {
         let (n, cols, count) = (self.a.rows() as f64, self.start.cols() as f64, self.times.len() as f64);
         let phase = spread(self.a) * self.times[self.times.len() - 1];
         // Estimates in nanoseconds. Only a decomposition is indifferent to how many periods pass.
-        let per_product = 1.5 * stored_entries(self.a) as f64 + 8.0 * n + 500.0;
+        let per_product = 1.5 * self.a.stored_entries() as f64 + 8.0 * n + 500.0;
         let by_products = cols * ((2.0 * phase + 10.0) * per_product + count * (15.0 * n + 2000.0));
         let applying = count * cols * n * n / 2.0;
         let by_levels = n.powi(3) / 2.0 + 100.0 * n * n + applying;

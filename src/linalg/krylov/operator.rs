@@ -28,7 +28,7 @@ enum Storage<'a> {
 impl<'a> Rows<'a> {
     pub fn of(a: &'a Matrix, symmetry: Symmetry) -> Result<Self> {
         let adjoint = if symmetry == Symmetry::Hermitian { Cow::Borrowed(a) } else { Cow::Owned(a.adjoint()?) };
-        let entries = stored_entries(a);
+        let entries = a.stored_entries();
         let coded = match &*adjoint {
             Matrix::CompressedReal(s) if entries > tuning::CODED_OPERATOR_ABOVE => Coded::of(s).map(Storage::CodedReal),
             Matrix::CompressedComplex(s) if entries > tuning::CODED_OPERATOR_ABOVE => {
@@ -110,11 +110,6 @@ impl<A: Scalar> Coded<A> {
 fn gather<A: Scalar, T: Scalar>(s: &Csc<A>, col: usize, x: &[T], times: impl Fn(A, T) -> T) -> T {
     let (rows, values) = s.col(col);
     rows.iter().zip(values).fold(T::ZERO, |sum, (&row, &value)| sum + times(value, x[row as usize]))
-}
-
-/// What a product with a vector costs.
-pub fn stored_entries(a: &Matrix) -> usize {
-    if a.is_compressed() { a.nnz() } else { a.shape().numel() }
 }
 
 /// The matrix in the storage that makes products with it cheapest.

@@ -5,9 +5,8 @@ use super::basis::Basis;
 use super::operator::{Operator, Rows, Symmetry};
 use super::target::{Levels, Request, Target};
 use crate::linalg::phase::{fix_phase, normalize};
-use crate::linalg::product::Form;
 use crate::linalg::systems::{Cholesky, Factors, Need, Ordering};
-use crate::linalg::{LinalgError, Matrix, Result, Scalar, c64};
+use crate::linalg::{Form, LinalgError, Matrix, Result, Scalar, c64};
 
 /// What the operator does: multiply by `A`, or solve with `A - shift*B`.
 #[derive(Clone, Copy)]

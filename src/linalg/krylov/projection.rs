@@ -3,8 +3,8 @@
 use super::operator::Symmetry;
 use super::target::Target;
 use crate::linalg::spectral::general::complex_schur;
-use crate::linalg::spectral::hermitian::hermitian_eigen;
-use crate::linalg::{Array, Result, Scalar, c64};
+use crate::linalg::spectral::hermitian;
+use crate::linalg::{Array, Matrix, Result, Scalar, c64};
 
 /// The operator in the Krylov space, and what each step has taught about missing copies.
 pub struct Projection<T> {
@@ -64,11 +64,16 @@ impl<T: Scalar> Ritz<T> {
         let (q, t) = if symmetry == Symmetry::Hermitian {
             // The lower half holds the three-term recurrence; the upper has rounding besides.
             let square = Array::from_fn(m, m, |i, k| if i >= k { h[(i, k)] } else { h[(k, i)].conjugated() })?;
-            let (values, q) = hermitian_eigen(&square)?;
+            let square = Matrix::from(square).narrowed();
+            square.require_finite()?;
+            let (values, q) = hermitian::pairs(&square)?;
             let mut order: Vec<usize> = (0..m).collect();
             target.select(&mut order, m, |&k| values[k].into());
             let diagonal = |i, k| if i == k { T::from(values[order[k]]) } else { T::ZERO };
-            (Array::from_fn(m, m, |i, k| q[(i, order[k])])?, Array::from_fn(m, m, diagonal)?)
+            (
+                Array::from_fn(m, m, |i, k| T::from_complex(q.element(i + order[k] * m)))?,
+                Array::from_fn(m, m, diagonal)?,
+            )
         } else {
             let mut schur = complex_schur(&Array::from_fn(m, m, |i, k| h[(i, k)])?.into())?;
             for place in 0..m {

@@ -4,10 +4,9 @@ use super::operator::Symmetry;
 use super::pencil::{Effort, Mode, Pencil};
 use super::target::{Levels, Request};
 use crate::linalg::norm::one_norm;
-use crate::linalg::product::Form;
 use crate::linalg::systems::{Cholesky, Factors, Need, Ordering};
 use crate::linalg::vector::{magnitude, rescale};
-use crate::linalg::{Array, LinalgError, Matrix, Result, Scalar, c64, on_compressed, tuning};
+use crate::linalg::{Array, Form, LinalgError, Matrix, Result, Scalar, c64, on_compressed, tuning};
 
 const ATTEMPTS: usize = 8;
 

@@ -1,16 +1,19 @@
 //! Products of dense matrices, through faer.
 
 use super::{Factor, Form};
+use crate::linalg::symmetry::make_hermitian;
 use crate::linalg::{Array, Dense, Matrix, Result, Scalar, Shape, c64, threads};
 use faer::linalg::matmul::matmul_with_conj;
 use faer::{Accum, Conj, MatMut, MatRef, Par};
+use std::borrow::Cow;
 
 pub fn multiply(a: Factor, b: Factor) -> Result<Matrix> {
     let (rows, cols) = (a.extents().0, b.extents().1);
     Ok(match (a.matrix.dense()?, b.matrix.dense()?) {
         (Dense::Real(x), Dense::Real(y)) => multiply_dense(&x, a.form, &y, b.form)?.into(),
         (Dense::Complex(x), Dense::Complex(y)) => multiply_dense(&x, a.form, &y, b.form)?.into(),
-        (Dense::Complex(x), Dense::Real(y)) if a.form == Form::Plain => {
+        (Dense::Complex(x), Dense::Real(y)) => {
+            let x = if a.form == Form::Plain { x } else { Cow::Owned(x.adjoint()) };
             // A complex column is a real one of twice the length.
             let mut product = Array::<c64>::zeros(Shape::matrix(rows, cols))?;
             let left = MatRef::from_column_major_slice(bytemuck::cast_slice(x.data()), 2 * rows, x.cols());
@@ -19,14 +22,9 @@ pub fn multiply(a: Factor, b: Factor) -> Result<Matrix> {
             into(target, (left, Conj::No), view(&y, b.form));
             product.into()
         }
-        (Dense::Complex(x), Dense::Real(y)) => {
-            let parts = multiply_dense(&side_by_side(&x)?, Form::Adjoint, &y, b.form)?;
-            Array::from_fn(rows, cols, |i, k| c64::new(parts[(i, k)], -parts[(rows + i, k)]))?.into()
-        }
         (Dense::Real(x), Dense::Complex(y)) => {
             let right = if b.form == Form::Plain { side_by_side(&y)? } else { side_by_side(&y.adjoint())? };
-            let parts = multiply_dense(&x, a.form, &right, Form::Plain)?;
-            Array::from_fn(rows, cols, |i, k| c64::new(parts[(i, k)], parts[(i, cols + k)]))?.into()
+            from_side_by_side(&multiply_dense(&x, a.form, &right, Form::Plain)?)?.into()
         }
     })
 }
@@ -37,23 +35,15 @@ pub fn multiply_dense<T: Scalar>(a: &Array<T>, a_form: Form, b: &Array<T>, b_for
     let mut product = Array::zeros(Shape::matrix(left.0.nrows(), right.0.ncols()))?;
     into(product.as_faer_mut(), left, right);
     if std::ptr::eq(a, b) && a_form != b_form {
-        mirror_upper_half(&mut product);
+        // `A'*A` is Hermitian by right, but fused multiply-adds leave its halves a rounding apart.
+        (0..product.cols()).for_each(|k| product[(k, k)] = T::from(product[(k, k)].re()));
+        make_hermitian(&mut product);
     }
     Ok(product)
 }
 
 pub fn multiply_arrays<T: Scalar>(a: &Array<T>, b: &Array<T>) -> Result<Array<T>> {
     multiply_dense(a, Form::Plain, b, Form::Plain)
-}
-
-/// `A'*A` is Hermitian by right, but fused multiply-adds leave its halves a rounding apart.
-fn mirror_upper_half<T: Scalar>(product: &mut Array<T>) {
-    for col in 0..product.cols() {
-        product[(col, col)] = T::from(product[(col, col)].re());
-        for row in 0..col {
-            product[(col, row)] = product[(row, col)].conjugated();
-        }
-    }
 }
 
 fn view<T: Scalar>(a: &Array<T>, form: Form) -> (MatRef<'_, T>, Conj) {
@@ -75,4 +65,9 @@ pub fn multiply_into<T: Scalar>(target: MatMut<T>, mode: Accum, a: MatRef<T>, b:
 pub fn side_by_side(a: &Array<c64>) -> Result<Array<f64>> {
     let cols = a.cols();
     Array::from_fn(a.rows(), 2 * cols, |i, k| if k < cols { a[(i, k)].re } else { a[(i, k - cols)].im })
+}
+
+pub fn from_side_by_side(parts: &Array<f64>) -> Result<Array<c64>> {
+    let cols = parts.cols() / 2;
+    Array::from_fn(parts.rows(), cols, |i, k| c64::new(parts[(i, k)], parts[(i, cols + k)]))
 }

@@ -1,9 +1,8 @@
 //! The Kronecker product.
 
 use super::Zeros;
-use crate::linalg::{
-    Array, Csc, CscBuilder, Matrix, Result, Scalar, Shape, Times, memory, on_compressed, on_dense, worth_compressing,
-};
+use crate::linalg::{Array, Csc, CscBuilder, Matrix, Result, Scalar, Shape, Times};
+use crate::linalg::{memory, on_compressed, on_dense, worth_compressing};
 
 /// Compressed when the zeros are structural or the result is mostly zeros.
 pub fn kron(a: &Matrix, b: &Matrix, zeros: Zeros) -> Result<Matrix> {

@@ -5,7 +5,7 @@ mod dense;
 mod kron;
 mod small;
 
-pub use dense::{multiply_arrays, multiply_dense, multiply_into, side_by_side};
+pub use dense::{from_side_by_side, multiply_arrays, multiply_dense, multiply_into, side_by_side};
 pub use kron::kron;
 
 use crate::linalg::{Matrix, Result, on_compressed, on_dense, on_matrix, tuning};

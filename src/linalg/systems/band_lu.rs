@@ -2,10 +2,8 @@
 
 use super::dense_lu::pivot_among;
 use super::scaling::Scaling;
-use crate::linalg::product::Form;
-use crate::linalg::structure::Band;
 use crate::linalg::vector::{add_multiple, dot};
-use crate::linalg::{Array, Matrix, Result, Scalar, Shape};
+use crate::linalg::{Array, Band, Form, Matrix, Result, Scalar, Shape};
 
 pub struct BandLu<T> {
     /// A column for each of the matrix, with the diagonal in row `above`.

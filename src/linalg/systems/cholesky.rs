@@ -1,9 +1,8 @@
 //! The Cholesky factor of a positive definite matrix, dense or compressed.
 
-use super::permutation::{Pattern, gather, no_room, scatter};
 use super::triangle::{Half, Triangle};
-use crate::linalg::product::Form;
-use crate::linalg::{Array, Csc, CscBuilder, Matrix, Result, Scalar, Shape, threads, tuning};
+use crate::linalg::permutation::{Pattern, gather, no_room, scatter};
+use crate::linalg::{Array, Csc, CscBuilder, Form, Matrix, Result, Scalar, Shape, threads, tuning};
 use faer::Side;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};

@@ -1,10 +1,9 @@
 //! Gaussian elimination with partial pivoting on a dense matrix.
 
-use super::permutation::{gather, scatter};
 use super::triangle::{Diagonal, Half, solve_by_columns, solve_dense};
-use crate::linalg::product::Form;
+use crate::linalg::permutation::{gather, scatter};
 use crate::linalg::vector::{add_multiple, largest, magnitude};
-use crate::linalg::{Array, Matrix, Result, Scalar, threads, tuning};
+use crate::linalg::{Array, Form, Matrix, Result, Scalar, threads, tuning};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
 

@@ -3,9 +3,8 @@
 use super::method::{Method, Need};
 use super::scaling::{Scaling, scale_rows};
 use crate::linalg::norm::one_norm;
-use crate::linalg::product::Form;
 use crate::linalg::vector::{largest, magnitude, noise, unit_scale};
-use crate::linalg::{Doubt, Matrix, Result, Scalar, c64, tuning};
+use crate::linalg::{Doubt, Form, Matrix, Result, Scalar, c64, tuning};
 
 pub struct Factors<T> {
     scaling: Scaling,

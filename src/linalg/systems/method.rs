@@ -3,15 +3,13 @@
 use super::band_lu::BandLu;
 use super::cholesky::{Cholesky, Ordering};
 use super::dense_lu::DenseLu;
-use super::permutation::{Pattern, gather, scatter, sign};
 use super::scaling::Scaling;
 use super::sparse_lu::SparseLu;
 use super::supernodal_lu::SupernodalLu;
 use super::triangle::{Half, Triangle};
-use crate::linalg::product::Form;
-use crate::linalg::structure::{Band, Blocks};
+use crate::linalg::permutation::{Pattern, gather, scatter, sign};
 use crate::linalg::vector::{largest, length, magnitude, noise};
-use crate::linalg::{Csc, Matrix, Result, Scalar, memory, tuning};
+use crate::linalg::{Band, Blocks, Csc, Form, Matrix, Result, Scalar, memory, tuning};
 use faer::sparse::linalg::amd::FlopCount;
 
 /// What the factors are for. A determinant needs the pivots, which the supernodal method keeps to itself.

@@ -5,7 +5,6 @@ mod cholesky;
 pub mod dense_lu;
 mod factors;
 pub mod method;
-pub mod permutation;
 mod qr;
 pub mod scaling;
 mod solver;
@@ -21,11 +20,9 @@ pub use qr::{Pivoting, Qr};
 pub use solver::RecentFactors;
 pub use svd::{Extent, Svd, singular_values};
 
-use crate::linalg::structure::{Band, Blocks};
-use crate::linalg::{
-    Array, Checked, Dense, Doubt, Matrix, Result, Scalar, Shape, c64, on_compressed, on_dense, product, symmetry,
-    tuning,
-};
+use crate::linalg::permutation::Pattern;
+use crate::linalg::{Array, Band, Blocks, Checked, Dense, Doubt, Form, Matrix, Result, Scalar, Shape, c64};
+use crate::linalg::{on_compressed, on_dense, product, split, symmetry, tuning};
 use dense_lu::{DenseLu, solve_tiny};
 use sparse_lu::SparseLu;
 
@@ -81,12 +78,12 @@ pub fn inverse(a: &Matrix) -> Result<Checked<Matrix>> {
         parts.push(part.value);
         doubt = doubt.or(part.doubt);
     }
-    Ok(Checked { value: blocks.assemble(parts)?, doubt })
+    Ok(Checked { value: split::assemble(&blocks, parts)?, doubt })
 }
 
 fn inverse_of_block(a: &Matrix) -> Result<Option<Checked<Matrix>>> {
     fn invert<T: Scalar>(a: &Matrix) -> Result<Option<Checked<Matrix>>> {
-        let mut x = Array::<T>::identity(a.rows())?;
+        let mut x = Array::<T>::identity(a.rows(), a.rows())?;
         let mut doubt = None;
         if let Some(tiny) =
             (a.rows() <= tuning::TINY_SYSTEM_UP_TO).then(|| solve_tiny::<T>(a, &x.clone().into())).flatten()
@@ -95,7 +92,7 @@ fn inverse_of_block(a: &Matrix) -> Result<Option<Checked<Matrix>>> {
         } else {
             a.require_decomposable()?;
             let Some(factors) = Factors::of(a, Need::Solutions)? else { return Ok(None) };
-            factors.solve(x.data_mut(), product::Form::Plain);
+            factors.solve(x.data_mut(), Form::Plain);
             doubt = factors.doubt(a);
         }
         // Rounding that grows with the condition number would give a Hermitian inverse complex eigenvalues.
@@ -144,7 +141,7 @@ pub fn lu(a: &Matrix, ordering: Ordering) -> Result<Lu> {
         on_compressed!(a.compressed()?, s => {
             let (cols, threshold) = match ordering {
                 Ordering::AsGiven => (as_given(), 1.0),
-                Ordering::Sparsest => (permutation::Pattern::of(&s).column_minimum_degree()?, tuning::WEAKEST_SHOWN_PIVOT),
+                Ordering::Sparsest => (Pattern::of(&s).column_minimum_degree()?, tuning::WEAKEST_SHOWN_PIVOT),
             };
             if let Some(SparseLu { lower, upper, rows, cols }) = SparseLu::of(&s, cols, threshold)? {
                 return Ok(Lu { lower: lower.into_matrix(), upper: upper.into_matrix(), rows, cols });

@@ -1,9 +1,8 @@
 //! Householder QR, and least squares.
 
 use crate::linalg::householder::{Reflections, apply_reflection, reflect};
-use crate::linalg::product::Form;
 use crate::linalg::vector::{length, vectorised};
-use crate::linalg::{Array, Checked, Doubt, Matrix, Result, Scalar, Shape, threads, tuning};
+use crate::linalg::{Array, Checked, Doubt, Form, Matrix, Result, Scalar, Shape, threads, tuning};
 use faer::RowMut;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::qr::col_pivoting::factor::{qr_in_place, qr_in_place_scratch};
@@ -37,10 +36,8 @@ impl<T: Scalar> Qr<T> {
             Pivoting::Independent => (0..a.cols()).map(|col| rounding * length(a.col(col))).collect(),
         };
         let is_large = a.rows().min(a.cols()) > tuning::PLAIN_PIVOTED_QR_UP_TO;
-        is_large
-            .then(|| Self::pivoted_by_faer(a.clone(), &floors))
-            .flatten()
-            .unwrap_or_else(|| Self::pivoted(a, &floors))
+        let by_faer = is_large.then(|| Self::pivoted_by_faer(a.clone(), &floors)).flatten();
+        by_faer.unwrap_or_else(|| Self::pivoted(a, &floors))
     }
 
     /// faer's own would drop what is left of a nearly dependent column, which is far more than rounding.
@@ -100,29 +97,22 @@ impl<T: Scalar> Qr<T> {
         Reflections { columns: self.packed.data(), rows: self.packed.rows(), first_row: 0, taus: &self.taus }
     }
 
-    /// What row `k` of `R` is divided by to make its diagonal real, which faer does not.
-    fn phase(&self, k: usize) -> Option<T> {
-        (k < self.taus.len() && self.packed[(k, k)].im() != 0.0).then(|| self.packed[(k, k)].direction())
-    }
-
-    /// The first `cols` columns of `Q`.
-    pub fn q(&self, cols: usize) -> Result<Array<T>> {
-        let mut q = self.reflections().unitary(cols)?;
-        for (k, phase) in (0..cols).filter_map(|k| Some((k, self.phase(k)?))) {
-            q.col_mut(k).iter_mut().for_each(|z| *z *= phase);
+    /// The first `q_cols` columns of `Q` and the first `r_rows` rows of `R`.
+    pub fn factors(&self, q_cols: usize, r_rows: usize) -> Result<(Array<T>, Array<T>)> {
+        let mut q = self.reflections().unitary(q_cols)?;
+        let mut r = self.r(r_rows, self.packed.cols())?;
+        // A phase on each row makes the diagonal real, which faer does not.
+        for k in (0..self.taus.len()).filter(|&k| self.packed[(k, k)].im() != 0.0) {
+            let phase = r[(k, k)].direction();
+            q.data_mut().iter_mut().skip(k * self.packed.rows()).take(self.packed.rows()).for_each(|z| *z *= phase);
+            (k + 1..r.cols()).for_each(|col| r[(k, col)] *= phase.conjugated());
+            r[(k, k)] = T::from(r[(k, k)].modulus());
         }
-        Ok(q)
+        Ok((q, r))
     }
 
-    /// The first `rows` rows of `R`.
-    pub fn r(&self, rows: usize) -> Result<Array<T>> {
-        let phases: Vec<Option<T>> = (0..rows).map(|k| self.phase(k)).collect();
-        Array::from_fn(rows, self.packed.cols(), |row, col| match phases[row] {
-            _ if row > col => T::ZERO,
-            None => self.packed[(row, col)],
-            Some(_) if row == col => T::from(self.packed[(row, col)].modulus()),
-            Some(phase) => self.packed[(row, col)] * phase.conjugated(),
-        })
+    fn r(&self, rows: usize, cols: usize) -> Result<Array<T>> {
+        Array::from_fn(rows, cols, |row, col| if row <= col { self.packed[(row, col)] } else { T::ZERO })
     }
 }
 
@@ -144,9 +134,9 @@ pub fn least_squares<T: Scalar>(a: Array<T>, mut b: Array<T>) -> Result<Checked<
     let qr = Qr::of(a, Pivoting::Independent);
     let rank = qr.taus.len();
     qr.reflections().apply(b.data_mut(), Form::Adjoint);
-    let r = Array::from_fn(rank, rank, |row, col| if row <= col { qr.packed[(row, col)] } else { T::ZERO })?;
     let top = Array::from_fn(rank, b.cols(), |row, col| b[(row, col)])?;
-    let Checked { value: basic, doubt } = super::solve(&r.into(), &top.into(), &mut Default::default())?;
+    let Checked { value: basic, doubt } =
+        super::solve(&qr.r(rank, rank)?.into(), &top.into(), &mut Default::default())?;
     basic.for_each_nonzero(|row, col, z| x[(qr.order[row], col)] = T::from_complex(z));
     let doubt = if rank < full_rank { Some(Doubt::RankDeficient { rank }) } else { doubt };
     Ok(Checked { value: (x.into(), rank), doubt })

@@ -2,8 +2,8 @@
 
 use super::factors::Factors;
 use super::method::Need;
-use crate::linalg::product::{Form, side_by_side};
-use crate::linalg::{Array, Dense, Doubt, Matrix, Result, c64, on_matrix, tuning};
+use crate::linalg::product::{Form, from_side_by_side, side_by_side};
+use crate::linalg::{Array, Dense, Doubt, Matrix, Result, Scalar, c64, tuning};
 use std::rc::Rc;
 
 pub struct Solver {
@@ -29,11 +29,8 @@ impl RecentFactors {
             return Ok(Some(solver.clone()));
         }
         let solver = Solver::of(a, need)?.map(Rc::new);
-        let is_modest = on_matrix!(a,
-            x => x.data().len() <= tuning::KEPT_DENSE_UP_TO,
-            s => s.nnz() <= tuning::KEPT_COMPRESSED_UP_TO,
-        );
-        if let Some(solver) = solver.clone().filter(|_| is_modest) {
+        let most = if a.is_compressed() { tuning::KEPT_COMPRESSED_UP_TO } else { tuning::KEPT_DENSE_UP_TO };
+        if let Some(solver) = solver.clone().filter(|_| a.stored_entries() <= most) {
             self.0.truncate(tuning::KEPT_FACTORS - 1);
             self.0.insert(0, (a.clone(), solver));
         }
@@ -55,22 +52,14 @@ impl Solver {
     }
 
     pub fn solve(&self, b: &Matrix) -> Result<Matrix> {
+        fn solved<T: Scalar>(factors: &Factors<T>, mut x: Array<T>) -> Array<T> {
+            factors.solve(x.data_mut(), Form::Plain);
+            x
+        }
         Ok(match (&self.factors, b.dense()?) {
-            (Kind::Real(factors), Dense::Real(b)) => {
-                let mut x = b.into_owned();
-                factors.solve(x.data_mut(), Form::Plain);
-                x.into()
-            }
-            (Kind::Real(factors), Dense::Complex(b)) => {
-                let mut parts = side_by_side(&b)?;
-                factors.solve(parts.data_mut(), Form::Plain);
-                Array::from_fn(b.rows(), b.cols(), |i, k| c64::new(parts[(i, k)], parts[(i, b.cols() + k)]))?.into()
-            }
-            (Kind::Complex(factors), b) => {
-                let mut x = b.into_complex().into_owned();
-                factors.solve(x.data_mut(), Form::Plain);
-                x.into()
-            }
+            (Kind::Real(factors), Dense::Real(b)) => solved(factors, b.into_owned()).into(),
+            (Kind::Real(factors), Dense::Complex(b)) => from_side_by_side(&solved(factors, side_by_side(&b)?))?.into(),
+            (Kind::Complex(factors), b) => solved(factors, b.into_complex().into_owned()).into(),
         })
     }
 

@@ -1,10 +1,9 @@
 //! Gaussian elimination on a compressed matrix, a column at a time (Gilbert and Peierls).
 
-use super::permutation::{gather, scatter};
 use super::triangle::{Half, Triangle};
-use crate::linalg::product::Form;
+use crate::linalg::permutation::{gather, scatter};
 use crate::linalg::vector::magnitude;
-use crate::linalg::{Csc, CscBuilder, Result, Scalar, Shape, memory};
+use crate::linalg::{Csc, CscBuilder, Form, Result, Scalar, Shape, memory};
 
 /// `A(rows,cols) = L*U`.
 pub struct SparseLu<T> {

@@ -1,8 +1,7 @@
 //! faer's sparse LU, which eliminates groups of columns as dense blocks. It does not show its factors.
 
-use super::permutation::Pattern;
-use crate::linalg::product::Form;
-use crate::linalg::{Csc, Scalar};
+use crate::linalg::permutation::Pattern;
+use crate::linalg::{Csc, Form, Scalar};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::SparseColMatRef;
 use faer::sparse::linalg::lu::{LuRef, NumericLu, SymbolicLu, factorize_symbolic_lu};

@@ -1,10 +1,9 @@
 //! The singular value decomposition.
 
+use crate::linalg::permutation::no_room;
 use crate::linalg::phase::fix_phase;
-use crate::linalg::product::multiply_arrays;
-use crate::linalg::structure::Blocks;
-use crate::linalg::vector::{add_multiple, dot, largest, length, magnitude, noise, unit_scale};
-use crate::linalg::{Array, LinalgError, Matrix, Result, Scalar, Shape, on_dense, threads, tuning};
+use crate::linalg::vector::{dot, largest, length, magnitude, unit_scale};
+use crate::linalg::{Array, Blocks, LinalgError, Matrix, Result, Scalar, Shape, c64, on_dense, probe, threads, tuning};
 use crate::sorting::sort_by_number;
 use faer::diag::DiagMut;
 use faer::dyn_stack::{MemBuffer, MemStack};
@@ -19,10 +18,10 @@ pub enum Extent {
 }
 
 /// `A = U*diag(values)*V'`, the values descending.
-pub struct Svd<T> {
-    pub u: Array<T>,
+pub struct Svd {
+    pub u: Matrix,
     pub values: Vec<f64>,
-    pub v: Array<T>,
+    pub v: Matrix,
 }
 
 /// Descending.
@@ -40,14 +39,14 @@ pub fn singular_values(a: &Matrix) -> Result<Vec<f64>> {
     Ok(values)
 }
 
-impl<T: Scalar> Svd<T> {
-    /// Of a finite matrix.
-    pub fn of(a: &Array<T>, extent: Extent) -> Result<Self> {
+impl Svd {
+    pub fn of(a: &Matrix, extent: Extent) -> Result<Self> {
+        a.require_decomposable()?;
         let vectors = if extent == Extent::Full { ComputeSvdVectors::Full } else { ComputeSvdVectors::Thin };
         // Divide and conquer first; QR iteration alone is slower and safer.
         for recursion_threshold in [None, Some(usize::MAX)] {
-            match decompose(a, vectors, recursion_threshold) {
-                Ok(svd) if svd.reproduces(a)? => return Ok(svd.with_fixed_phases()),
+            match on_dense!(a.dense()?, x => decompose(&x, vectors, recursion_threshold)) {
+                Ok(svd) if svd.reproduces(a) => return Ok(svd),
                 Ok(_) | Err(LinalgError::Failed(_)) => {}
                 Err(other) => return Err(other),
             }
@@ -55,34 +54,13 @@ impl<T: Scalar> Svd<T> {
         Err(not_converged())
     }
 
-    /// Gives `V` the phases that eigenvectors have, so that results look the same on every machine.
-    fn with_fixed_phases(mut self) -> Self {
-        for k in 0..self.v.cols() {
-            let old = self.v.col(k).to_vec();
-            fix_phase(self.v.col_mut(k));
-            if k < self.values.len() {
-                let turn = dot(&old, self.v.col(k)).direction();
-                self.u.col_mut(k).iter_mut().for_each(|x| *x *= turn);
-            }
-        }
-        self
-    }
-
     /// Tests `A*V = U*S` and that both factors keep lengths, on one vector.
-    fn reproduces(&self, a: &Array<T>) -> Result<bool> {
-        let Some(&largest) = self.values.first() else { return Ok(true) };
-        let times = |a: &Array<T>, x: Vec<T>| multiply_arrays(a, &Array::column(x)).map(Array::into_data);
-        let x = noise::<T>(self.v.cols(), 0);
-        let stretched = (0..self.u.cols()).map(|k| self.values.get(k).map_or(T::ZERO, |&value| x[k] * value));
-        let mut residual = times(a, times(&self.v, x.clone())?)?;
-        add_multiple(&mut residual, -T::ONE, &times(&self.u, stretched.collect())?);
-        let tolerance = 100.0 * f64::EPSILON * (a.rows() + a.cols()) as f64;
-        let mut sound = length(&residual) <= tolerance * largest * length(&x);
-        for factor in [&self.u, &self.v] {
-            let x = noise::<T>(factor.cols(), 1);
-            sound &= (length(&x) / length(&times(factor, x)?) - 1.0).abs() <= tolerance;
-        }
-        Ok(sound)
+    fn reproduces(&self, a: &Matrix) -> bool {
+        let x = probe::irregular(self.v.cols(), 0);
+        let stretched: Vec<c64> = x.iter().zip(&self.values).map(|(x, value)| x * value).collect();
+        let residual = probe::distance(probe::apply(a, &probe::apply(&self.v, &x)), &probe::apply(&self.u, &stretched));
+        let allowed = 100.0 * f64::EPSILON * (a.rows() + a.cols()) as f64 * self.values.first().unwrap_or(&0.0);
+        residual <= allowed * length(&x) && probe::is_unitary(&self.u) && probe::is_unitary(&self.v)
     }
 }
 
@@ -95,20 +73,18 @@ pub fn decompose<T: Scalar>(
     a: &Array<T>,
     vectors: ComputeSvdVectors,
     recursion_threshold: Option<usize>,
-) -> Result<Svd<T>> {
+) -> Result<Svd> {
     let (rows, cols, count) = (a.rows(), a.cols(), a.rows().min(a.cols()));
-    let start = |n| {
-        let width = match vectors {
-            ComputeSvdVectors::No => 0,
-            ComputeSvdVectors::Thin => count,
-            ComputeSvdVectors::Full => n,
-        };
-        Array::from_fn(n, width, |row, col| T::from(f64::from(row == col)))
+    let start = |n| match vectors {
+        ComputeSvdVectors::No => Array::identity(n, 0),
+        ComputeSvdVectors::Thin => Array::identity(n, count),
+        ComputeSvdVectors::Full => Array::identity(n, n),
     };
-    let (mut u, mut v) = (start(rows)?, start(cols)?);
+    let mut u = start(rows)?;
+    let mut v = start(cols)?;
     let size = largest(a.data().iter().map(|&z| magnitude(z)));
     if size == 0.0 {
-        return Ok(Svd { u, values: vec![0.0; count], v });
+        return Ok(Svd { u: u.into(), values: vec![0.0; count], v: v.into() });
     }
     let factor = unit_scale(size);
     let scaled = Array::generate(Shape::matrix(rows, cols), |k| a.data()[k] * factor)?;
@@ -118,7 +94,7 @@ pub fn decompose<T: Scalar>(
     let mut values = vec![T::ZERO; count];
     threads::with_par(a.data().len() as f64 * count as f64 * tuning::FACTORISATION_SHARE, |par| {
         let scratch = svd::svd_scratch::<T>(rows, cols, vectors, vectors, par, params);
-        let mut buffer = MemBuffer::try_new(scratch).map_err(super::permutation::no_room)?;
+        let mut buffer = MemBuffer::try_new(scratch).map_err(no_room)?;
         let [u, v] = [&mut u, &mut v].map(|x| (vectors != ComputeSvdVectors::No).then(|| x.as_faer_mut()));
         let values = DiagMut::from_slice_mut(&mut values);
         svd::svd(scaled.as_faer(), values, u, v, par, MemStack::new(&mut buffer), params).map_err(|_| not_converged())
@@ -126,5 +102,14 @@ pub fn decompose<T: Scalar>(
     if !values.iter().all(|value| value.finite()) {
         return Err(not_converged());
     }
-    Ok(Svd { u, values: values.iter().map(|value| value.re().abs() / factor).collect(), v })
+    // `V` gets the phases that eigenvectors have, so that results look the same on every machine.
+    for k in 0..v.cols() {
+        let old = v.col(k).to_vec();
+        fix_phase(v.col_mut(k));
+        if k < count {
+            let turn = dot(&old, v.col(k)).direction();
+            u.col_mut(k).iter_mut().for_each(|x| *x *= turn);
+        }
+    }
+    Ok(Svd { u: u.into(), values: values.iter().map(|value| value.re().abs() / factor).collect(), v: v.into() })
 }

@@ -1,8 +1,7 @@
 //! Forward and back substitution.
 
-use crate::linalg::product::Form;
 use crate::linalg::vector::add_multiple;
-use crate::linalg::{Array, Csc, Matrix, Scalar, threads, tuning};
+use crate::linalg::{Array, Csc, Form, Matrix, Scalar, threads, tuning};
 use faer::linalg::triangular_solve as substitution;
 use faer::{Conj, MatMut};
 

@@ -1,14 +1,12 @@
 //! A Hermitian `A` with a positive `B`, such as the overlap matrix of a basis that is not orthogonal.
 
-use super::each_column;
 use crate::linalg::eigen::eigen;
 use crate::linalg::phase::fix_phase;
 use crate::linalg::product::{Factor, Form, multiply};
 use crate::linalg::spectral::{Eigen, Wanted};
-use crate::linalg::structure::Band;
-use crate::linalg::symmetry::{self, is_hermitian, make_hermitian};
+use crate::linalg::symmetry::{self, hermitian_part, is_hermitian, make_hermitian};
 use crate::linalg::systems::Cholesky;
-use crate::linalg::{Array, Matrix, Result, Scalar, c64};
+use crate::linalg::{Array, Band, Matrix, Result, Scalar, c64, on_matrix};
 
 /// A Hermitian pair in the basis in which the diagonal of `B` is 1.
 pub struct Pair {
@@ -25,7 +23,8 @@ impl Pair {
         if !(weights.iter().all(|weight| weight.is_finite()) && is_hermitian(a) && is_hermitian(b)) {
             return Ok(None);
         }
-        let weighted = |x| hermitian_part(x)?.map_entries(&|row, col, z| z * (weights[row] * weights[col]));
+        let weighted =
+            |x: &Matrix| hermitian_part(x.clone())?.map_entries(&|row, col, z| z * (weights[row] * weights[col]));
         Ok(Some(Self { a: weighted(a)?, b: weighted(b)?, weights }))
     }
 
@@ -58,7 +57,7 @@ impl Pair {
         let span = Array::from_fn(n, n - lost, |row, k| basis[(row, lost + k)] / overlap.values[lost + k].re.sqrt())?;
         let span = Matrix::from(span).narrowed();
         let reduced = multiply(Factor { form: Form::Adjoint, ..Factor::from(&span) }, &multiply(&self.a, &span)?)?;
-        let mut found = eigen(&hermitian_part(&reduced)?, wanted)?;
+        let mut found = eigen(&hermitian_part(reduced)?.narrowed(), wanted)?;
         found.values.resize(n, f64::NAN.into());
         if let Some(right) = &mut found.right {
             let kept = multiply(&span, &*right)?.to_array::<c64>()?;
@@ -68,21 +67,12 @@ impl Pair {
     }
 
     fn restored(&self, Eigen { values, right, .. }: Eigen, wanted: Wanted) -> Result<Eigen> {
-        let restore = |v: Matrix| each_column(v.map_entries(&|row, _, z| z * self.weights[row])?, fix_phase, fix_phase);
-        let right = right.map(restore).transpose()?;
+        let mut right = right.map(|v| v.map_entries(&|row, _, z| z * self.weights[row])?.into_dense()).transpose()?;
+        for v in right.iter_mut().filter(|v| v.rows() > 0) {
+            on_matrix!(v, x => x.data_mut().chunks_mut(values.len()).for_each(fix_phase), _ => ());
+        }
         Ok(Eigen { values, left: if wanted == Wanted::Both { right.clone() } else { None }, right })
     }
-}
-
-fn hermitian_part(a: &Matrix) -> Result<Matrix> {
-    let (n, mirror) = (a.rows(), |row: usize, col: usize| a.element(col + row * a.rows()).conj());
-    let mut is_mirrored = true;
-    a.for_each_nonzero(|row, col, _| is_mirrored &= mirror(row, col).is_nonzero());
-    if is_mirrored {
-        return a.map_entries(&|row, col, z| z * 0.5 + mirror(row, col) * 0.5);
-    }
-    Ok(Matrix::from(Array::from_fn(n, n, |row, col| a.element(row + col * n) * 0.5 + mirror(row, col) * 0.5)?)
-        .narrowed())
 }
 
 /// Nothing if `B`, whose diagonal is 1, is not positive definite to working precision.

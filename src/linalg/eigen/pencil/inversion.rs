@@ -1,6 +1,5 @@
 //! Any pair of matrices, by inverting `B` or a combination of the two.
 
-use super::each_column;
 use crate::linalg::eigen::eigen;
 use crate::linalg::phase::normalize;
 use crate::linalg::product::{Factor, Form, multiply};
@@ -35,8 +34,11 @@ pub fn solve(a: &Matrix, b: &Matrix, wanted: Wanted) -> Result<Option<Eigen>> {
         return Err(probe::failure("the eigenvectors"));
     }
     values.iter_mut().for_each(|value| *value *= pencil.unit);
-    let restore =
-        |v: &Matrix, weights: &[f64]| each_column(v.map_entries(&|row, _, z| z * weights[row])?, normalize, normalize);
+    let restore = |v: &Matrix, weights: &[f64]| -> Result<Matrix> {
+        let mut v = v.map_entries(&|row, _, z| z * weights[row])?.to_array::<c64>()?;
+        v.data_mut().chunks_mut(weights.len().max(1)).for_each(normalize);
+        Ok(Matrix::from(v).narrowed())
+    };
     let adjoint = Factor { form: Form::Adjoint, ..Factor::from(&inverse) };
     Ok(Some(Eigen {
         values,

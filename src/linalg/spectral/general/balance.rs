@@ -1,5 +1,6 @@
 //! Balancing: a permutation that sets apart the values that can be read off, and exact scaling of the rest.
 
+use crate::linalg::permutation::scatter;
 use crate::linalg::spectral::Balancing;
 use crate::linalg::vector::{magnitude, sum_of_magnitudes};
 use crate::linalg::{Array, Result, Scalar, c64};
@@ -110,19 +111,15 @@ impl Balance {
     }
 
     /// Undoes the permutation in the rows of `x`.
-    pub fn permuted_back<T: Scalar>(&self, x: Array<T>) -> Result<Array<T>> {
-        if self.order.is_sorted() {
-            return Ok(x);
+    pub fn permuted_back<T: Scalar>(&self, mut x: Array<T>) -> Array<T> {
+        if !self.order.is_sorted() {
+            scatter(x.data_mut(), &self.order);
         }
-        let mut restored = Array::zeros(x.shape().clone())?;
-        for col in 0..x.cols() {
-            self.order.iter().zip(x.col(col)).for_each(|(&row, &z)| restored[(row, col)] = z);
-        }
-        Ok(restored)
+        x
     }
 
     /// Eigenvectors of the balanced matrix as those of the original, of any length.
-    pub fn restore_vectors(&self, mut vectors: Array<c64>, side: Side) -> Result<Array<c64>> {
+    pub fn restore_vectors(&self, mut vectors: Array<c64>, side: Side) -> Array<c64> {
         let exponent = |row: usize| if side == Side::Right { self.exponents[row] } else { -self.exponents[row] };
         for col in 0..if self.is_scaled() { vectors.cols() } else { 0 } {
             let vector = vectors.col_mut(col);

@@ -60,17 +60,16 @@ impl Found {
     /// The result for `a`, if it passes the probe.
     fn finished(self, a: &Matrix, balance: &Balance) -> Result<Option<Eigen>> {
         let Self { values, right, left } = self;
-        let finish = |vectors: Option<Array<c64>>, side| -> Result<Option<Matrix>> {
-            let Some(vectors) = vectors else { return Ok(None) };
-            let mut vectors = balance.restore_vectors(vectors, side)?;
+        let finish = |vectors, side| {
+            let mut vectors = balance.restore_vectors(vectors, side);
             vectors.data_mut().chunks_exact_mut(values.len()).for_each(normalize);
             if !a.is_complex() {
                 impose_real_symmetry(&values, &mut vectors);
             }
-            Ok(Some(Matrix::from(vectors).narrowed()))
+            Matrix::from(vectors).narrowed()
         };
-        let (right, left) = (finish(right, Side::Right)?, finish(left, Side::Left)?);
-        let eigen = Eigen { values, right, left };
+        let right = right.map(|vectors| finish(vectors, Side::Right));
+        let eigen = Eigen { left: left.map(|vectors| finish(vectors, Side::Left)), right, values };
         Ok(fits(a, &eigen)?.then_some(eigen))
     }
 }

@@ -6,7 +6,7 @@ use crate::linalg::vector::{largest, magnitude, rescale, unit_scale};
 use crate::linalg::{Array, Matrix, Result, Scalar, Shape, c64, memory, threads, tuning};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::evd::{self, ComputeEigenvectors};
-use faer::{ColMut, Par};
+use faer::{Par, diag::DiagMut};
 
 /// Nothing if the iteration fails. The result is unchecked, and the vectors have any length.
 #[inline(never)]
@@ -39,15 +39,9 @@ fn room<T: Scalar>(n: usize, wanted: Wanted, par: Par) -> Result<Room<T>> {
 fn complex(a: &Array<c64>, wanted: Wanted, par: Par) -> Result<Option<Found>> {
     let (mut right, mut left, mut memory) = room::<c64>(a.rows(), wanted, par)?;
     let mut values = vec![c64::default(); a.rows()];
-    let outcome = evd::evd_cplx(
-        a.as_faer(),
-        ColMut::from_slice_mut(&mut values).as_diagonal_mut(),
-        left.as_mut().map(Array::as_faer_mut),
-        right.as_mut().map(Array::as_faer_mut),
-        par,
-        MemStack::new(&mut memory),
-        Default::default(),
-    );
+    let [u, v] = [&mut left, &mut right].map(|x| x.as_mut().map(Array::as_faer_mut));
+    let diagonal = DiagMut::from_slice_mut(&mut values);
+    let outcome = evd::evd_cplx(a.as_faer(), diagonal, u, v, par, MemStack::new(&mut memory), Default::default());
     Ok(outcome.is_ok().then_some(Found { values, right, left }))
 }
 
@@ -55,16 +49,9 @@ fn real(a: &Array<f64>, wanted: Wanted, par: Par) -> Result<Option<Found>> {
     let n = a.rows();
     let (mut right, mut left, mut memory) = room::<f64>(n, wanted, par)?;
     let (mut re, mut im) = (vec![0.0; n], vec![0.0; n]);
-    let outcome = evd::evd_real(
-        a.as_faer(),
-        ColMut::from_slice_mut(&mut re).as_diagonal_mut(),
-        ColMut::from_slice_mut(&mut im).as_diagonal_mut(),
-        left.as_mut().map(Array::as_faer_mut),
-        right.as_mut().map(Array::as_faer_mut),
-        par,
-        MemStack::new(&mut memory),
-        Default::default(),
-    );
+    let [u, v] = [&mut left, &mut right].map(|x| x.as_mut().map(Array::as_faer_mut));
+    let [x, y] = [&mut re, &mut im].map(|part| DiagMut::from_slice_mut(part));
+    let outcome = evd::evd_real(a.as_faer(), x, y, u, v, par, MemStack::new(&mut memory), Default::default());
     // A pair takes two places, the upper value first, and its vector's real and imaginary parts two columns.
     let mut first = 0;
     while first < n {

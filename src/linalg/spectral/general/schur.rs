@@ -33,7 +33,7 @@ impl<T: Scalar> Schur<T> {
     fn checked(a: &Matrix) -> Result<Self> {
         let (balance, permuted) = Balance::of(a.to_array::<T>()?, Balancing::Off)?;
         let Self { q, t } = Self::of(permuted, Wanted::Right)?;
-        let q = balance.permuted_back(q)?;
+        let q = balance.permuted_back(q);
         check_similarity(a, &q.clone().into(), &t.clone().into(), "the Schur form")?;
         Ok(Self { q, t })
     }

@@ -2,11 +2,11 @@
 //!
 //! Joining two halves takes only the first and last rows of their vectors, so the values alone need no more.
 
-use super::ql::{self, hypotenuse};
+use super::ql;
 use super::secular::{self, Root};
 use super::tridiagonal::Tridiagonal;
 use crate::linalg::product::multiply_into;
-use crate::linalg::vector::{dot, largest, rotate, vectorised};
+use crate::linalg::vector::{dot, largest, length, rotate, vectorised};
 use crate::linalg::{Array, threads, tuning};
 use crate::sorting::sort_by_number;
 use faer::{Accum, MatMut, MatRef, Par};
@@ -135,7 +135,7 @@ impl<'a> Part<'a> {
             if (gap * next.z * last.z).abs() > negligible * square {
                 return false;
             }
-            let z = hypotenuse(next.z, last.z);
+            let z = length(&[next.z, last.z]);
             let (c, s) = (next.z / z, last.z / z);
             let places = [next.column, last.column].map(|k| k * stride + self.rows.start..k * stride + self.rows.end);
             let [x, y] = self.columns.get_disjoint_mut(places).expect("the columns differ");

@@ -10,23 +10,11 @@ mod secular;
 pub mod tridiagonal;
 
 use crate::linalg::phase::fix_phase;
-use crate::linalg::product::Form;
-use crate::linalg::structure::Band;
 use crate::linalg::symmetry::{column_sizes, is_graded, make_hermitian};
 use crate::linalg::vector::{largest, rescale, unit_scale};
-use crate::linalg::{Array, Matrix, Result, Scalar, c64, probe, threads};
+use crate::linalg::{Array, Band, Form, Matrix, Result, Scalar, c64, probe, threads};
 use reduction::reduce;
 use tridiagonal::{Method, Tridiagonal};
-
-/// Ascending values, and orthonormal vectors with the fixed phase, of the Hermitian part of `a`.
-pub fn hermitian_eigen<T: Scalar>(a: &Array<T>) -> Result<(Vec<f64>, Array<T>)> {
-    let mut part = a.clone();
-    make_hermitian(&mut part);
-    let part = Matrix::from(part).narrowed();
-    part.require_decomposable()?;
-    let (values, vectors) = pairs(&part)?;
-    Ok((values, vectors.to_array()?))
-}
 
 /// The ascending values of a matrix that is Hermitian to rounding.
 pub fn values(a: &Matrix) -> Result<Vec<f64>> {
@@ -40,8 +28,10 @@ pub fn values(a: &Matrix) -> Result<Vec<f64>> {
         (true, true) => Some(bisection::values(&Tridiagonal::of::<c64>(a, scale).0)),
         (true, false) => Tridiagonal::of::<c64>(a, scale).0.values()?,
         (false, true) => None,
-        (false, false) if a.is_complex() => reduce::<c64>(scaled(a, scale)?)?.tridiagonal().0.values()?,
-        (false, false) => reduce::<f64>(scaled(a, scale)?)?.tridiagonal().0.values()?,
+        (false, false) if a.is_complex() => {
+            Tridiagonal::of_reduced(&reduce::<c64>(scaled(a, scale)?)?.packed).0.values()?
+        }
+        (false, false) => Tridiagonal::of_reduced(&reduce::<f64>(scaled(a, scale)?)?.packed).0.values()?,
     };
     if let Some(mut values) = found {
         rescale(&mut values, 1.0 / scale);
@@ -55,7 +45,7 @@ pub fn values(a: &Matrix) -> Result<Vec<f64>> {
 /// The ascending values and the dense, orthonormal vectors of a matrix that is Hermitian to rounding.
 pub fn pairs(a: &Matrix) -> Result<(Vec<f64>, Matrix)> {
     if a.rows() <= 1 {
-        return Ok((values(a)?, Array::<f64>::identity(a.rows())?.into()));
+        return Ok((values(a)?, Array::<f64>::identity(a.rows(), a.rows())?.into()));
     }
     if a.is_complex() { pairs_as::<c64>(a) } else { pairs_as::<f64>(a) }
 }
@@ -93,7 +83,7 @@ type Attempt<T> = Result<Option<(Vec<f64>, Array<T>)>>;
 /// The entries of `a` must be near 1 in size.
 pub fn dense_pairs<T: Scalar>(a: Array<T>, method: Method) -> Attempt<T> {
     let reduced = reduce(a)?;
-    let (tridiagonal, phases) = reduced.tridiagonal();
+    let (tridiagonal, phases) = Tridiagonal::of_reduced(&reduced.packed);
     let Some((values, mut vectors)) = tridiagonal.pairs(&phases, method)? else { return Ok(None) };
     reduced.q().apply(vectors.data_mut(), Form::Plain);
     Ok(Some((values, vectors)))

@@ -1,12 +1,8 @@
 //! The implicit QL iteration, for small tridiagonal matrices.
 
-const MOST_SWEEPS: usize = 80;
+use crate::linalg::{Scalar, c64};
 
-#[inline(always)]
-pub fn hypotenuse(x: f64, y: f64) -> f64 {
-    let square = x * x + y * y;
-    if (1e-280..1e280).contains(&square) { square.sqrt() } else { x.hypot(y) }
-}
+const MOST_SWEEPS: usize = 80;
 
 /// Leaves the values, in no order, on the diagonal `d`, and tells whether it converged. `e` is as long as `d`.
 ///
@@ -28,7 +24,7 @@ pub fn diagonalize(d: &mut [f64], e: &mut [f64], mut turn: impl FnMut(usize, f64
             }
             // The tangent of the angle that diagonalises the leading 2×2 block.
             let half_gap = 0.5 * (d[first + 1] - d[first]);
-            let tangent = e[first] / (half_gap + hypotenuse(half_gap, e[first]).copysign(half_gap));
+            let tangent = e[first] / (half_gap + c64::new(half_gap, e[first]).modulus().copysign(half_gap));
             let shift = d[first] - tangent * e[first];
             if last == first + 1 {
                 let cosine = (1.0 / (1.0 + tangent * tangent)).sqrt();
@@ -40,7 +36,7 @@ pub fn diagonalize(d: &mut [f64], e: &mut [f64], mut turn: impl FnMut(usize, f64
             let (mut c, mut s, mut pivot, mut moved) = (1.0, 1.0, d[last] - shift, 0.0);
             for k in (first..last).rev() {
                 let (bulge, kept) = (s * e[k], c * e[k]);
-                let length = hypotenuse(bulge, pivot);
+                let length = c64::new(bulge, pivot).modulus();
                 e[k + 1] = length;
                 (c, s) = if length == 0.0 { (1.0, 0.0) } else { (pivot / length, bulge / length) };
                 let lower = d[k + 1] - moved;

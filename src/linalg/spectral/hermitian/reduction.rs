@@ -1,7 +1,6 @@
 //! A dense Hermitian matrix to tridiagonal form by Householder reflections.
 
 use super::half_product::Share;
-use super::tridiagonal::Tridiagonal;
 use crate::linalg::householder::reflect;
 use crate::linalg::spectral::hessenberg::Hessenberg;
 use crate::linalg::vector::{dot, vectorised};
@@ -24,13 +23,6 @@ pub fn reduce<T: Scalar>(mut a: Array<T>) -> Result<Hessenberg<T>> {
     let taus =
         threads::with_par(if is_shared { (a.rows() as f64).powi(3) } else { 0.0 }, |par| in_panels(&mut a, par))?;
     Ok(Hessenberg { packed: a, taus })
-}
-
-impl<T: Scalar> Hessenberg<T> {
-    /// The real tridiagonal form of a Hermitian matrix, and the phases that make it real.
-    pub fn tridiagonal(&self) -> (Tridiagonal, Vec<T>) {
-        Tridiagonal::new(self.packed.rows(), |row, col| self.packed[(row, col)])
-    }
 }
 
 /// Returns the `tau` of each reflection, which changes the rest of the matrix by `-v*w' - w*v'`.

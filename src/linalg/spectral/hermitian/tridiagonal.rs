@@ -36,6 +36,10 @@ impl Tridiagonal {
         (Self { diagonal, coupling }, phases)
     }
 
+    pub fn of_reduced<T: Scalar>(a: &Array<T>) -> (Self, Vec<T>) {
+        Self::new(a.rows(), |row, col| a[(row, col)])
+    }
+
     /// [`Tridiagonal::new`] for the Hermitian part of `scale*a`.
     pub fn of<T: Scalar>(a: &Matrix, scale: f64) -> (Self, Vec<T>) {
         let n = a.rows();

@@ -1,6 +1,7 @@
 //! Orders of rows and columns. `order[k]` is the index that comes kth.
 
-use crate::linalg::{Csc, LinalgError, Result, Scalar};
+use super::{Csc, LinalgError, Result, Scalar};
+use crate::sorting::rearrange;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::SymbolicSparseColMatRef;
 use faer::sparse::linalg::{amd, colamd};
@@ -23,14 +24,8 @@ pub fn scatter<T: Scalar>(x: &mut [T], order: &[usize]) {
 
 /// The determinant of the permutation.
 pub fn sign(order: &[usize]) -> f64 {
-    let (mut order, mut sign) = (order.to_vec(), 1.0);
-    for k in 0..order.len() {
-        while order[k] != k {
-            let home = order[k];
-            order.swap(k, home);
-            sign = -sign;
-        }
-    }
+    let mut sign = 1.0;
+    rearrange(order.to_vec(), &mut |_, _| sign = -sign);
     sign
 }
 
