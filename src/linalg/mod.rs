@@ -14,7 +14,7 @@ mod matrix;
 pub mod memory;
 pub mod norm;
 pub mod permutation;
-mod phase;
+pub mod phase;
 pub mod probe;
 pub mod product;
 mod scalar;

@@ -17,3 +17,4 @@ mod storage;
 mod support;
 mod systems;
 mod terminal;
+mod threads;

@@ -1,6 +1,6 @@
-//! The worked exercises against their formulas, and interrupts in the iterations.
+//! The worked exercises against their formulas, and interrupts and errors in the iterations.
 
-use crate::support::output;
+use crate::support::{failure, output};
 use qmi::{ErrorKind, Interpreter};
 
 /// Runs an exercise with some parameters changed, and then each of the claims about its variables.
@@ -88,4 +88,16 @@ fn iterations_can_be_interrupted() {
         assert_eq!(qmi.run(code).unwrap_err().kind(), ErrorKind::Interrupted, "{code}");
         raiser.join().unwrap();
     }
+}
+
+#[test]
+fn an_error_in_a_solvers_function_travels_as_itself() {
+    let failing = "function y = f(varargin), error('lab:broken', 'it broke'); end";
+    for call in ["eigs(@f, 500, 2)", "evolve(@f, [1; 0], 1)", "evolve(@(t) g(t), [1; 0], 1)"] {
+        let later = "function H = g(t), H = eye(2); if t > 0.5, H = f(); end; end";
+        let error = failure(&format!("{call}\n{failing}\n{later}"));
+        assert_eq!((error.kind(), error.identifier(), error.message()), (ErrorKind::Script, "lab:broken", "it broke"));
+        assert_eq!(error.location().unwrap().line, 2, "{call}");
+    }
+    assert_eq!(failure("eigs(@f, 500, 2)\nfunction y = f(x), exit(3); end").kind(), ErrorKind::Exit(3));
 }
