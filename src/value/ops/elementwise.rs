@@ -75,12 +75,12 @@ impl<'a, T: Scalar> Operand<'a, T> {
 
     /// Compressed data stays so if `f` keeps zero.
     #[inline]
-    pub fn map<U: Scalar>(self, f: impl Fn(T) -> U) -> Result<Matrix> {
+    pub fn map<U: Scalar>(self, f: impl Fn(T) -> U + Copy) -> Result<Matrix> {
         let keeps_zero = matches!(self, Self::Compressed(_)) && !f(T::ZERO).is_nonzero();
         // Collecting from an owned vector writes into its buffer where the sizes agree.
-        self.map_runs(keeps_zero, &|run| match run {
-            Cow::Owned(run) => run.into_iter().map(&f).collect(),
-            Cow::Borrowed(run) => run.iter().map(|&x| f(x)).collect(),
+        self.map_runs(keeps_zero, &move |run| match run {
+            Cow::Owned(run) => run.into_iter().map(f).collect(),
+            Cow::Borrowed(run) => run.iter().map(move |&x| f(x)).collect(),
         })
     }
 
@@ -251,8 +251,8 @@ pub fn map<R: Scalar, C: Scalar>(
 ) -> Result<Value> {
     let sparsity = value.sparsity();
     let matrix = match Typed::of(&mut value).map_err(|error| error.blame(0))? {
-        Typed::Real(operand) => operand.map(real)?,
-        Typed::Complex(operand) => operand.map(complex)?,
+        Typed::Real(operand) => operand.map(&real)?,
+        Typed::Complex(operand) => operand.map(&complex)?,
     };
     Ok(Value::numeric(matrix, class, sparsity))
 }
