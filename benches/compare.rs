@@ -1,4 +1,4 @@
-//! Times qmi beside GNU Octave and SciPy, where those are installed: `cargo bench`, or `cargo bench -- NAME...`.
+//! Times qmi beside GNU Octave and SciPy, where those are installed: `cargo bench --bench compare [-- NAME...]`.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
