@@ -75,15 +75,6 @@ impl<T: Scalar> Csc<T> {
     pub fn from_entries(
         rows: usize,
         cols: usize,
-        entries: Vec<(usize, usize, T)>,
-        merge: impl Fn(T, T) -> T,
-    ) -> Result<Self> {
-        Self::merged(rows, cols, entries, &merge)
-    }
-
-    fn merged(
-        rows: usize,
-        cols: usize,
         mut entries: Vec<(usize, usize, T)>,
         merge: &dyn Fn(T, T) -> T,
     ) -> Result<Self> {
@@ -263,7 +254,7 @@ impl<T: Scalar> Csc<T> {
             let linear = row + col * self.rows;
             (linear % rows, linear / rows, value)
         });
-        Self::from_entries(rows, cols, moved.collect(), |_, later| later)
+        Self::from_entries(rows, cols, moved.collect(), &|_, later| later)
     }
 
     /// Adds empty rows and columns.

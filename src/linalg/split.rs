@@ -38,11 +38,8 @@ pub fn assemble(blocks: &Blocks, mut parts: Vec<Matrix>) -> Result<Matrix> {
 
 /// The columns of the blocks as columns of the whole; `sources` has the block and its column for each.
 pub fn gather_columns(blocks: &Blocks, parts: &[&Matrix], sources: &[(usize, usize)]) -> Result<Matrix> {
-    if parts.iter().any(|part| part.is_complex()) {
-        gather_as::<c64>(blocks, parts, sources)
-    } else {
-        gather_as::<f64>(blocks, parts, sources)
-    }
+    let gather = if parts.iter().any(|part| part.is_complex()) { gather_as::<c64> } else { gather_as::<f64> };
+    gather(blocks, parts, sources)
 }
 
 fn gather_as<T: Scalar>(blocks: &Blocks, parts: &[&Matrix], sources: &[(usize, usize)]) -> Result<Matrix> {

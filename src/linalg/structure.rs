@@ -40,8 +40,7 @@ impl Blocks {
 
     /// Whether the first column or the first subdiagonal already joins all rows. It allocates nothing.
     pub fn is_plainly_one(a: &Matrix) -> bool {
-        let n = a.rows();
-        (1..n).all(|row| a.element(row).is_nonzero() || a.element(row + (row - 1) * n).is_nonzero())
+        (1..a.rows()).all(|row| a.at(row, 0).is_nonzero() || a.at(row, row - 1).is_nonzero())
     }
 
     /// One block of the matrix that was split, in the storage of the whole, and real if that block is.

@@ -46,7 +46,7 @@ pub fn hermitian_factor(a: &Matrix) -> Option<c64> {
     }
     let mut top = (0, 0, c64::default());
     a.for_each_nonzero(|row, col, z| top = if magnitude(z) > magnitude(top.2) { (row, col, z) } else { top });
-    let twist = top.2.direction() * a.element(top.1 + top.0 * a.rows()).direction();
+    let twist = top.2.direction() * a.at(top.1, top.0).direction();
     (twist.im != 0.0 && is_twisted_adjoint(a, twist)).then(|| twist.sqrt())
 }
 

@@ -69,7 +69,7 @@ pub const PLAIN_SUBSTITUTION_UP_TO: usize = 16;
 pub const BAND_ONE_IN: usize = 4;
 /// Dense elimination does so many multiplications in the time of a sparse one, and takes over if that makes it faster.
 pub const DENSE_LU_ADVANTAGE: f64 = 12.0;
-/// From so many multiplications on, faer's supernodal LU is faster, although it fills in twice as many places.
+/// From so many multiplications on, faer's supernodal LU is faster by enough to make up for its fuller factors.
 pub const SUPERNODAL_LU_FROM: f64 = 2e8;
 /// Sparse LU keeps a diagonal pivot down to this part of its column's largest entry, which keeps the factors sparse.
 pub const WEAKEST_PIVOT: f64 = 1e-3;
@@ -110,9 +110,9 @@ pub const WALL_GAP: f64 = 1e3;
 pub const QL_VALUES_UP_TO: usize = 96;
 /// Divide and conquer leaves parts of up to this order to the QL iteration, which needs no joining.
 pub const QL_LEAF_UP_TO: usize = 24;
-/// Up to this order, the plain QR iteration on a real matrix is faster than faer's with many shifts.
+/// Up to this order, the plain QR iteration on a real matrix is close to faer's in speed, or ahead of it.
 pub const PLAIN_REAL_QR_UP_TO: usize = 250;
-/// The same for a complex matrix.
+/// The same for a complex matrix, on which faer gains sooner.
 pub const PLAIN_COMPLEX_QR_UP_TO: usize = 120;
 /// A matrix of a pair is inverted without looking further if its condition is below this times the order.
 pub const HARMLESS_CONDITION: f64 = 1e4;

@@ -327,7 +327,7 @@ impl<'a> Region<'a> {
             let (row, col) = (self.subscripts[0].at(i), self.subscripts[1].at(k));
             entries.extend((row_writer[row] == Some(i) && col_writer[col] == Some(k)).then_some((row, col, z)));
         });
-        *target.matrix_mut() = Matrix::from(Csc::from_entries(rows, self.shape.cols(), entries, |_, z| z)?).narrowed();
+        *target.matrix_mut() = Matrix::from(Csc::from_entries(rows, self.shape.cols(), entries, &|_, z| z)?).narrowed();
         Ok(())
     }
 }

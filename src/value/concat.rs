@@ -138,5 +138,5 @@ fn join_compressed<T: Scalar>(parts: &[Cow<Matrix>], axis: usize, shape: &Shape)
         part.for_each_nonzero(|row, col, z| entries.push((corner[0] + row, corner[1] + col, T::from_complex(z))));
         corner[axis.min(1)] += part.shape().extent(axis);
     }
-    Ok(Csc::from_entries(shape.rows(), shape.cols(), entries, |_, later| later)?.into())
+    Ok(Csc::from_entries(shape.rows(), shape.cols(), entries, &|_, later| later)?.into())
 }

@@ -136,7 +136,7 @@ impl Pending {
         fn merge<A: Scalar, T: Scalar>(base: &Csc<A>, writes: &HashMap<(usize, usize), c64>) -> Matrix {
             let old = base.entries().map(|(row, col, value)| (row, col, T::from_complex(value.widened())));
             let new = writes.iter().map(|(&(row, col), &value)| (row, col, T::from_complex(value)));
-            let merged = Csc::from_entries(base.rows(), base.cols(), old.chain(new).collect(), |_, later| later);
+            let merged = Csc::from_entries(base.rows(), base.cols(), old.chain(new).collect(), &|_, later| later);
             merged.expect("the entries are in memory already, in a larger form").into()
         }
         let complex = base.is_complex() || self.writes.values().any(|z| z.im != 0.0);

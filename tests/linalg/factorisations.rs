@@ -46,11 +46,18 @@ fn what_is_left_of_nearly_dependent_columns_is_kept() {
 }
 
 #[test]
-fn dependent_columns_fall_back_on_plain_pivoting() {
+fn dependent_columns_are_judged_in_their_own_units() {
     let mut a = times(&random::<f64>(90, 50, 4), &random(50, 70, 5));
+    assert!(Qr::pivoted_by_faer(a.clone(), &[1e-12; 70]).is_some());
+    let b = times(&a, &random(70, 1, 7));
+    let (x, rank) = least_squares(&a.clone().into(), &b.clone().into()).unwrap().value;
+    assert_eq!(rank, 50);
+    assert_near(times(&complex(a.clone()), &complex(x)).data(), complex(b).data(), 1e-12);
+
     // This column is far shorter than the rounding in the others, and yet independent of them.
     a.col_mut(3).copy_from_slice(random::<f64>(90, 1, 6).map(|x| x * 1e-30).data());
-    assert!(Qr::pivoted_by_faer(a.clone(), &[1e-12; 70]).is_none());
+    let floors: Vec<f64> = (0..70).map(|col| if col == 3 { 1e-42 } else { 1e-12 }).collect();
+    assert!(Qr::pivoted_by_faer(a.clone(), &floors).is_none());
     let b = times(&a, &array(70, 1, |row, _| if row == 3 { 1e30 } else { 1.0 }));
     let (x, rank) = least_squares(&a.clone().into(), &b.clone().into()).unwrap().value;
     assert_eq!([rank, x.nnz()], [51, 51]);

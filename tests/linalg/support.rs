@@ -76,7 +76,7 @@ pub fn grid<T: Scalar>(sides: &[usize], on_site: T) -> Csc<T> {
         }
         stride *= side;
     }
-    Csc::from_entries(n, n, entries, |a, b| a + b).unwrap()
+    Csc::from_entries(n, n, entries, &|a, b| a + b).unwrap()
 }
 
 pub fn complex(a: impl Into<Matrix>) -> Array<c64> {

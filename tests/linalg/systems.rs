@@ -188,7 +188,7 @@ fn a_large_grid_goes_to_supernodes_unless_they_cannot_serve() {
 
     assert!(matches!(chosen::<f64>(a.clone(), Need::Pivots), Some(Method::Sparse(..))));
     let with_full_row = a.entries().chain((1..8000).map(|col| (0, col, 1e-3))).collect();
-    let with_full_row = Csc::from_entries(8000, 8000, with_full_row, |a, b| a + b).unwrap();
+    let with_full_row = Csc::from_entries(8000, 8000, with_full_row, &|a, b| a + b).unwrap();
     assert!(matches!(chosen::<f64>(with_full_row, Need::Solutions), Some(Method::Sparse(..))));
     let with_empty_column = a.map_entries(|_, col, x| if col == 4321 { 0.0 } else { x }).unwrap();
     assert!(chosen::<f64>(with_empty_column, Need::Solutions).is_none());

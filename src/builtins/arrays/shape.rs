@@ -158,7 +158,7 @@ fn triangle(call: &mut Call, keeps: fn(i64, i64) -> bool) -> Returns {
     let kept = |row: usize, col: usize| keeps(col as i64 - row as i64, k);
     let part: Matrix = on_matrix!(&*matrix,
         a => Array::from_fn(a.rows(), a.cols(), |row, col| if kept(row, col) { a[(row, col)] } else { Default::default() })?.into(),
-        s => Csc::from_entries(s.rows(), s.cols(), s.entries().filter(|&(row, col, _)| kept(row, col)).collect(), |_, x| x)?.into(),
+        s => Csc::from_entries(s.rows(), s.cols(), s.entries().filter(|&(row, col, _)| kept(row, col)).collect(), &|_, x| x)?.into(),
     );
     one(call.args[0].like(part))
 }

@@ -51,7 +51,7 @@ fn sparse(call: &mut Call) -> Returns {
     let matrix = on_dense!(call.dense(2)?, values => {
         let entry = |k: usize| (row_of.at(k.min(lens[0] - 1)), col_of.at(k.min(lens[1] - 1)), values.data()[k.min(lens[2] - 1)]);
         let merge = |a, b| if class == Some(Class::Logical) && Scalar::is_nonzero(a) { a } else { a + b };
-        Csc::from_entries(rows, cols, (0..count).map(entry).collect(), merge)?.into()
+        Csc::from_entries(rows, cols, (0..count).map(entry).collect(), &merge)?.into()
     });
     marked(matrix, class)
 }

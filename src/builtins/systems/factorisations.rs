@@ -57,7 +57,7 @@ fn layout(flags: &[Flag], default: Layout) -> Layout {
 /// `P` with `A*P = A(:,order)`.
 fn column_permutation(order: &[usize]) -> Result<Matrix> {
     let ones = order.iter().enumerate().map(|(col, &row)| (row, col, 1.0)).collect();
-    Ok(Csc::from_entries(order.len(), order.len(), ones, |_, later| later)?.into())
+    Ok(Csc::from_entries(order.len(), order.len(), ones, &|_, later| later)?.into())
 }
 
 fn positions(order: &[usize]) -> Value {
@@ -81,7 +81,7 @@ fn lu(call: &mut Call) -> Returns {
             let mut entries = Vec::new();
             lu.lower.for_each_nonzero(|row, col, z| entries.extend((row > col).then_some((row, col, z))));
             lu.upper.for_each_nonzero(|row, col, z| entries.push((row, col, z)));
-            one(like_input(call, Csc::from_entries(a.rows(), a.cols(), entries, |_, later| later)?.into()))
+            one(like_input(call, Csc::from_entries(a.rows(), a.cols(), entries, &|_, later| later)?.into()))
         }
         2 => many([like_input(call, product::multiply(&unswap, &lu.lower)?), like_input(call, lu.upper)]),
         _ => {

@@ -20,7 +20,7 @@ fn blockwise(
 ) -> Result<Checked<Matrix>> {
     let of_diagonal = |a: &Matrix| {
         let n = a.rows();
-        let (values, doubt) = collect((0..n).map(|k| of_number(a.element(k * (n + 1)))));
+        let (values, doubt) = collect((0..n).map(|k| of_number(a.at(k, k))));
         Ok(Checked { value: Matrix::from(Csc::diagonal(n, n, (0, 0), &values)?).narrowed(), doubt })
     };
     a.require_decomposable()?;

@@ -141,8 +141,7 @@ impl Function {
 
 /// Whether every column is led by its diagonal entry, so that small columns are not just the rounding of large ones.
 fn is_graded_diagonally(a: &Matrix) -> bool {
-    let n = a.rows();
-    column_sizes(a).iter().enumerate().all(|(k, &size)| magnitude(a.element(k * (n + 1))) > 1e-8 * size)
+    column_sizes(a).iter().enumerate().all(|(k, &size)| magnitude(a.at(k, k)) > 1e-8 * size)
 }
 
 /// Returns the number of values that are larger than `noise`.

@@ -38,7 +38,7 @@ fn exponential_as<T: Scalar>(a: &Matrix) -> Result<Matrix> {
     let mut result = polynomial_less_identity(powers, halvings)?;
     square(&mut result, halvings - shrink.log2() as i32)?;
     if matches!(Band::of(a), Band { lower: 0, .. } | Band { upper: 0, .. }) {
-        (0..n).for_each(|k| result[(k, k)] = T::from_complex(exp(a.element(k * (n + 1)))));
+        (0..n).for_each(|k| result[(k, k)] = T::from_complex(exp(a.at(k, k))));
     }
     Ok(result.into())
 }

@@ -227,7 +227,7 @@ pub fn decompose(a: &Matrix, b: Option<&Matrix>, request: &Request) -> Result<Le
     let (n, vectors) = (a.rows(), eigen.right.unwrap_or_default());
     let mut chosen: Vec<usize> = (0..n).collect();
     request.target.select(&mut chosen, request.count, |&k| eigen.values[k]);
-    let vector = |k: usize| (0..n).map(|row| vectors.element(row + k * n)).collect();
+    let vector = |k: usize| (0..n).map(|row| vectors.at(row, k)).collect();
     let level = |k| Level { vector: vector(k), value: eigen.values[k], converged: true };
     Ok(Levels { levels: chosen.into_iter().map(level).collect(), complete: true })
 }

@@ -21,12 +21,9 @@ pub fn exponential_times(
     times: &[f64],
     interrupt: &AtomicBool,
 ) -> Result<Matrix> {
-    let whole = in_cheapest_storage(a)?;
-    if a.is_complex() || v.is_complex() || direction.im != 0.0 {
-        evaluate::<c64>(&whole, direction, v, times, interrupt)
-    } else {
-        evaluate::<f64>(&whole, direction, v, times, interrupt)
-    }
+    let is_complex = a.is_complex() || v.is_complex() || direction.im != 0.0;
+    let evaluate = if is_complex { evaluate::<c64> } else { evaluate::<f64> };
+    evaluate(&*in_cheapest_storage(a)?, direction, v, times, interrupt)
 }
 
 fn evaluate<T: Scalar>(
@@ -43,7 +40,7 @@ fn evaluate<T: Scalar>(
     states.iter().enumerate().for_each(|(k, &state)| position[state] = k);
     let part = (states.len() < n).then(|| restricted(whole, &states, &position)).transpose()?;
     let a = part.as_ref().unwrap_or(whole);
-    let start = Array::from_fn(states.len(), cols, |row, col| T::from_complex(v.element(states[row] + col * n)))?;
+    let start = Array::from_fn(states.len(), cols, |row, col| T::from_complex(v.at(states[row], col)))?;
     // Both the future and the past are reached from time 0.
     for sign in [1.0, -1.0] {
         let mut order: Vec<usize> = (0..times.len()).filter(|&k| (times[k] < 0.0) == (sign < 0.0)).collect();
@@ -155,13 +152,10 @@ impl<T: Scalar> Flow<'_, T> {
         let batch = 256_usize.div_ceil(cols);
         for (k, times) in self.times[zeros..].chunks(batch).enumerate() {
             super::check(self.interrupt)?;
-            let evolved =
-                Array::from_fn(n, cols * times.len(), |level, col| match weights.element(level + col % cols * n) {
-                    weight if weight.is_nonzero() => {
-                        weight * (direction * (values[level].re * times[col / cols])).exp()
-                    }
-                    zero => zero,
-                })?;
+            let evolved = Array::from_fn(n, cols * times.len(), |level, col| match weights.at(level, col % cols) {
+                weight if weight.is_nonzero() => weight * (direction * (values[level].re * times[col / cols])).exp(),
+                zero => zero,
+            })?;
             self.deliver(&multiply(&vectors, &Matrix::from(evolved).narrowed())?, zeros + k * batch, put)?;
         }
         Ok(())

@@ -70,10 +70,7 @@ impl<T: Scalar> Ritz<T> {
             let mut order: Vec<usize> = (0..m).collect();
             target.select(&mut order, m, |&k| values[k].into());
             let diagonal = |i, k| if i == k { T::from(values[order[k]]) } else { T::ZERO };
-            (
-                Array::from_fn(m, m, |i, k| T::from_complex(q.element(i + order[k] * m)))?,
-                Array::from_fn(m, m, diagonal)?,
-            )
+            (Array::from_fn(m, m, |i, k| T::from_complex(q.at(i, order[k])))?, Array::from_fn(m, m, diagonal)?)
         } else {
             let mut schur = complex_schur(&Array::from_fn(m, m, |i, k| h[(i, k)])?.into())?;
             for place in 0..m {

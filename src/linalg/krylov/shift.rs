@@ -76,7 +76,7 @@ impl<T: Scalar> Pencil<'_, T> {
             |row, col, z| if row == col { diagonal[col] = sign * z.re } else { radii[col] += z.modulus() },
         );
         (0..self.n).fold((f64::INFINITY, f64::INFINITY), |(below, above), k| {
-            let weight = self.b.map_or(1.0, |b| b.element(k + k * self.n).re);
+            let weight = self.b.map_or(1.0, |b| b.at(k, k).re);
             (below.min((diagonal[k] - radii[k]) / weight), above.min(diagonal[k] / weight))
         })
     }

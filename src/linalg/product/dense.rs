@@ -1,7 +1,6 @@
 //! Products of dense matrices, through faer.
 
 use super::{Factor, Form};
-use crate::linalg::symmetry::make_hermitian;
 use crate::linalg::{Array, Dense, Matrix, Result, Scalar, Shape, c64, threads};
 use faer::linalg::matmul::matmul_with_conj;
 use faer::{Accum, Conj, MatMut, MatRef, Par};
@@ -36,8 +35,10 @@ pub fn multiply_dense<T: Scalar>(a: &Array<T>, a_form: Form, b: &Array<T>, b_for
     into(product.as_faer_mut(), left, right);
     if std::ptr::eq(a, b) && a_form != b_form {
         // `A'*A` is Hermitian by right, but fused multiply-adds leave its halves a rounding apart.
-        (0..product.cols()).for_each(|k| product[(k, k)] = T::from(product[(k, k)].re()));
-        make_hermitian(&mut product);
+        for col in 0..product.cols() {
+            product[(col, col)] = T::from(product[(col, col)].re());
+            (0..col).for_each(|row| product[(col, row)] = product[(row, col)].conjugated());
+        }
     }
     Ok(product)
 }

@@ -46,12 +46,12 @@ fn times_vector<A: Times<B>, B: Scalar>(a: &Array<A>, x: &[B]) -> Array<A::Produ
     let band = a.rows().div_ceil(threads);
     threads::for_each(threads, y.chunks_mut(band).enumerate(), |(k, y)| {
         let len = y.len();
-        if A::IS_REAL == B::IS_REAL {
+        if !A::IS_REAL && !B::IS_REAL {
             let y = ColMut::<A>::from_slice_mut(bytemuck::cast_slice_mut(y)).as_mat_mut();
             let x = ColRef::from_slice(bytemuck::cast_slice(x)).as_mat();
             return multiply_into(y, Accum::Replace, a.as_faer().subrows(k * band, len), x, Par::Seq);
         }
-        // faer has no product of real with complex numbers. Four columns at a time read the result less often.
+        // With a real factor, four columns at a time are faster than faer: they read the result less often.
         let (fours, rest) = x.as_chunks::<4>();
         let part = |col: usize| &a.col(col)[k * band..][..len];
         vectorised!({

@@ -26,7 +26,7 @@ pub struct Cholesky<T> {
 impl<T: Scalar> Cholesky<T> {
     /// Reads the upper half of the first `n` columns of `a`. `None` if that is not positive definite.
     pub fn of(a: &Matrix, n: usize, ordering: Ordering) -> Result<Option<Self>> {
-        if !(0..n).map(|k| a.element(k + k * a.rows())).all(|z| z.re > 0.0 && z.im.abs() <= 1e-13 * z.re) {
+        if !(0..n).map(|k| a.at(k, k)).all(|z| z.re > 0.0 && z.im.abs() <= 1e-13 * z.re) {
             return Ok(None);
         }
         let upper_half = |put: &mut dyn FnMut(usize, usize, T)| {
@@ -39,7 +39,7 @@ impl<T: Scalar> Cholesky<T> {
         if n > 0 && a.is_mostly_zeros() {
             let mut entries = Vec::new();
             upper_half(&mut |row, col, value| entries.push((row, col, value)));
-            return compressed(&Csc::from_entries(n, n, entries, |_, later| later)?, ordering);
+            return compressed(&Csc::from_entries(n, n, entries, &|_, later| later)?, ordering);
         }
         let mut lower = Array::zeros(Shape::matrix(n, n))?;
         upper_half(&mut |row, col, value| lower[(col, row)] = value.conjugated());

@@ -72,7 +72,7 @@ impl<T: Scalar> Qr<T> {
         Self { packed: a, taus, order }
     }
 
-    /// Nothing if a pivot is not above its floor, or is out of order: faer only estimates the remaining lengths.
+    /// Nothing unless that gives the same: faer only estimates the remaining lengths, and knows no floors.
     #[inline(never)]
     pub fn pivoted_by_faer(mut a: Array<T>, floors: &[f64]) -> Option<Self> {
         let count = a.rows().min(a.cols());
@@ -88,9 +88,11 @@ impl<T: Scalar> Qr<T> {
         });
         taus.iter_mut().for_each(|tau| *tau = T::from(1.0 / tau.re()));
         let pivot = |k: usize| a[(k, k)].modulus();
-        let descends = (1..count).all(|k| pivot(k) <= (1.0 + 1e-8) * pivot(k - 1));
-        let is_sound = descends && (0..count).all(|k| pivot(k) > floors[order[k]].max(1e-100 * pivot(0)));
-        is_sound.then_some(Self { packed: a, taus, order })
+        let rank = (0..count).take_while(|&k| pivot(k) > floors[order[k]].max(1e-100 * pivot(0))).count();
+        let descends = (1..rank).all(|k| pivot(k) <= (1.0 + 1e-8) * pivot(k - 1));
+        let is_spent = |col: usize| length(&a.col(col)[rank..count.min(col + 1)]) <= floors[order[col]];
+        taus.truncate(rank);
+        (descends && (rank == count || (rank..a.cols()).all(is_spent))).then_some(Self { packed: a, taus, order })
     }
 
     fn reflections(&self) -> Reflections<'_, T> {

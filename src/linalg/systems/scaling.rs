@@ -14,7 +14,7 @@ impl Scaling {
     /// A matrix that may be positive definite keeps its symmetry: its diagonal sets both scales.
     pub fn equilibrating(a: &Matrix) -> Self {
         if a.is_compressed() {
-            let roots: Vec<f64> = (0..a.rows()).map(|k| a.element(k + k * a.rows()).re.sqrt()).collect();
+            let roots: Vec<f64> = (0..a.rows()).map(|k| a.at(k, k).re.sqrt()).collect();
             let mut bounded = roots.iter().all(|&root| root > 0.0);
             a.for_each_nonzero(|row, col, z| bounded &= z.modulus() <= 1.01 * roots[row] * roots[col]);
             if bounded {

@@ -207,10 +207,10 @@ fn sparse(heading: &Heading, parts: &mut Elements) -> Result<Value> {
     let places = (0..cols).flat_map(|col| (starts[col]..starts[col + 1]).map(move |k| (k, col)));
     let matrix: Matrix = if is_complex {
         let entries = places.map(|(k, col)| (row_of[k], col, c64::new(real[k], imaginary[k])));
-        Csc::from_entries(rows, cols, entries.collect(), |a, b| a + b)?.into()
+        Csc::from_entries(rows, cols, entries.collect(), &|a, b| a + b)?.into()
     } else {
         let sums =
-            Csc::from_entries(rows, cols, places.map(|(k, col)| (row_of[k], col, real[k])).collect(), |a, b| a + b)?;
+            Csc::from_entries(rows, cols, places.map(|(k, col)| (row_of[k], col, real[k])).collect(), &|a, b| a + b)?;
         if heading.has(flag::LOGICAL) { sums.map_in_place(|_| 1.0) } else { sums }.into()
     };
     Ok(Value::unnarrowed(

@@ -18,8 +18,7 @@ pub struct Pair {
 impl Pair {
     /// Nothing unless both are Hermitian and the diagonal of `B` is positive.
     pub fn of(a: &Matrix, b: &Matrix) -> Result<Option<Self>> {
-        let n = a.rows();
-        let weights: Vec<f64> = (0..n).map(|k| 1.0 / b.element(k * (n + 1)).re.sqrt()).collect();
+        let weights: Vec<f64> = (0..a.rows()).map(|k| 1.0 / b.at(k, k).re.sqrt()).collect();
         if !(weights.iter().all(|weight| weight.is_finite()) && is_hermitian(a) && is_hermitian(b)) {
             return Ok(None);
         }

@@ -42,9 +42,8 @@ impl Tridiagonal {
 
     /// [`Tridiagonal::new`] for the Hermitian part of `scale*a`.
     pub fn of<T: Scalar>(a: &Matrix, scale: f64) -> (Self, Vec<T>) {
-        let n = a.rows();
-        let half = |row: usize, col: usize| a.element(row + col * n) * scale * 0.5;
-        Self::new(n, |row, col| T::from_complex(half(row, col) + half(col, row).conj()))
+        let half = |row: usize, col: usize| a.at(row, col) * scale * 0.5;
+        Self::new(a.rows(), |row, col| T::from_complex(half(row, col) + half(col, row).conj()))
     }
 
     /// Ascending, or nothing if the iteration did not converge.
