@@ -56,6 +56,17 @@ fn lanczos_and_its_last_resort_find_every_copy_of_a_level() {
 }
 
 #[test]
+fn a_new_start_finds_copies_that_rounding_does_not_bring_in() {
+    // The low levels converge together, before rounding can grow into a second copy of one.
+    let mut levels = vec![-2.0, -2.0, -2.0, -1.99, -1.98];
+    levels.extend((0..300).map(|k| f64::from(k) / 300.0));
+    let a = Csc::diagonal(305, 305, (0, 0), &levels).unwrap();
+    let request = Request { tolerance: 1e-10, ..request(3, Target::LOWEST) };
+    let found = search(&a, Symmetry::Hermitian, request, |search| search.run(usize::MAX));
+    assert_levels(&a, &found, &[c64::from(-2.0); 3]);
+}
+
+#[test]
 fn an_impatient_search_says_that_it_has_not_converged() {
     let found = search(&grid(&[900], 2.0), Symmetry::Hermitian, request(2, Target::LOWEST), |search| search.run(2));
     assert!(!found.complete && !found.levels[1].converged);
