@@ -87,7 +87,7 @@ fn state_value(state: &[c64]) -> Value {
     }
 }
 
-fn largest(state: &[c64]) -> f64 {
+fn largest_modulus(state: &[c64]) -> f64 {
     state.iter().map(|z| z.modulus()).fold(0.0, f64::max)
 }
 
@@ -187,13 +187,13 @@ impl Task {
 
     /// Runs with the default absolute tolerance, made smaller for a state that is small, as in SI units.
     fn run_at_own_scale(&self, runtime: &mut dyn Runtime, control: &mut Control) -> Result<Outcome> {
-        let mut size = largest(&self.initial);
+        let mut size = largest_modulus(&self.initial);
         loop {
             let unit = if size > 0.0 && size < SMALL_STATE { size } else { 1.0 };
             control.absolute.fill(DEFAULT_ABSOLUTE * unit);
             let outcome = self.run(runtime, control)?;
             // Only a run can tell the size of a state that starts from zero.
-            size = largest(&outcome.path.states);
+            size = largest_modulus(&outcome.path.states);
             if size == 0.0 || size >= SMALL_STATE * unit {
                 return Ok(outcome);
             }
