@@ -83,6 +83,7 @@ fn keep_awake(pool: &ThreadPool) {
 
 /// Runs calls to faer of about `flops` operations. faer takes its threads from the pool that it is called in.
 pub fn with_par<R: Send>(flops: f64, work: impl FnOnce(Par) -> R + Send) -> R {
+    #[cfg_attr(target_family = "wasm", allow(unused_variables))]
     fn run(threads: usize, work: &mut (dyn FnMut(Par) + Send)) {
         match POOL.get() {
             #[cfg(not(target_family = "wasm"))]
