@@ -97,7 +97,8 @@ async function start(): Promise<void> {
 
   byId("status").textContent = "Ready";
   if (followLink(desk, course) || desk.resume(page.open)) run("page");
-  for (const control of document.querySelectorAll(":is(header, #files) :is(button, select):disabled")) control.removeAttribute("disabled");
+  for (const control of document.querySelectorAll(":is(header, #files) :is(button, select):disabled"))
+    control.removeAttribute("disabled");
 }
 
 start().catch((failure: unknown) => {

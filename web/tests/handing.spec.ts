@@ -32,6 +32,13 @@ test("a link's script cannot change the visitor's files until they run it", asyn
   await expect(qmi.output).toHaveText("x = 5");
 });
 
+test("a link's script can write a new file bit by bit", async ({ qmi }) => {
+  const script = "for k = 1:2, dlmwrite('log.txt', k, '-append'); pause(0.2); end";
+  await qmi.open(`${ADDRESS}#code=${encodeURIComponent(script)}`);
+  await expect(qmi.variable("k")).toHaveText("k 2");
+  expect((await qmi.download("Download log.txt")).bytes.toString()).toBe("1\n2\n");
+});
+
 test.describe("from a static host", () => {
   test.use({ offline: false });
   test("Share makes a link that gives another visitor the same text", async ({ page, browser }) => {

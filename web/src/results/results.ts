@@ -36,6 +36,8 @@ export class Results implements Listener {
   private isAbandoned = false;
   private problems = 0;
   private readonly announced = new Set<string>();
+  /** The files that this run has made itself. */
+  private readonly created = new Set<string>();
   private start = 0;
   private slowness: ReturnType<typeof setTimeout> | undefined;
 
@@ -60,6 +62,7 @@ export class Results implements Listener {
     this.isAbandoned = false;
     this.problems = 0;
     this.announced.clear();
+    this.created.clear();
     this.figures.beginRun();
     this.clearsOutput = job.kind === "script";
     if (job.kind === "script") this.figures.outdate();
@@ -159,7 +162,8 @@ export class Results implements Listener {
   private keep(path: string, data: Bytes | undefined, { cause }: Task): void {
     const { store, desk } = this.around();
     const old = store.files.get(path);
-    const isRefused = cause === "page" && (old !== undefined || path === desk.path) && !sameBytes(old, data);
+    if (old === undefined && path !== desk.path) this.created.add(path);
+    const isRefused = cause === "page" && !this.created.has(path) && !sameBytes(old, data);
     // The open text must outlast a reload.
     if (!isRefused && old !== data && (data || path !== desk.path)) store.set(path, data);
     if (this.isAbandoned || this.announced.has(path) || this.announced.size >= MOST_ANNOUNCED) return;
