@@ -9,6 +9,9 @@ const MEDIA_TYPES = { png: "image/png", svg: "image/svg+xml" };
 /** That of the command's PNG files. */
 const DOWNLOAD_DENSITY = 2;
 
+/** A frame that takes longer to show holds up the page. */
+const CROWDED_MS = 40;
+
 /** The caller revokes its address. */
 async function load({ data, format }: Picture): Promise<HTMLImageElement> {
   const image = element("img", { src: URL.createObjectURL(new Blob([data], { type: MEDIA_TYPES[format.kind] })) });
@@ -148,6 +151,7 @@ export class FigureCard {
     this.isDecoding = true;
     while (this.wanted && this.wanted !== this.shown) {
       const picture = this.wanted;
+      const start = performance.now();
       const ready = await load(picture);
       const density = picture.format.kind === "png" ? picture.format.density : 1;
       const image = this.frame.querySelector("img") ?? element("img", { alt: `Figure ${this.number}` });
@@ -158,6 +162,11 @@ export class FigureCard {
       if (!image.isConnected) this.frame.append(image);
       URL.revokeObjectURL(old);
       this.shown = picture;
+      // The browser draws an SVG on the page's thread, so a film of crowded ones must leave it time for the visitor.
+      await new Promise((turn) => setTimeout(turn));
+      const spent = performance.now() - start;
+      const isCrowdedFrame = "index" in picture && spent > CROWDED_MS;
+      if (isCrowdedFrame) await new Promise((rested) => setTimeout(rested, Math.min(spent, 500)));
     }
     this.isDecoding = false;
   }
