@@ -97,6 +97,8 @@ pub const BLOCK_REFLECTIONS_FROM_COLUMNS: usize = 8;
 pub const PLAIN_HESSENBERG_UP_TO: usize = 64;
 /// The same for QR with column pivoting, by the smaller extent.
 pub const PLAIN_PIVOTED_QR_UP_TO: usize = 48;
+/// Least squares of a rank below one in so many columns is over sooner by plain loops, which stop at the rank.
+pub const LOW_RANK_ONE_IN: usize = 12;
 /// Above this order, the 2-norm of a matrix that is mostly zeros comes sooner from Lanczos than from the SVD.
 pub const ITERATED_NORM_ABOVE: usize = 200;
 

@@ -36,8 +36,18 @@ impl<T: Scalar> Qr<T> {
             Pivoting::Independent => (0..a.cols()).map(|col| rounding * length(a.col(col))).collect(),
         };
         let is_large = a.rows().min(a.cols()) > tuning::PLAIN_PIVOTED_QR_UP_TO;
-        let by_faer = is_large.then(|| Self::pivoted_by_faer(a.clone(), &floors)).flatten();
+        let suits_faer = is_large && (pivoting == Pivoting::Longest || !Self::seems_low_in_rank(&a, &floors));
+        let by_faer = suits_faer.then(|| Self::pivoted_by_faer(a.clone(), &floors)).flatten();
         by_faer.unwrap_or_else(|| Self::pivoted(a, &floors))
+    }
+
+    /// Whether a sample of the columns is dependent. Plain pivoting then ends early, which faer's cannot.
+    fn seems_low_in_rank(a: &Array<T>, floors: &[f64]) -> bool {
+        let count = a.rows().min(a.cols()) / tuning::LOW_RANK_ONE_IN;
+        let step = a.cols() / count;
+        let floors: Vec<f64> = floors.iter().step_by(step).copied().collect();
+        let sample = Array::from_fn(a.rows(), count, |row, col| a[(row, col * step)]);
+        sample.is_ok_and(|sample| Self::pivoted(sample, &floors).taus.len() < count)
     }
 
     /// faer's own would drop what is left of a nearly dependent column, which is far more than rounding.
