@@ -12,8 +12,9 @@ pub fn svg(scene: &Scene) -> String {
          font-family=\"'DejaVu Sans', Verdana, Arial, sans-serif\" \
          fill-rule=\"evenodd\" stroke-linejoin=\"round\" stroke-linecap=\"round\">\n"
     );
-    for item in std::iter::once(&Item::Backdrop(scene.page, scene.background)).chain(&scene.items) {
-        text += &match item {
+    let page = [Item::Backdrop(scene.page, scene.background)];
+    for items in [&page[..]].into_iter().chain(scene.items.chunk_by(share_a_path)) {
+        text += &match &items[0] {
             Item::Shape(shape) => path(shape),
             Item::Guide(ends, pen) => {
                 path(&Shape { paths: vec![ends.into()], closed: false, fill: None, pen: Some(*pen) })
@@ -23,13 +24,24 @@ pub fn svg(scene: &Scene) -> String {
                 let [x, y, radius] = [mark.at[0], mark.at[1], mark.radius].map(number);
                 format!("<circle cx=\"{x}\" cy=\"{y}\" r=\"{radius}\"{}/>", style(mark.fill, mark.pen))
             }
-            Item::Mark(mark) => path(&mark.shape()),
+            Item::Mark(mark) => {
+                let marks = items.iter().filter_map(|item| if let Item::Mark(mark) = item { Some(mark) } else { None });
+                path(&Shape { paths: marks.flat_map(|mark| mark.shape().paths).collect(), ..mark.shape() })
+            }
             Item::Text(run) => label(run),
             Item::Image(raster) => image(raster),
         };
         text.push('\n');
     }
     text + "</svg>\n"
+}
+
+/// Unfilled marks in one opaque pen look the same as one path, which a browser reads much faster.
+fn share_a_path(a: &Item, b: &Item) -> bool {
+    let (Item::Mark(a), Item::Mark(b)) = (a, b) else { return false };
+    let is_unfilled = a.fill.is_none() || !a.marker.has_face();
+    let is_plain = is_unfilled && !a.is_round() && a.pen.is_some_and(|pen| pen.colour.0[3] == 1.0);
+    is_plain && a.marker == b.marker && a.pen == b.pen && a.fill == b.fill
 }
 
 fn number(value: f64) -> f64 {

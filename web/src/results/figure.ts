@@ -2,6 +2,7 @@
 
 import { button, download, element } from "../dom.ts";
 import type { Bytes, Frame, Picture } from "../engine/protocol.ts";
+import { toBase64 } from "../files/paths.ts";
 import { Film } from "./film.ts";
 
 const MEDIA_TYPES = { png: "image/png", svg: "image/svg+xml" };
@@ -12,21 +13,23 @@ const DOWNLOAD_DENSITY = 2;
 /** A frame that takes longer to show holds up the page. */
 const CROWDED_MS = 40;
 
-/** The caller revokes its address. */
-async function load({ data, format }: Picture): Promise<HTMLImageElement> {
-  const image = element("img", { src: URL.createObjectURL(new Blob([data], { type: MEDIA_TYPES[format.kind] })) });
-  await image.decode().catch(() => {});
-  return image;
+/** A picture that the element already shows stays until this one is ready. */
+async function load(image: HTMLImageElement, { data, format }: Picture): Promise<void> {
+  image.src = `data:${MEDIA_TYPES[format.kind]};base64,${toBase64(data)}`;
+  await new Promise((done) => {
+    image.onload = done;
+    image.onerror = done;
+  });
 }
 
 async function toPng(picture: Picture): Promise<BlobPart | null> {
   if (picture.format.kind === "png") return picture.data;
-  const image = await load(picture);
+  const image = element("img");
+  await load(image, picture);
   const canvas = element("canvas");
   canvas.width = DOWNLOAD_DENSITY * image.naturalWidth;
   canvas.height = DOWNLOAD_DENSITY * image.naturalHeight;
   canvas.getContext("2d")?.drawImage(image, 0, 0, canvas.width, canvas.height);
-  URL.revokeObjectURL(image.src);
   return new Promise((take) => canvas.toBlob(take));
 }
 
@@ -152,15 +155,12 @@ export class FigureCard {
     while (this.wanted && this.wanted !== this.shown) {
       const picture = this.wanted;
       const start = performance.now();
-      const ready = await load(picture);
-      const density = picture.format.kind === "png" ? picture.format.density : 1;
       const image = this.frame.querySelector("img") ?? element("img", { alt: `Figure ${this.number}` });
-      const old = image.src;
-      image.src = ready.src;
-      this.node.style.setProperty("--width", `${ready.naturalWidth / density}px`);
-      this.node.style.setProperty("--aspect", String(ready.naturalWidth / ready.naturalHeight));
+      await load(image, picture);
+      const density = picture.format.kind === "png" ? picture.format.density : 1;
+      this.node.style.setProperty("--width", `${image.naturalWidth / density}px`);
+      this.node.style.setProperty("--aspect", String(image.naturalWidth / image.naturalHeight));
       if (!image.isConnected) this.frame.append(image);
-      URL.revokeObjectURL(old);
       this.shown = picture;
       // The browser draws an SVG on the page's thread, so a film of crowded ones must leave it time for the visitor.
       await new Promise((turn) => setTimeout(turn));
