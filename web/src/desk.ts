@@ -1,11 +1,12 @@
 // The open file. A shipped script becomes one of the visitor's files with its first edit.
 
+import { toBytes } from "./bytes.ts";
 import { FIRST_LESSON, type Lesson } from "./course.ts";
 import type { Knowledge } from "./editor/assistance.ts";
 import { Editor } from "./editor/editor.ts";
 import type { Language } from "./engine/language.ts";
 import type { Bytes, Mark, Problem } from "./engine/protocol.ts";
-import { firstName, isScript, toBytes } from "./files/paths.ts";
+import { firstName, isScript } from "./files/paths.ts";
 import type { FileStore } from "./files/store.ts";
 import { recall, remember } from "./memo.ts";
 

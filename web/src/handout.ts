@@ -1,12 +1,13 @@
 // Handing work to others: links, and copies of the page with files inside.
 
+import { fromBase64, toBase64, toBytes } from "./bytes.ts";
 import type { Lesson } from "./course.ts";
 import type { Desk } from "./desk.ts";
 import { byId, download } from "./dom.ts";
 import { wellFormed } from "./engine/instance.ts";
 import type { Bytes } from "./engine/protocol.ts";
 import { randomName } from "./files/database.ts";
-import { fromBase64, stem, toBase64, toBytes } from "./files/paths.ts";
+import { stem } from "./files/paths.ts";
 import type { FileStore } from "./files/store.ts";
 import { notify, withdraw } from "./notices.ts";
 

@@ -1,5 +1,6 @@
 // Puts the page together.
 
+import { fromBase64 } from "./bytes.ts";
 import type { Lesson } from "./course.ts";
 import { Desk } from "./desk.ts";
 import { byId, onClick } from "./dom.ts";
@@ -8,7 +9,7 @@ import { Prompt } from "./editor/prompt.ts";
 import { Language } from "./engine/language.ts";
 import { Runner, type Task } from "./engine/runner.ts";
 import { acceptFiles } from "./files/intake.ts";
-import { fromBase64, isScript } from "./files/paths.ts";
+import { isScript } from "./files/paths.ts";
 import { Shelf } from "./files/shelf.ts";
 import { FileStore } from "./files/store.ts";
 import { enclosed, followLink, saveAsPage, share } from "./handout.ts";

@@ -1,8 +1,9 @@
 // The files in the browser's storage, which all tabs share. A write never loses what another tab wrote unseen.
 
 import { type DBSchema, type IDBPDatabase, openDB } from "idb";
+import { sameBytes } from "../bytes.ts";
 import type { Bytes } from "../engine/protocol.ts";
-import { firstName, sameBytes } from "./paths.ts";
+import { firstName } from "./paths.ts";
 
 export interface Stored {
   path: string;

@@ -1,8 +1,9 @@
 // Takes in the files and folders that the visitor drops or chooses.
 
+import { sameBytes } from "../bytes.ts";
 import { byId, onClick } from "../dom.ts";
 import { notify } from "../notices.ts";
-import { sameBytes, tidy } from "./paths.ts";
+import { tidy } from "./paths.ts";
 import type { FileStore } from "./store.ts";
 
 /** As in `engine/src/files.rs`. */

@@ -1,10 +1,11 @@
 // The list of files: open, download, rename or delete one, or start a new one.
 
+import { toBytes } from "../bytes.ts";
 import type { Desk } from "../desk.ts";
 import { button, byId, download, element, onClick, oncePerPaint } from "../dom.ts";
 import type { Bytes } from "../engine/protocol.ts";
 import { notify } from "../notices.ts";
-import { baseName, isScript, tidy, toBytes } from "./paths.ts";
+import { baseName, isScript, tidy } from "./paths.ts";
 import type { FileStore } from "./store.ts";
 
 const LARGEST_EDITED = 8 << 20;

@@ -1,9 +1,10 @@
 // The visitor's files. Each change is kept in the browser at once, and other tabs hear of it.
 
+import { fromBase64, toBase64 } from "../bytes.ts";
 import type { Bytes } from "../engine/protocol.ts";
 import { notify, withdraw } from "../notices.ts";
 import { type Change, Database, randomName, type Stored } from "./database.ts";
-import { firstName, fromBase64, toBase64 } from "./paths.ts";
+import { firstName } from "./paths.ts";
 
 const NOT_STORED =
   "This browser will not store your work, so it ends with this tab. To keep it, use Save as page or download the files.";

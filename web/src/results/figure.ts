@@ -1,8 +1,8 @@
 // One figure on the page, with its downloads and, after an animation, its player.
 
+import { toBase64 } from "../bytes.ts";
 import { button, download, element } from "../dom.ts";
 import type { Bytes, Frame, Picture } from "../engine/protocol.ts";
-import { toBase64 } from "../files/paths.ts";
 import { Film } from "./film.ts";
 
 const MEDIA_TYPES = { png: "image/png", svg: "image/svg+xml" };
@@ -62,7 +62,7 @@ export class FigureCard {
     const pngButton = button("PNG", () => void save("png"), `Download figure ${number} as PNG`);
     const title = element("span", { class: "title" }, `Figure ${number}`);
     const caption = element("figcaption", {}, title, this.player, pngButton, this.svgButton);
-    this.node = element("figure", { "data-number": String(number) }, this.frame, caption);
+    this.node = element("figure", {}, this.frame, caption);
     this.player.hidden = true;
     this.scrubber.setAttribute("aria-label", `Frame of figure ${number}`);
     this.scrubber.addEventListener("input", () => {

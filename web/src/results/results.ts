@@ -1,11 +1,12 @@
 // Shows what the runner reports: output, figures, problems, saved files and variables.
 
+import { sameBytes } from "../bytes.ts";
 import type { Desk } from "../desk.ts";
 import { byId, download, element } from "../dom.ts";
 import type { Prompt } from "../editor/prompt.ts";
 import type { Bytes, Event, Finish, Problem, Variable, View } from "../engine/protocol.ts";
 import type { Listener, Runner, Task } from "../engine/runner.ts";
-import { baseName, sameBytes, stem } from "../files/paths.ts";
+import { baseName, stem } from "../files/paths.ts";
 import type { FileStore } from "../files/store.ts";
 import { Figures } from "./figures.ts";
 import { Output } from "./output.ts";
