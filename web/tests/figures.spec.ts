@@ -57,6 +57,7 @@ test("a figure downloads as PNG and as SVG", async ({ qmi }) => {
 test("a film plays in place, and can be scrubbed and replayed", async ({ qmi }) => {
   await qmi.start("for k = 1:5, plot([0 k]); ylim([0 5]); pause(0.05); if k == 2, pause, end, end");
   const scrubber = qmi.slider("Frame of figure 1");
+  await expect(qmi.prompt).toHaveAccessibleDescription(/Paused/);
   await expect(scrubber).toHaveValue("2");
   await qmi.prompt.press("Enter");
   await qmi.rest();
