@@ -126,7 +126,7 @@ impl Interrupt {
     }
 
     /// The bare flag, for kernels.
-    pub(crate) fn flag(&self) -> &AtomicBool {
+    pub(crate) fn flag(&self) -> &Arc<AtomicBool> {
         &self.0
     }
 }

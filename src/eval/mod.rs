@@ -21,6 +21,7 @@ pub use tree::{Flow, Origin, Unit};
 use crate::builtins::Session;
 use crate::error::{Error, Result};
 use crate::host::Host;
+use crate::linalg::stop;
 use crate::syntax::{self, Source, ast::Program};
 use crate::value::display::Extent;
 use frame::{Frame, Shared};
@@ -94,7 +95,9 @@ impl Evaluator {
         (self.depth, self.loop_depth) = (0, 0);
         self.library.refresh();
         self.warned_at.clear();
+        let watch = stop::Watch::new(Some(self.session.interrupt.flag().clone()));
         let outcome = self.run_unit(unit, part);
+        drop(watch);
         let flushed = crate::builtins::flush_files(&mut self.session);
         self.session.host.progress(None);
         self.session.interrupt.clear();

@@ -22,6 +22,7 @@ mod shape;
 pub mod spare;
 pub mod spectral;
 mod split;
+pub mod stop;
 pub mod structure;
 pub mod symmetry;
 pub mod systems;

@@ -9,12 +9,9 @@ use crate::linalg::krylov::pencil::Pencil;
 use crate::linalg::krylov::{Levels, Request, Target, eigs_of_function};
 use crate::linalg::{Csc, LinalgError, Matrix, Scalar, c64};
 use crate::support::*;
-use std::sync::atomic::AtomicBool;
-
-static UNINTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 fn request(count: usize, target: Target) -> Request<'static> {
-    Request { count, target, tolerance: 1e-13, restarts: None, width: 0, start: None, interrupt: &UNINTERRUPTED }
+    Request { count, target, tolerance: 1e-13, restarts: None, width: 0, start: None }
 }
 
 fn search<T: Scalar>(
@@ -138,7 +135,7 @@ fn all_three_methods_of_evolution_follow_the_standing_waves() {
     let a = Matrix::from(grid(&[60], 2.0));
     let start = random::<c64>(60, 1, 3);
     let moments = [0.0, 0.5, 1.0, 1.5, 40.0];
-    let flow = Flow { a: &a, direction: -c64::I, start: &start, times: &moments, interrupt: &UNINTERRUPTED };
+    let flow = Flow { a: &a, direction: -c64::I, start: &start, times: &moments };
     let rows = Rows::of(&a, Symmetry::General).unwrap();
     let assert_follows = |method: &dyn Fn(&mut Output<c64>) -> crate::linalg::Result<()>| {
         let mut states = vec![Vec::new(); moments.len()];
@@ -149,7 +146,5 @@ fn all_three_methods_of_evolution_follow_the_standing_waves() {
     };
     assert_follows(&|put| flow.by_steps(put));
     assert_follows(&|put| flow.by_levels(&a, -c64::I, put));
-    assert_follows(&|put| {
-        march(&rows, -c64::I, start.data(), &moments, &UNINTERRUPTED, &mut |time, x| put(time, 0, x))
-    });
+    assert_follows(&|put| march(&rows, -c64::I, start.data(), &moments, &mut |time, x| put(time, 0, x)));
 }

@@ -23,7 +23,6 @@ const NATIVES: &[Builtin] = &[
 ];
 
 fn expmv(call: &mut Call) -> Returns {
-    let interrupt = call.session().interrupt.clone();
     let (a, v) = (call.square(0)?, call.matrix(1)?);
     if v.rows() != a.rows() {
         let error =
@@ -45,7 +44,7 @@ fn expmv(call: &mut Call) -> Returns {
         return Err(error!("complex times must lie on one line through 0, as -1i*t does").blame(2));
     }
     let along: Vec<f64> = along.iter().map(|t| t.re).collect();
-    let result = Value::from(krylov::exponential_times(&a, direction, &v, &along, interrupt.flag())?);
+    let result = Value::from(krylov::exponential_times(&a, direction, &v, &along)?);
     one(if v.cols() == 1 { result } else { result.reshaped(Shape::new(&[v.rows(), v.cols(), along.len()]))? })
 }
 

@@ -72,10 +72,9 @@ fn eigs(call: &mut Call) -> Returns {
     if let Some(root) = b.as_mut().filter(|_| options.cholesky) {
         *root.to_mut() = multiply(Factor { form: Form::Adjoint, ..(&**root).into() }, &**root)?;
     }
-    let interrupt = call.session().interrupt.clone();
     let Options { restarts, width, .. } = options;
     let (tolerance, start) = (options.tolerance.clamp(1e-13, 1e-3), options.start.as_deref());
-    let request = Request { count, target, tolerance, restarts, width, start, interrupt: interrupt.flag() };
+    let request = Request { count, target, tolerance, restarts, width, start };
     let found = match function {
         _ if count == 0 => Levels { levels: Vec::new(), complete: true },
         None => krylov::eigs(&*a.matrix()?, b.as_deref(), &request)?,

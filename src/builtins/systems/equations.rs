@@ -62,10 +62,7 @@ fn norm(call: &mut Call) -> Returns {
     one(match p {
         2.0 if is_vector || !a.is_finite() => norm::frobenius_norm(&a),
         _ if is_vector && !p.is_nan() => norm::vector_norm(&a, p),
-        2.0 => {
-            let interrupt = call.session().interrupt.clone();
-            krylov::largest_singular_value(&*call.matrix(0)?, interrupt.flag())?
-        }
+        2.0 => krylov::largest_singular_value(&a)?,
         1.0 => norm::one_norm(&a),
         f64::INFINITY => norm::infinity_norm(&a),
         _ => {

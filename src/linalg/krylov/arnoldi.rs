@@ -10,7 +10,7 @@ use super::target::{Level, Levels, Request};
 use crate::linalg::eigen::{eigen, pencil};
 use crate::linalg::spectral::Wanted;
 use crate::linalg::vector::{dot, length, noise};
-use crate::linalg::{Array, LinalgError, Matrix, Result, Scalar, Shape, c64, symmetry};
+use crate::linalg::{Array, LinalgError, Matrix, Result, Scalar, Shape, c64, stop, symmetry};
 
 const DEFAULT_RESTARTS: usize = 1000;
 
@@ -69,7 +69,7 @@ impl<'a, 'o, T: Scalar> Search<'a, 'o, T> {
     pub fn exhaustive(self) -> Result<Levels> {
         let (mut matrix, mut unit) = (Array::<T>::zeros(Shape::matrix(self.n, self.n))?, vec![T::ZERO; self.n]);
         for k in 0..self.n {
-            super::check(self.request.interrupt)?;
+            stop::check()?;
             unit[k] = T::ONE;
             (self.operator)(&unit, matrix.col_mut(k))?;
             unit[k] = T::ZERO;
@@ -127,7 +127,7 @@ impl<'a, 'o, T: Scalar> Search<'a, 'o, T> {
     fn extend(&mut self, projection: &mut Projection<T>, size: usize) -> Result<()> {
         let (first, mut w) = (self.locked.len(), vec![T::ZERO; self.n]);
         while projection.size < size {
-            super::check(self.request.interrupt)?;
+            stop::check()?;
             let count = self.basis.len();
             let mut weights = vec![T::ZERO; count];
             (self.operator)(self.basis.vector(count - 1), &mut w)?;

@@ -11,8 +11,7 @@ use crate::linalg::product::{self, Factor, Form};
 use crate::linalg::symmetry::is_hermitian;
 use crate::linalg::systems::singular_values;
 use crate::linalg::vector::{add_multiple, length, unit_scale};
-use crate::linalg::{Array, Band, Blocks, Matrix, Result, Scalar, c64, on_compressed, tuning};
-use std::sync::atomic::AtomicBool;
+use crate::linalg::{Array, Band, Blocks, Matrix, Result, Scalar, c64, on_compressed, stop, tuning};
 
 pub fn is_small(n: usize, request: &Request) -> bool {
     n <= tuning::EIGS_WHOLE_UP_TO + tuning::EIGS_WHOLE_PER_LEVEL * request.count
@@ -29,7 +28,7 @@ pub fn eigs(a: &Matrix, b: Option<&Matrix>, request: &Request) -> Result<Levels>
     let Some(blocks) = blocks.filter(|blocks| blocks.members.len() > 1) else { return of_block(&a, b, request) };
     let (mut best, mut complete) = (Vec::new(), true);
     for (block, members) in blocks.members.iter().enumerate() {
-        super::check(request.interrupt)?;
+        stop::check()?;
         let start: Option<Vec<c64>> = request.start.map(|start| members.iter().map(|&k| start[k]).collect());
         let part = Request { count: request.count.min(members.len()), start: start.as_deref(), ..*request };
         let found = of_block(&*blocks.extract(&a, block)?, None, &part)?;
@@ -193,13 +192,13 @@ pub fn with_real_symmetry(mut found: Levels, scale: f64, request: &Request) -> L
 }
 
 /// The 2-norm of a finite matrix that is not empty. A large compressed one stays so.
-pub fn largest_singular_value(a: &Matrix, interrupt: &AtomicBool) -> Result<f64> {
+pub fn largest_singular_value(a: &Matrix) -> Result<f64> {
     if a.rows().min(a.cols()) > tuning::ITERATED_NORM_ABOVE && a.is_mostly_zeros() {
         let factor = unit_scale(one_norm(a));
         let scaled: Matrix = on_compressed!(a.compressed()?, s => s.map(|&x| x * factor).into());
         let gram = product::multiply(Factor { form: Form::Adjoint, ..(&scaled).into() }, &scaled)?;
         let target = Target::HIGHEST;
-        let request = Request { count: 1, target, tolerance: 1e-13, restarts: None, width: 0, start: None, interrupt };
+        let request = Request { count: 1, target, tolerance: 1e-13, restarts: None, width: 0, start: None };
         let found = eigs(&gram, None, &request)?;
         if found.complete {
             return Ok(found.levels[0].value.re.sqrt() / factor);

@@ -9,30 +9,17 @@ use crate::linalg::spectral::{Eigen, Wanted};
 use crate::linalg::structure::restricted;
 use crate::linalg::symmetry::hermitian_factor;
 use crate::linalg::vector::largest;
-use crate::linalg::{Array, LinalgError, Matrix, Result, Scalar, Shape, c64, on_dense, on_matrix, tuning};
+use crate::linalg::{Array, LinalgError, Matrix, Result, Scalar, Shape, c64, on_dense, on_matrix, stop, tuning};
 use crate::sorting::sort_by_number;
-use std::sync::atomic::AtomicBool;
 
 /// `expm(t*direction*A)*V` for each of the `times`, side by side. All are finite, and `direction` has modulus 1.
-pub fn exponential_times(
-    a: &Matrix,
-    direction: c64,
-    v: &Matrix,
-    times: &[f64],
-    interrupt: &AtomicBool,
-) -> Result<Matrix> {
+pub fn exponential_times(a: &Matrix, direction: c64, v: &Matrix, times: &[f64]) -> Result<Matrix> {
     let is_complex = a.is_complex() || v.is_complex() || direction.im != 0.0;
     let evaluate = if is_complex { evaluate::<c64> } else { evaluate::<f64> };
-    evaluate(&*in_cheapest_storage(a)?, direction, v, times, interrupt)
+    evaluate(&*in_cheapest_storage(a)?, direction, v, times)
 }
 
-fn evaluate<T: Scalar>(
-    whole: &Matrix,
-    direction: c64,
-    v: &Matrix,
-    times: &[f64],
-    interrupt: &AtomicBool,
-) -> Result<Matrix> {
+fn evaluate<T: Scalar>(whole: &Matrix, direction: c64, v: &Matrix, times: &[f64]) -> Result<Matrix> {
     let (n, cols) = (v.rows(), v.cols());
     let mut result = Array::<T>::zeros(Shape::matrix(n, cols.saturating_mul(times.len())))?;
     let states = reachable(whole, v);
@@ -51,7 +38,7 @@ fn evaluate<T: Scalar>(
             states.iter().zip(x).for_each(|(&row, &x)| target[row] = x);
         };
         if !times.is_empty() && !states.is_empty() {
-            Flow { a, direction: direction * sign, start: &start, times: &times, interrupt }.run(&mut put)?;
+            Flow { a, direction: direction * sign, start: &start, times: &times }.run(&mut put)?;
         }
     }
     Ok(result.into())
@@ -77,7 +64,6 @@ pub struct Flow<'a, T> {
     pub start: &'a Array<T>,
     /// Ascending, and not negative.
     pub times: &'a [f64],
-    pub interrupt: &'a AtomicBool,
 }
 
 impl<T: Scalar> Flow<'_, T> {
@@ -107,7 +93,7 @@ impl<T: Scalar> Flow<'_, T> {
         let rows = Rows::of(self.a, Symmetry::General)?;
         (0..self.start.cols()).try_for_each(|col| {
             let (direction, start) = (T::from_complex(self.direction), self.start.col(col));
-            march(&rows, direction, start, self.times, self.interrupt, &mut |time, x| put(time, col, x))
+            march(&rows, direction, start, self.times, &mut |time, x| put(time, col, x))
         })
     }
 
@@ -131,7 +117,7 @@ impl<T: Scalar> Flow<'_, T> {
     pub fn by_steps(&self, put: &mut Output<T>) -> Result<()> {
         let (mut state, mut propagator) = (Matrix::from(self.start.clone()), None);
         for (time, step) in self.steps().enumerate() {
-            super::check(self.interrupt)?;
+            stop::check()?;
             if let Some(step) = step {
                 propagator = Some(expm(&self.a.map_entries(&|_, _, z| z * (self.direction * step))?)?);
             }
@@ -151,7 +137,7 @@ impl<T: Scalar> Flow<'_, T> {
         (0..zeros).try_for_each(|time| self.deliver(&start, time, put))?;
         let batch = 256_usize.div_ceil(cols);
         for (k, times) in self.times[zeros..].chunks(batch).enumerate() {
-            super::check(self.interrupt)?;
+            stop::check()?;
             let evolved = Array::from_fn(n, cols * times.len(), |level, col| match weights.at(level, col % cols) {
                 weight if weight.is_nonzero() => weight * (direction * (values[level].re * times[col / cols])).exp(),
                 zero => zero,

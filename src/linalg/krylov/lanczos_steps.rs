@@ -6,8 +6,7 @@
 use super::basis::Basis;
 use super::operator::Rows;
 use crate::linalg::vector::{largest, length};
-use crate::linalg::{Result, Scalar};
-use std::sync::atomic::AtomicBool;
+use crate::linalg::{Result, Scalar, stop};
 
 const WIDTH: usize = 32;
 /// The relative error that the whole interval may add.
@@ -21,7 +20,6 @@ pub fn march<T: Scalar>(
     direction: T,
     start: &[T],
     times: &[f64],
-    interrupt: &AtomicBool,
     put: &mut dyn FnMut(usize, &[T]),
 ) -> Result<()> {
     let (mut x, mut basis) = (start.to_vec(), Basis::new(start.len()));
@@ -35,14 +33,14 @@ pub fn march<T: Scalar>(
         }
         basis.restart(0, WIDTH)?;
         basis.push(&x, size);
-        let small = Tridiagonal::build(a, &mut basis, &mut x, end - now, interrupt)?;
+        let small = Tridiagonal::build(a, &mut basis, &mut x, end - now)?;
         let mut weights = vec![T::ZERO; basis.len()];
         weights[0] = T::ONE;
         let state =
             |weights: &[T], x: &mut [T]| basis.combine(&weights.iter().map(|&w| w * size).collect::<Vec<_>>(), x);
         let (mut elapsed, mut error) = (0.0, 0.0);
         while next < times.len() {
-            super::check(interrupt)?;
+            stop::check()?;
             let left = times[next] - now - elapsed;
             let step = left.min(small.longest_step);
             let later = small.advance(&weights, direction * step);
@@ -79,10 +77,10 @@ struct Tridiagonal<T> {
 
 impl<T: Scalar> Tridiagonal<T> {
     /// Extends a basis of one vector, no further than `time` needs.
-    fn build(a: &Rows, basis: &mut Basis<T>, w: &mut [T], time: f64, interrupt: &AtomicBool) -> Result<Self> {
+    fn build(a: &Rows, basis: &mut Basis<T>, w: &mut [T], time: f64) -> Result<Self> {
         let (mut columns, mut neglected) = (Vec::new(), 1.0);
         let leak = loop {
-            super::check(interrupt)?;
+            stop::check()?;
             let (last, mut weights) = (columns.len(), [T::ZERO; WIDTH]);
             a.apply(basis.vector(last), w);
             basis.project_out(last.saturating_sub(1)..last + 1, w, &mut weights, 0.0);

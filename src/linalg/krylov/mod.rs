@@ -17,10 +17,3 @@ pub use eigs::{eigs, largest_singular_value};
 pub use exponential::exponential_times;
 pub use function::eigs_of_function;
 pub use target::{Levels, Request, Target};
-
-use crate::linalg::{LinalgError, Result};
-use std::sync::atomic::{AtomicBool, Ordering};
-
-fn check(interrupt: &AtomicBool) -> Result<()> {
-    if interrupt.load(Ordering::Relaxed) { Err(LinalgError::Interrupted) } else { Ok(()) }
-}

@@ -2,7 +2,6 @@
 
 use crate::linalg::{Scalar, c64};
 use crate::sorting::sort_by_number;
-use std::sync::atomic::AtomicBool;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Target {
@@ -51,7 +50,6 @@ pub struct Request<'a> {
     /// The least size of the Krylov space.
     pub width: usize,
     pub start: Option<&'a [c64]>,
-    pub interrupt: &'a AtomicBool,
 }
 
 pub struct Level {

@@ -1,0 +1,57 @@
+//! Lets a long computation notice that the user wants it stopped.
+//!
+//! The flag belongs to the thread, and `threads` hands it on with the work, so no kernel needs it as an argument.
+
+use super::{LinalgError, Result};
+use std::cell::RefCell;
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// So many elements take well under a second even with a special function, and far longer than a look at the flag.
+const PIECE: usize = 1 << 14;
+
+pub type Flag = Arc<AtomicBool>;
+
+thread_local!(static WATCHED: RefCell<Option<Flag>> = const { RefCell::new(None) });
+
+/// While it lives, the computations on this thread obey one flag.
+pub struct Watch(Option<Flag>);
+
+impl Watch {
+    pub fn new(flag: Option<Flag>) -> Self {
+        Self(WATCHED.replace(flag))
+    }
+}
+
+impl Drop for Watch {
+    fn drop(&mut self) {
+        WATCHED.set(self.0.take());
+    }
+}
+
+pub(super) fn watched() -> Option<Flag> {
+    WATCHED.with_borrow(Clone::clone)
+}
+
+/// Fails if a stop has been asked for.
+pub fn check() -> Result<()> {
+    let is_raised = WATCHED.with_borrow(|flag| flag.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)));
+    if is_raised { Err(LinalgError::Interrupted) } else { Ok(()) }
+}
+
+/// Covers `0..count` with calls of `work`, and may stop between two of them. A short range is one call.
+#[inline]
+#[allow(dead_code)]
+pub fn in_pieces(count: usize, mut work: impl FnMut(Range<usize>)) -> Result<()> {
+    let mut first = 0;
+    loop {
+        let end = first + PIECE.min(count - first);
+        work(first..end);
+        if end == count {
+            return Ok(());
+        }
+        check()?;
+        first = end;
+    }
+}
