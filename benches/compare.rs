@@ -32,7 +32,7 @@ fn run(command: &mut Command) -> Option<Run> {
     done.status.success().then(|| Run {
         seconds: number_after("Seconds:").unwrap_or(seconds),
         mebibytes: number_after("VmHWM:").map(|kibibytes| kibibytes / 1024.0),
-        printed: String::from_utf8_lossy(&done.stdout).into_owned(),
+        printed: String::from_utf8_lossy(&done.stdout).into(),
     })
 }
 

@@ -202,7 +202,7 @@ impl Files for Disk {
 
     fn list(&mut self, folder: &Path) -> io::Result<Vec<String>> {
         let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
-        std::fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned())).collect()
+        std::fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name().to_string_lossy().to_string())).collect()
     }
 
     fn create_folder(&mut self, path: &Path) -> io::Result<()> {

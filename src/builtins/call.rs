@@ -4,7 +4,7 @@ use super::{Runtime, Session};
 use crate::error::{Error, Result, error};
 use crate::linalg::{Array, Checked, Dense, Matrix, Shape};
 use crate::spelling::nearest;
-use crate::value::{Value, Values};
+use crate::value::{IntoValue, Value, Values};
 use smallvec::smallvec;
 use std::borrow::Cow;
 
@@ -15,8 +15,8 @@ pub fn none() -> Returns {
 }
 
 #[inline]
-pub fn one(value: impl Into<Value>) -> Returns {
-    Ok(smallvec![value.into()])
+pub fn one(value: impl IntoValue) -> Returns {
+    Ok(smallvec![value.into_value()?])
 }
 
 /// Results beyond those asked for are dropped.

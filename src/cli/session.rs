@@ -53,7 +53,7 @@ impl Session {
         let mut qmi = Interpreter::new(Console::new(!arguments.no_figures));
         qmi.set_stack_size(stack_size);
         let stem = match script {
-            Some(Script::File(path)) => path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            Some(Script::File(path)) => path.file_stem().unwrap_or_default().to_string_lossy().to_string(),
             _ => "figure".into(),
         };
         let (folder, format) = (arguments.figures.clone(), arguments.figure_format);

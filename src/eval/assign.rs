@@ -243,7 +243,7 @@ impl Evaluator {
                 return Err(error!("the left side names {count} places, but there is one value")
                     .with_help("give each the value with [c{:}] = deal(value) or [s.field] = deal(value)"));
             }
-            (_, Some(index)) if has_field => return self.store(container.part_mut(index, field), rest, change),
+            (_, Some(index)) if has_field => return self.store(container.part_mut(index, field)?, rest, change),
             _ => {
                 let mut value = Value::default();
                 self.store(&mut value, rest, change)?;
@@ -252,7 +252,7 @@ impl Evaluator {
             }
         };
         for (index, value) in container.reserve(subscripts)?.into_iter().zip(values) {
-            *container.part_mut(index, field) = value.clone();
+            *container.part_mut(index, field)? = value.clone();
         }
         Ok(())
     }

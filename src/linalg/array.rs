@@ -1,6 +1,6 @@
 //! Dense arrays of any element type, stored column by column.
 
-use super::{Result, Scalar, Shape, memory};
+use super::{LinalgError, Result, Scalar, Shape, TryClone, c64, memory, stop};
 use faer::{MatMut, MatRef};
 use std::ops::{Index, IndexMut, Range};
 
@@ -29,22 +29,31 @@ impl<T> Array<T> {
         Self::row(vec![value])
     }
 
-    /// Builds each element from its linear index.
-    pub fn generate(shape: Shape, element: impl FnMut(usize) -> T) -> Result<Self> {
-        memory::check::<T>(&shape, shape.numel())?;
-        let data = (0..shape.numel()).map(element).collect();
+    /// Has `append` add the elements with these linear indices, piece by piece.
+    #[inline]
+    pub fn build(shape: Shape, append: impl FnMut(&mut Vec<T>, Range<usize>)) -> Result<Self> {
+        let count = shape.numel();
+        memory::check::<T>(&shape, count)?;
+        let mut data = Vec::with_capacity(count);
+        memory::fill(&mut data, count, append)?;
         Ok(Self::new(shape, data))
+    }
+
+    /// Builds each element from its linear index.
+    pub fn generate(shape: Shape, mut element: impl FnMut(usize) -> T) -> Result<Self> {
+        Self::build(shape, |data, piece| data.extend(piece.map(&mut element)))
     }
 
     /// Builds each element of a matrix from its row and column.
     pub fn from_fn(rows: usize, cols: usize, mut element: impl FnMut(usize, usize) -> T) -> Result<Self> {
-        let shape = Shape::matrix(rows, cols);
-        memory::check::<T>(&shape, shape.numel())?;
-        let mut data = Vec::with_capacity(shape.numel());
-        for col in 0..if rows == 0 { 0 } else { cols } {
-            data.extend((0..rows).map(|row| element(row, col)));
-        }
-        Ok(Self::new(shape, data))
+        let (mut first, mut col) = (0, 0);
+        Self::build(Shape::matrix(rows, cols), |data, piece| {
+            while data.len() < piece.end {
+                let end = rows.min(first + (piece.end - data.len()));
+                data.extend((first..end).map(|row| element(row, col)));
+                (first, col) = if end == rows { (0, col + 1) } else { (end, col) };
+            }
+        })
     }
 
     #[inline]
@@ -93,43 +102,57 @@ impl<T> Array<T> {
     }
 
     #[inline]
-    pub fn map<U>(&self, f: impl FnMut(&T) -> U) -> Array<U> {
-        Array::new(self.shape.clone(), self.data.iter().map(f).collect())
+    pub fn map<U>(&self, mut f: impl FnMut(&T) -> U) -> Result<Array<U>> {
+        Array::build(self.shape.clone(), |data, piece| data.extend(self.data[piece].iter().map(&mut f)))
+    }
+
+    /// As [`Array::map`], up to the first failure.
+    pub fn try_map<U, E: From<LinalgError>>(
+        &self,
+        f: impl FnMut(&T) -> std::result::Result<U, E>,
+    ) -> std::result::Result<Array<U>, E> {
+        Ok(Array::new(self.shape.clone(), memory::try_collect(self.data.iter().map(f))?))
+    }
+}
+
+impl<T: Clone> TryClone for Array<T> {
+    #[inline]
+    fn try_clone(&self) -> Result<Self> {
+        Self::build(self.shape.clone(), |data, piece| data.extend_from_slice(&self.data[piece]))
     }
 }
 
 impl<T: Clone> Array<T> {
     #[inline]
     pub fn filled(shape: Shape, value: T) -> Result<Self> {
-        memory::check::<T>(&shape, shape.numel())?;
-        let data = vec![value; shape.numel()];
-        Ok(Self::new(shape, data))
+        Self::build(shape, |data, piece| data.resize(piece.end, value.clone()))
     }
 
     /// The chosen columns of a matrix, side by side.
-    pub fn columns(&self, chosen: Range<usize>) -> Self {
-        let data = self.data[chosen.start * self.rows()..chosen.end * self.rows()].to_vec();
-        Self::new(Shape::matrix(self.rows(), chosen.len()), data)
+    pub fn columns(&self, chosen: Range<usize>) -> Result<Self> {
+        let source = &self.data[chosen.start * self.rows()..];
+        Self::build(Shape::matrix(self.rows(), chosen.len()), |data, piece| data.extend_from_slice(&source[piece]))
     }
 
     /// The transpose of a matrix, with `f` applied to each element.
-    pub fn transposed_with(&self, f: impl Fn(&T) -> T) -> Self {
+    pub fn transposed_with(&self, f: impl Fn(&T) -> T) -> Result<Self> {
         const TILE: usize = 16;
         let (rows, cols) = (self.rows(), self.cols());
         let shape = Shape::matrix(cols, rows);
         if rows <= 1 || cols <= 1 {
-            return self.map(f).reshaped(shape);
+            return Ok(self.map(f)?.reshaped(shape));
         }
-        let mut data = vec![self.data[0].clone(); self.data.len()];
+        let mut data = Self::filled(shape.clone(), self.data[0].clone())?.data;
         // Bands of columns keep both the reads and the writes in the cache.
         for first in (0..cols).step_by(TILE) {
             for (row, target) in data.chunks_exact_mut(cols).enumerate() {
+                stop::check_at(first / TILE * rows + row)?;
                 for (col, slot) in target.iter_mut().enumerate().skip(first).take(TILE) {
                     *slot = f(&self.data[row + col * rows]);
                 }
             }
         }
-        Self::new(shape, data)
+        Ok(Self::new(shape, data))
     }
 
     /// Enlarges the array to `shape`, which is nowhere smaller, and fills the new places.
@@ -187,9 +210,25 @@ impl<T: Scalar> Array<T> {
         MatMut::from_column_major_slice_mut(&mut self.data, rows, cols)
     }
 
-    pub fn adjoint(&self) -> Self {
+    pub fn adjoint(&self) -> Result<Self> {
         self.transposed_with(|z| z.conjugated())
     }
+}
+
+impl Array<c64> {
+    /// The real parts, in the same buffer.
+    pub fn into_real(self) -> Array<f64> {
+        Array::new(self.shape, real_parts(self.data))
+    }
+}
+
+pub(super) fn real_parts(values: Vec<c64>) -> Vec<f64> {
+    let count = values.len();
+    let mut parts: Vec<f64> = bytemuck::allocation::cast_vec(values);
+    (0..count).for_each(|k| parts[k] = parts[2 * k]);
+    parts.truncate(count);
+    parts.shrink_to_fit();
+    parts
 }
 
 impl<T> Default for Array<T> {

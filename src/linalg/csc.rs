@@ -1,6 +1,7 @@
 //! Compressed columns: the one storage behind both `sparse` matrices and mostly empty full ones.
 
-use super::{Array, LinalgError, Result, Scalar, Shape, memory};
+use super::array::real_parts;
+use super::{Array, LinalgError, Result, Scalar, Shape, TryClone, c64, memory};
 use std::ops::Range;
 
 /// Rows ascend within each column, and no stored value is zero.
@@ -157,13 +158,14 @@ impl<T: Scalar> Csc<T> {
     }
 
     /// Applies `f` to the stored values alone.
-    pub fn map<U: Scalar>(&self, f: impl FnMut(&T) -> U) -> Csc<U> {
-        self.with_values(self.values.iter().map(f).collect())
+    pub fn map<U: Scalar>(&self, f: impl FnMut(&T) -> U) -> Result<Csc<U>> {
+        self.with_values(memory::collect(self.values.iter().map(f))?)
     }
 
     /// The same pattern with other values.
-    pub fn with_values<U: Scalar>(&self, values: Vec<U>) -> Csc<U> {
-        Csc { rows: self.rows, starts: self.starts.clone(), row_of: self.row_of.clone(), values }.without_zeros()
+    pub fn with_values<U: Scalar>(&self, values: Vec<U>) -> Result<Csc<U>> {
+        let (starts, row_of) = (memory::copy(&self.starts)?, memory::copy(&self.row_of)?);
+        Ok(Csc { rows: self.rows, starts, row_of, values }.without_zeros())
     }
 
     /// Applies `f` to each stored `(row, col, value)`.
@@ -266,5 +268,19 @@ impl<T: Scalar> Csc<T> {
         self.rows = rows;
         self.starts.resize(cols + 1, self.nnz());
         Ok(())
+    }
+}
+
+impl Csc<c64> {
+    /// The real parts, in the same buffers.
+    pub fn into_real(self) -> Csc<f64> {
+        let Self { rows, starts, row_of, values } = self;
+        Csc { rows, starts, row_of, values: real_parts(values) }.without_zeros()
+    }
+}
+
+impl<T: Scalar> TryClone for Csc<T> {
+    fn try_clone(&self) -> Result<Self> {
+        self.with_values(memory::copy(&self.values)?)
     }
 }

@@ -11,6 +11,8 @@ pub enum LinalgError {
         shape: Shape,
         bytes: f64,
     },
+    /// There is no room for working space, or for one more small array.
+    OutOfMemory,
     /// A NaN or an infinity in the input, at a position counted from 0.
     NotFinite {
         row: usize,
@@ -31,6 +33,7 @@ impl fmt::Display for LinalgError {
                 let needed = super::memory::in_units(*bytes);
                 write!(f, "a {shape} array is too large: it needs {needed} of memory")
             }
+            Self::OutOfMemory => f.write_str("the memory is full; clear what is no longer needed"),
             Self::NotFinite { row, col, value } => {
                 let what = if value.is_nan() { "NaN" } else { "Inf" };
                 write!(f, "the matrix has {what} at row {}, column {}", row + 1, col + 1)

@@ -1,6 +1,6 @@
 //! A numeric array in any of its four storages, and the rule that chooses among them.
 
-use super::{Array, Csc, LinalgError, Result, Scalar, Shape, c64, memory, tuning};
+use super::{Array, Csc, LinalgError, Result, Scalar, Shape, TryClone, c64, memory, stop, tuning};
 use std::borrow::Cow;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -162,20 +162,23 @@ impl Matrix {
     }
 
     /// The linear indices of the elements that are not zero.
-    pub fn nonzero_places(&self) -> Vec<usize> {
+    pub fn nonzero_places(&self) -> Result<Vec<usize>> {
+        let room = self.nnz() + 1;
         let Self::Real(a) = self else {
-            let mut places = Vec::new();
+            let mut places = memory::with_capacity(room)?;
             self.for_each_nonzero(|row, col, _| places.push(row + col * self.rows()));
-            return places;
+            return Ok(places);
         };
         // Without a branch, a random mask costs no more than a regular one.
-        let (mut places, mut count) = (vec![0; self.nnz() + 1], 0);
-        for (k, &x) in a.data().iter().enumerate() {
-            places[count] = k;
-            count += usize::from(x != 0.0);
-        }
+        let (mut places, mut count) = (memory::filled(room, 0)?, 0);
+        stop::in_pieces(a.data().len(), |piece| {
+            for (k, &x) in piece.clone().zip(&a.data()[piece]) {
+                places[count] = k;
+                count += usize::from(x != 0.0);
+            }
+        })?;
         places.truncate(count);
-        places
+        Ok(places)
     }
 
     /// The element at a linear index.
@@ -213,8 +216,8 @@ impl Matrix {
         // Whatever asks for this copy goes on to make others.
         memory::check::<[T; 3]>(&self.shape(), self.shape().numel())?;
         on_matrix!(self,
-            a => Ok(a.map(|z| T::from_complex(z.widened()))),
-            s => s.map(|z| T::from_complex(z.widened())).to_dense(),
+            a => a.map(|z| T::from_complex(z.widened())),
+            s => s.map(|z| T::from_complex(z.widened()))?.to_dense(),
         )
     }
 
@@ -243,36 +246,37 @@ impl Matrix {
     /// Real, if every imaginary part is zero.
     #[inline]
     pub fn narrowed(self) -> Self {
-        match &self {
-            Self::Complex(a) if a.data().iter().all(|z| z.im == 0.0) => Self::Real(a.map(|z| z.re)),
-            Self::CompressedComplex(s) if s.values().iter().all(|z| z.im == 0.0) => s.map(|z| z.re).into(),
-            _ => self,
-        }
+        let values = match &self {
+            Self::Complex(a) => a.data(),
+            Self::CompressedComplex(s) => s.values(),
+            _ => return self,
+        };
+        if values.iter().all(|z| z.im == 0.0) { self.real_part() } else { self }
     }
 
     pub fn real_part(self) -> Self {
         match self {
-            Self::Complex(a) => a.map(|z| z.re).into(),
-            Self::CompressedComplex(s) => s.map(|z| z.re).into(),
+            Self::Complex(a) => a.into_real().into(),
+            Self::CompressedComplex(s) => s.into_real().into(),
             real => real,
         }
     }
 
     /// Complex, in the same storage.
-    pub fn widened(self) -> Self {
-        match &self {
-            Self::Real(a) => a.map(|&x| c64::from(x)).into(),
-            Self::CompressedReal(s) => s.map(|&x| c64::from(x)).into(),
+    pub fn widened(self) -> Result<Self> {
+        Ok(match &self {
+            Self::Real(a) => a.map(|&x| c64::from(x))?.into(),
+            Self::CompressedReal(s) => s.map(|&x| c64::from(x))?.into(),
             _ => self,
-        }
+        })
     }
 
     pub fn transposed(&self) -> Result<Self> {
-        Ok(on_matrix!(self, a => a.transposed_with(|&x| x).into(), s => s.transposed_with(|&x| x)?.into()))
+        Ok(on_matrix!(self, a => a.transposed_with(|&x| x)?.into(), s => s.transposed_with(|&x| x)?.into()))
     }
 
     pub fn adjoint(&self) -> Result<Self> {
-        Ok(on_matrix!(self, a => a.adjoint().into(), s => s.adjoint()?.into()))
+        Ok(on_matrix!(self, a => a.adjoint()?.into(), s => s.adjoint()?.into()))
     }
 
     /// The identity with `rows` and `cols`, compressed.
@@ -283,11 +287,18 @@ impl Matrix {
 }
 
 impl<'a> Dense<'a> {
-    pub fn into_complex(self) -> Cow<'a, Array<c64>> {
-        match self {
-            Self::Real(a) => Cow::Owned(a.map(|&x| x.into())),
+    pub fn into_complex(self) -> Result<Cow<'a, Array<c64>>> {
+        Ok(match self {
+            Self::Real(a) => Cow::Owned(a.map(|&x| x.into())?),
             Self::Complex(a) => a,
-        }
+        })
+    }
+}
+
+impl TryClone for Matrix {
+    #[inline]
+    fn try_clone(&self) -> Result<Self> {
+        Ok(on_matrix!(self, a => a.try_clone()?.into(), s => s.try_clone()?.into()))
     }
 }
 

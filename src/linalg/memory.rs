@@ -1,7 +1,12 @@
 //! Refuses an array that cannot fit, before it is allocated.
+//!
+//! Whatever allocates in proportion to an array comes through here, and so also stops when that is asked for.
 
-use super::{LinalgError, Result, Shape};
+use super::{LinalgError, Result, Shape, stop};
+use std::borrow::Cow;
 use std::cell::Cell;
+use std::ops::Range;
+use std::rc::Rc;
 
 /// So many bytes are granted between two questions to the system.
 const ALLOWANCE: usize = 32 << 20;
@@ -14,15 +19,26 @@ thread_local!(static GRANTED: Cell<usize> = const { Cell::new(0) });
 /// Checks that `count` values of type `T`, held by an array of `shape`, fit into the free memory.
 #[inline]
 pub fn check<T>(shape: &Shape, count: usize) -> Result<()> {
+    grant::<T>(Some(shape), count)
+}
+
+/// As [`check`], for working space that the user knows by no shape.
+#[inline]
+pub fn check_room<T>(count: usize) -> Result<()> {
+    grant::<T>(None, count)
+}
+
+#[inline]
+fn grant<T>(shape: Option<&Shape>, count: usize) -> Result<()> {
     // Counting small arrays too stops a loop that fills the memory with many of them.
     GRANTED.set(GRANTED.get().saturating_add(count.saturating_mul(size_of::<T>())));
     if GRANTED.get() <= ALLOWANCE { Ok(()) } else { ask_system(shape, count, size_of::<T>()) }
 }
 
 #[cold]
-fn ask_system(shape: &Shape, count: usize, size: usize) -> Result<()> {
+fn ask_system(shape: Option<&Shape>, count: usize, size: usize) -> Result<()> {
     GRANTED.set(0);
-    let count = if count == usize::MAX { shape.true_numel() } else { count as f64 };
+    let count = shape.filter(|_| count == usize::MAX).map_or(count as f64, Shape::true_numel);
     let bytes = count * size as f64;
     // The trial reservation touches no page, and meets limits on the address space.
     let fits = bytes + RESERVE <= available().unwrap_or(f64::INFINITY) && {
@@ -31,13 +47,137 @@ fn ask_system(shape: &Shape, count: usize, size: usize) -> Result<()> {
         std::hint::black_box(&trial);
         granted
     };
-    match fits {
-        true => Ok(()),
-        false if bytes < ALLOWANCE as f64 => {
-            Err(LinalgError::Failed("the memory is full; clear what is no longer needed".into()))
-        }
-        false => Err(LinalgError::TooLarge { shape: shape.clone(), bytes }),
+    match shape {
+        _ if fits => Ok(()),
+        Some(shape) if bytes >= ALLOWANCE as f64 => Err(LinalgError::TooLarge { shape: shape.clone(), bytes }),
+        _ => Err(LinalgError::OutOfMemory),
     }
+}
+
+/// An empty vector with room for `count` elements.
+#[inline]
+pub fn with_capacity<T>(count: usize) -> Result<Vec<T>> {
+    check_room::<T>(count)?;
+    Ok(Vec::with_capacity(count))
+}
+
+pub fn filled<T: Clone>(count: usize, value: T) -> Result<Vec<T>> {
+    let mut data = with_capacity(count)?;
+    fill(&mut data, count, |data, piece| data.resize(piece.end, value.clone()))?;
+    Ok(data)
+}
+
+/// Has `append` add the elements `0..count` to a vector that has room for them, piece by piece.
+#[inline]
+pub fn fill<T>(data: &mut Vec<T>, count: usize, mut append: impl FnMut(&mut Vec<T>, Range<usize>)) -> Result<()> {
+    stop::try_in_pieces(count, |piece| {
+        check_owned::<T>(piece.len())?;
+        append(data, piece);
+        Ok(())
+    })
+}
+
+/// Elements such as texts and cells hold memory of their own, at which this is a guess.
+#[inline]
+fn check_owned<T>(count: usize) -> Result<()> {
+    if std::mem::needs_drop::<T>() { check_room::<[u8; 256]>(count) } else { Ok(()) }
+}
+
+/// Makes room for `more` elements, at amortised constant cost for each.
+#[inline]
+pub fn reserve<T>(data: &mut Vec<T>, more: usize) -> Result<()> {
+    #[cold]
+    fn enlarge<T>(data: &mut Vec<T>, more: usize) -> Result<()> {
+        // Near the end of the memory the steps are shorter.
+        let mut step = more.max(data.len()).max(4);
+        if step > more && !fits::<T>(step)? {
+            step = more.max(data.len() / 16);
+        }
+        check_room::<T>(step)?;
+        data.try_reserve_exact(step).map_err(|_| LinalgError::OutOfMemory)
+    }
+    if more > data.capacity() - data.len() { enlarge(data, more) } else { Ok(()) }
+}
+
+/// Whether there is room for `count` values. Only a request to stop is an error.
+pub fn fits<T>(count: usize) -> Result<bool> {
+    match check_room::<T>(count) {
+        Err(LinalgError::OutOfMemory) => Ok(false),
+        other => other.map(|()| true),
+    }
+}
+
+#[inline]
+pub fn push<T>(data: &mut Vec<T>, value: T) -> Result<()> {
+    reserve(data, 1)?;
+    check_owned::<T>(1)?;
+    data.push(value);
+    stop::check_at(data.len())
+}
+
+#[inline]
+pub fn extend<T>(data: &mut Vec<T>, items: impl IntoIterator<Item = T>) -> Result<()> {
+    let mut items = items.into_iter();
+    let known = items.size_hint().0;
+    reserve(data, known)?;
+    fill(data, known, |data, piece| data.extend(items.by_ref().take(piece.len())))?;
+    items.try_for_each(|item| push(data, item))
+}
+
+#[inline]
+pub fn collect<T>(items: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
+    let items = items.into_iter();
+    let mut data = with_capacity(items.size_hint().0)?;
+    extend(&mut data, items)?;
+    Ok(data)
+}
+
+/// As [`collect`], up to the first failure.
+pub fn try_collect<T, E: From<LinalgError>>(
+    items: impl IntoIterator<Item = std::result::Result<T, E>>,
+) -> std::result::Result<Vec<T>, E> {
+    let items = items.into_iter();
+    let mut data = with_capacity(items.size_hint().0)?;
+    for item in items {
+        push(&mut data, item?)?;
+    }
+    Ok(data)
+}
+
+pub fn copy<T: Clone>(items: &[T]) -> Result<Vec<T>> {
+    let mut data = with_capacity(items.len())?;
+    fill(&mut data, items.len(), |data, piece| data.extend_from_slice(&items[piece]))?;
+    Ok(data)
+}
+
+/// `Clone` for what may be large.
+pub trait TryClone: Clone {
+    fn try_clone(&self) -> Result<Self>;
+}
+
+/// The checked `Cow::into_owned`.
+pub trait TryIntoOwned<T> {
+    fn try_into_owned(self) -> Result<T>;
+}
+
+impl<T: TryClone> TryIntoOwned<T> for Cow<'_, T> {
+    #[inline]
+    fn try_into_owned(self) -> Result<T> {
+        match self {
+            Cow::Borrowed(data) => data.try_clone(),
+            Cow::Owned(data) => Ok(data),
+        }
+    }
+}
+
+/// The checked `Rc::make_mut`.
+#[inline]
+#[expect(clippy::disallowed_methods, reason = "there is nothing left to copy")]
+pub fn unshared<T: TryClone>(data: &mut Rc<T>) -> Result<&mut T> {
+    if Rc::strong_count(data) > 1 {
+        *data = Rc::new(data.try_clone()?);
+    }
+    Ok(Rc::make_mut(data))
 }
 
 fn read(path: &str) -> Option<String> {

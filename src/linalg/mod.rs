@@ -35,6 +35,7 @@ pub use csc::{Csc, CscBuilder};
 pub use error::{Checked, Doubt, LinalgError, Result};
 pub use matrix::{Compressed, Dense, Matrix, worth_compressing};
 pub(crate) use matrix::{on_compressed, on_dense, on_matrix};
+pub use memory::{TryClone, TryIntoOwned};
 pub use product::Form;
 pub use scalar::{Scalar, Times, c64, complex_sqrt};
 pub use shape::Shape;

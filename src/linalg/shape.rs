@@ -2,6 +2,7 @@
 
 use super::{LinalgError, Result};
 use smallvec::SmallVec;
+use std::borrow::Cow;
 use std::fmt;
 
 /// At least two extents, without trailing ones beyond the second.
@@ -141,6 +142,13 @@ impl Clone for Shape {
     #[inline]
     fn clone(&self) -> Self {
         if self.is_matrix() { Self::matrix(self.rows(), self.cols()) } else { Self(self.0.clone()) }
+    }
+}
+
+impl From<Cow<'_, Shape>> for Shape {
+    #[inline]
+    fn from(shape: Cow<Shape>) -> Self {
+        Self::clone(&shape)
     }
 }
 

@@ -40,14 +40,28 @@ pub fn check() -> Result<()> {
     if is_raised { Err(LinalgError::Interrupted) } else { Ok(()) }
 }
 
+/// As [`check`], for step `k` of a loop whose steps are too short to look at the flag in each.
+#[inline]
+pub fn check_at(k: usize) -> Result<()> {
+    if k % PIECE == PIECE - 1 { check() } else { Ok(()) }
+}
+
 /// Covers `0..count` with calls of `work`, and may stop between two of them. A short range is one call.
 #[inline]
-#[allow(dead_code)]
 pub fn in_pieces(count: usize, mut work: impl FnMut(Range<usize>)) -> Result<()> {
+    try_in_pieces(count, |piece| {
+        work(piece);
+        Ok(())
+    })
+}
+
+/// As [`in_pieces`], up to the first failure.
+#[inline]
+pub fn try_in_pieces(count: usize, mut work: impl FnMut(Range<usize>) -> Result<()>) -> Result<()> {
     let mut first = 0;
     loop {
         let end = first + PIECE.min(count - first);
-        work(first..end);
+        work(first..end)?;
         if end == count {
             return Ok(());
         }

@@ -11,7 +11,7 @@ pub fn decode(bytes: &[u8]) -> String {
         _ if is_mostly_utf8(bytes) => UTF_8,
         _ => legacy(bytes),
     };
-    encoding.decode(bytes).0.into_owned()
+    encoding.decode(bytes).0.into()
 }
 
 /// Code is mostly ASCII, so in UTF-16 every other byte tends to be zero.

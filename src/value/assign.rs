@@ -5,7 +5,7 @@
 use super::subscript::{Extents, for_each_run};
 use super::{Class, Numeric, Positions, Sparsity, Subscript, Value, ops};
 use crate::error::{Error, Result, bail, error};
-use crate::linalg::{Array, Csc, Dense, Matrix, Scalar, Shape, c64, memory, on_matrix};
+use crate::linalg::{Array, Csc, Dense, Matrix, Scalar, Shape, c64, memory};
 use std::rc::Rc;
 
 /// Where an assignment writes.
@@ -39,11 +39,13 @@ impl Value {
         let region = Region::new(&self.shape(), subscripts, &value.shape())?;
         let (is_empty, holds_numbers) = (self.is_empty(), self.class().is_some());
         match (&mut *self, value) {
-            (Self::Cell(cells), Self::Cell(new)) => region.write(Rc::make_mut(cells), new.data(), Value::default()),
+            (Self::Cell(cells), Self::Cell(new)) => {
+                region.write(memory::unshared(cells)?, new.data(), Value::default())
+            }
             (Self::Cell(_), _) if value.numel() == 1 => self.assign(subscripts, &Array::scalar(value.clone()).into()),
             (Self::Struct(records), Self::Struct(new)) if records.fields().len() > 0 || !records.shape().is_empty() => {
                 let (new, blank) = (new.ordered_like(records)?, records.blank());
-                region.write(Rc::make_mut(records).elements_mut(), new.data(), blank)
+                region.write(memory::unshared(records)?.elements_mut(), new.data(), blank)
             }
             (_, Self::Cell(_) | Self::Struct(_)) if is_empty => {
                 let mut fresh: Value = match value {
@@ -80,16 +82,11 @@ impl Value {
             }
             _ => value,
         };
-        if let Self::Array(shared) = self
-            && Rc::strong_count(shared) > 1
-        {
-            on_matrix!(shared.stored(), a => memory::check::<u8>(a.shape(), size_of_val(a.data()))?, _ => {});
-        }
         let mut boxed = None;
-        let array = Rc::make_mut(match self {
+        let array = memory::unshared(match self {
             Self::Array(array) => array,
             _ => boxed.insert(self.boxed()?),
-        });
+        })?;
         if array.stored().is_compressed() && region.suits_compressed(array, value) {
             region.write_compressed(array, value)?;
         } else {
@@ -154,12 +151,12 @@ impl Value {
     }
 
     /// The contents of a cell, or a field of a struct's element, at a linear index that is known to be inside.
-    pub fn part_mut(&mut self, index: usize, field: Option<&str>) -> &mut Value {
-        match (self, field) {
-            (Self::Cell(cells), _) => &mut Rc::make_mut(cells).data_mut()[index],
-            (Self::Struct(records), Some(name)) => Rc::make_mut(records).field_mut(index, name),
+    pub fn part_mut(&mut self, index: usize, field: Option<&str>) -> Result<&mut Value> {
+        Ok(match (self, field) {
+            (Self::Cell(cells), _) => &mut memory::unshared(cells)?.data_mut()[index],
+            (Self::Struct(records), Some(name)) => memory::unshared(records)?.field_mut(index, name),
             (other, _) => other,
-        }
+        })
     }
 
     /// The linear indices of the cells or struct elements that `subscripts` name, which are created if need be.
@@ -167,10 +164,10 @@ impl Value {
         let region = Region::new(&self.shape(), subscripts, &Shape::matrix(1, 1))?;
         match self {
             _ if region.shape == self.shape() => {}
-            Self::Cell(cells) => Rc::make_mut(cells).grow(region.shape.clone(), Value::default())?,
+            Self::Cell(cells) => memory::unshared(cells)?.grow(region.shape.clone(), Value::default())?,
             Self::Struct(records) => {
                 let blank = records.blank();
-                Rc::make_mut(records).elements_mut().grow(region.shape.clone(), blank)?;
+                memory::unshared(records)?.elements_mut().grow(region.shape.clone(), blank)?;
             }
             _ => return Err(self.not_a_cell()),
         }
@@ -269,7 +266,7 @@ impl<'a> Region<'a> {
                 }
                 let mut erased = None;
                 self.for_each(|index| erased = if a.data()[index].im != 0.0 { Some(index) } else { erased });
-                self.write(a, new.into_complex().data(), c64::ZERO)?;
+                self.write(a, new.into_complex()?.data(), c64::ZERO)?;
                 // The array can have turned real only if this erased an imaginary part, and none is next to it.
                 let near = |index: usize| a.data()[index.saturating_sub(1)..].iter().take(3);
                 if erased.is_some_and(|index| near(index).all(|z| z.im == 0.0)) {

@@ -2,7 +2,8 @@
 
 use super::{Class, Records, Sparsity, Value};
 use crate::error::{Error, Result, bail, error};
-use crate::linalg::{Array, Dense, Matrix, Shape, c64};
+use crate::linalg::TryIntoOwned;
+use crate::linalg::{Array, Dense, Matrix, Shape, c64, memory};
 use std::borrow::Cow;
 use std::rc::Rc;
 
@@ -59,7 +60,7 @@ impl Value {
     }
 
     pub fn complexes(&self) -> Result<Cow<'_, Array<c64>>> {
-        Ok(self.dense()?.into_complex())
+        Ok(self.dense()?.into_complex()?)
     }
 
     /// The number, if this is a single one.
@@ -96,6 +97,13 @@ impl Value {
         let codes: Vec<f64> = text.chars().map(|c| f64::from(u32::from(c))).collect();
         let codes = if codes.is_empty() { Array::default() } else { Array::row(codes) };
         Self::numeric(codes.into(), class, Sparsity::Full)
+    }
+
+    /// As [`Value::text`], for a text that may be long.
+    pub fn checked_text(text: &str, class: Class) -> Result<Self> {
+        let (count, mut codes) = (text.chars().count(), text.chars().map(|c| f64::from(u32::from(c))));
+        let codes = Array::generate(Shape::matrix(count.min(1), count), |_| codes.next().unwrap_or_default())?;
+        Ok(Self::numeric(codes.into(), class, Sparsity::Full))
     }
 
     /// A character matrix with one row for each text, padded with spaces.
@@ -162,7 +170,7 @@ impl Value {
             return Ok(self);
         }
         let sparsity = self.sparsity();
-        Ok(Self::numeric(self.take_matrix()?.into_owned(), class, sparsity))
+        Ok(Self::numeric(self.take_matrix()?.try_into_owned()?, class, sparsity))
     }
 
     /// The same numbers, sparse or full.
@@ -171,18 +179,36 @@ impl Value {
             return Ok(self);
         }
         let class = self.kind().0;
-        Ok(Self::numeric(self.take_matrix()?.into_owned(), class, sparsity))
+        Ok(Self::numeric(self.take_matrix()?.try_into_owned()?, class, sparsity))
     }
 
     /// Positions counted from 0, as the numbers that a script sees.
-    pub fn positions(shape: Shape, positions: impl IntoIterator<Item = usize>) -> Self {
-        Array::new(shape, positions.into_iter().map(|k| (k + 1) as f64).collect()).into()
+    pub fn positions(shape: Shape, positions: impl IntoIterator<Item = usize>) -> Result<Self> {
+        Ok(Array::new(shape, memory::collect(positions.into_iter().map(|k| (k + 1) as f64))?).into())
     }
 }
 
-impl From<Array<String>> for Value {
+/// A conversion that may run out of memory.
+pub trait IntoValue {
+    fn into_value(self) -> Result<Value>;
+}
+
+impl<T: Into<Value>> IntoValue for T {
+    #[inline]
+    fn into_value(self) -> Result<Value> {
+        Ok(self.into())
+    }
+}
+
+impl IntoValue for Array<bool> {
+    fn into_value(self) -> Result<Value> {
+        Ok(Value::numeric(self.map(|&truth| f64::from(truth))?.into(), Class::Logical, Sparsity::Full))
+    }
+}
+
+impl IntoValue for Array<String> {
     /// A cell array of texts.
-    fn from(texts: Array<String>) -> Self {
-        texts.map(|text| Value::from(text.as_str())).into()
+    fn into_value(self) -> Result<Value> {
+        Ok(self.try_map(|text| Value::checked_text(text, Class::Char))?.into())
     }
 }

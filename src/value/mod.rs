@@ -14,6 +14,7 @@ mod sketch;
 mod subscript;
 
 pub use concat::concatenate;
+pub use convert::IntoValue;
 pub use index::Positions;
 pub use numeric::{Class, Numeric, Sparsity};
 pub use range::Range;
@@ -22,7 +23,9 @@ pub use sketch::Sketch;
 pub use subscript::{Subscript, shape_of_found};
 
 use crate::error::{Result, bail};
+use crate::linalg::TryIntoOwned;
 use crate::linalg::{Array, Matrix, Scalar, Shape, c64};
+use crate::linalg::{TryClone, memory};
 use smallvec::SmallVec;
 use std::any::Any;
 use std::fmt::Debug;
@@ -164,11 +167,11 @@ impl Value {
             );
         }
         Ok(match self {
-            Self::Cell(ref mut cells) => std::mem::take(Rc::make_mut(cells)).reshaped(shape).into(),
-            Self::Struct(ref records) => records.with_elements(records.elements().clone().reshaped(shape)).into(),
+            Self::Cell(ref mut cells) => std::mem::take(memory::unshared(cells)?).reshaped(shape).into(),
+            Self::Struct(ref records) => records.with_elements(records.elements().try_clone()?.reshaped(shape)).into(),
             _ => {
                 let like = self.kind();
-                let matrix: Matrix = crate::linalg::on_matrix!(self.take_matrix()?.into_owned(),
+                let matrix: Matrix = crate::linalg::on_matrix!(self.take_matrix()?.try_into_owned()?,
                     a => a.reshaped(shape).into(),
                     s => if shape.is_matrix() && (self.is_sparse() || shape.rows().min(shape.cols()) > 1) {
                         s.reshaped(shape.rows(), shape.cols())?.into()
@@ -231,12 +234,6 @@ impl<T: Scalar> From<Array<T>> for Value {
     #[inline]
     fn from(array: Array<T>) -> Self {
         Matrix::from(array).into()
-    }
-}
-
-impl From<Array<bool>> for Value {
-    fn from(truths: Array<bool>) -> Self {
-        Self::numeric(truths.map(|&truth| f64::from(truth)).into(), Class::Logical, Sparsity::Full)
     }
 }
 

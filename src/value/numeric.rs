@@ -2,7 +2,9 @@
 
 use super::Value;
 use crate::error::Result;
+use crate::linalg::TryIntoOwned;
 use crate::linalg::product::Zeros;
+use crate::linalg::{self, TryClone};
 use crate::linalg::{Csc, Matrix, Scalar, Shape, c64, on_compressed, on_matrix, worth_compressing};
 use std::cell::OnceCell;
 use std::collections::HashMap;
@@ -86,7 +88,7 @@ impl Numeric {
 
     #[inline]
     pub fn shape(&self) -> Shape {
-        self.matrix.shape().into_owned()
+        self.matrix.shape().into()
     }
 
     /// The element at a linear index.
@@ -121,6 +123,12 @@ impl Numeric {
         if self.pending.as_ref().is_some_and(|pending| pending.merged.get().is_some()) {
             self.matrix_mut();
         }
+    }
+}
+
+impl TryClone for Numeric {
+    fn try_clone(&self) -> linalg::Result<Self> {
+        Ok(Self { matrix: self.matrix().try_clone()?, class: self.class, sparsity: self.sparsity, pending: None })
     }
 }
 
@@ -169,13 +177,13 @@ impl Value {
     /// A scalar as an array, ready to be written into.
     pub(super) fn boxed(&self) -> Result<Rc<Numeric>> {
         let (class, sparsity) = self.kind();
-        Ok(Rc::new(Numeric { matrix: self.matrix()?.into_owned(), class, sparsity, pending: None }))
+        Ok(Rc::new(Numeric { matrix: self.matrix()?.try_into_owned()?, class, sparsity, pending: None }))
     }
 }
 
 /// A change of storage that would not fit into memory is left out.
 fn in_best_storage(matrix: Matrix, class: Class, sparsity: Sparsity) -> (Matrix, Sparsity) {
-    let shape = matrix.shape().into_owned();
+    let shape: Shape = matrix.shape().into();
     if sparsity == Sparsity::Sparse && shape.is_matrix() && !class.is_char() {
         let compressed = on_matrix!(&matrix, a => Csc::from_dense(a).ok().map(Matrix::from), _ => None);
         return (compressed.unwrap_or(matrix), sparsity);

@@ -2,7 +2,7 @@
 
 use super::Value;
 use crate::error::{Error, Result, bail, error};
-use crate::linalg::{Array, Shape};
+use crate::linalg::{self, Array, Shape, TryClone};
 use indexmap::IndexSet;
 use std::rc::Rc;
 
@@ -100,14 +100,19 @@ impl Records {
         &mut self.elements.data_mut()[element][position]
     }
 
+    #[expect(clippy::disallowed_methods, reason = "names take little room")]
+    fn fields_mut(&mut self) -> &mut IndexSet<String> {
+        Rc::make_mut(&mut self.fields)
+    }
+
     fn add_field(&mut self, name: &str) -> usize {
         self.elements.data_mut().iter_mut().for_each(|element| element.push(Value::default()));
-        Rc::make_mut(&mut self.fields).insert_full(name.to_owned()).0
+        self.fields_mut().insert_full(name.to_owned()).0
     }
 
     pub fn remove_field(&mut self, name: &str) -> Result<()> {
         let position = self.position(name).ok_or_else(|| self.no_such_field(name))?;
-        Rc::make_mut(&mut self.fields).shift_remove_index(position);
+        self.fields_mut().shift_remove_index(position);
         self.elements.data_mut().iter_mut().for_each(|element| drop(element.remove(position)));
         Ok(())
     }
@@ -119,6 +124,12 @@ impl Records {
             bail!("the structs have different fields: ({}) and ({})", list(model), list(self));
         }
         let order: Vec<usize> = model.fields().filter_map(|name| self.position(name)).collect();
-        Ok(self.elements.map(|element| order.iter().map(|&k| element[k].clone()).collect()))
+        Ok(self.elements.map(|element| order.iter().map(|&k| element[k].clone()).collect())?)
+    }
+}
+
+impl TryClone for Records {
+    fn try_clone(&self) -> linalg::Result<Self> {
+        Ok(self.with_elements(self.elements.try_clone()?))
     }
 }

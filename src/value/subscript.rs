@@ -52,7 +52,7 @@ impl Subscript {
                 .with_help("i and j are the imaginary unit until a loop or an assignment gives them a value")),
             Some(Class::Logical) => {
                 shape.require_countable()?;
-                let chosen = value.matrix()?.nonzero_places();
+                let chosen = value.matrix()?.nonzero_places()?;
                 Ok(Self::List(Box::new(Array::new(shape_of_found(&shape, chosen.len()), chosen))))
             }
             _ if value.as_text().is_some_and(|text| text == ":") => Ok(Self::All),

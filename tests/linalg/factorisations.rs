@@ -22,7 +22,7 @@ fn qr_in_panels_and_with_either_pivoting() {
     fn test<T: Scalar>() {
         for (rows, cols) in [(1, 1), (7, 4), (33, 80), (140, 65)] {
             for scale in [1e-150, 1.0, 1e150] {
-                let a = random::<T>(rows, cols, 1).map(|&z| z * scale);
+                let a = random::<T>(rows, cols, 1).map(|&z| z * scale).unwrap();
                 assert_factors(&a, &Qr::of(a.clone(), Pivoting::None));
                 let plain = Qr::pivoted(a.clone(), &vec![-1.0; cols]);
                 let by_faer = Qr::pivoted_by_faer(a.clone(), &vec![-1.0; cols]).expect("it needs no fallback");
@@ -55,7 +55,7 @@ fn dependent_columns_are_judged_in_their_own_units() {
     assert_near(times(&complex(a.clone()), &complex(x)).data(), complex(b).data(), 1e-12);
 
     // This column is far shorter than the rounding in the others, and yet independent of them.
-    a.col_mut(3).copy_from_slice(random::<f64>(90, 1, 6).map(|x| x * 1e-30).data());
+    a.col_mut(3).copy_from_slice(random::<f64>(90, 1, 6).map(|x| x * 1e-30).unwrap().data());
     let floors: Vec<f64> = (0..70).map(|col| if col == 3 { 1e-42 } else { 1e-12 }).collect();
     assert!(Qr::pivoted_by_faer(a.clone(), &floors).is_none());
     let b = times(&a, &array(70, 1, |row, _| if row == 3 { 1e30 } else { 1.0 }));
@@ -70,7 +70,11 @@ fn a_least_squares_residual_is_orthogonal_to_the_columns() {
         let a = random::<c64>(rows, cols, 7);
         let b = random::<c64>(rows, 9, 8);
         let x = complex(least_squares(&a.clone().into(), &b.clone().into()).unwrap().value.0);
-        assert_near(times(&a.adjoint(), &times(&a, &x)).data(), times(&a.adjoint(), &b).data(), 1e-13);
+        assert_near(
+            times(&a.adjoint().unwrap(), &times(&a, &x)).data(),
+            times(&a.adjoint().unwrap(), &b).data(),
+            1e-13,
+        );
     }
 }
 
@@ -78,7 +82,7 @@ fn a_least_squares_residual_is_orthogonal_to_the_columns() {
 fn the_svd_and_its_fallback_reproduce_the_matrix() {
     fn test<T: Scalar>() {
         for (rows, cols) in [(4, 9), (140, 135)] {
-            let a = random::<T>(rows, cols, 9).map(|&z| z * 1e-150);
+            let a = random::<T>(rows, cols, 9).map(|&z| z * 1e-150).unwrap();
             for recursion_threshold in [None, Some(usize::MAX)] {
                 let svd = decompose(&a, ComputeSvdVectors::Thin, recursion_threshold).unwrap();
                 let [u, v] = [svd.u, svd.v].map(complex);

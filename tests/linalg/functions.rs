@@ -22,11 +22,11 @@ fn exponential_of_jordan(n: usize, rate: c64, coupling: f64) -> Array<c64> {
 fn the_series_on_the_stack() {
     for n in 2..=4 {
         for time in [1e-3, 0.9] {
-            let a = chain(n).map(|x| x * c64::new(0.0, -time));
+            let a = chain(n).map(|x| x * c64::new(0.0, -time)).unwrap();
             assert_near(complex(tiny::exponential(&a.into()).unwrap()).data(), chain_propagator(n, time).data(), 3e-15);
         }
     }
-    assert!(tiny::exponential(&chain(3).map(|x| 2.0 * x).into()).is_none());
+    assert!(tiny::exponential(&chain(3).map(|x| 2.0 * x).unwrap().into()).is_none());
 }
 
 #[test]
@@ -34,7 +34,7 @@ fn scaling_and_squaring() {
     // The larger size takes compressed products and the estimate of the growth.
     for n in [6, 110] {
         for time in [0.2, 30.0] {
-            let a = chain(n).map(|x| x * c64::new(0.0, -time));
+            let a = chain(n).map(|x| x * c64::new(0.0, -time)).unwrap();
             assert_near(
                 complex(taylor::exponential(&a.into()).unwrap()).data(),
                 chain_propagator(n, time).data(),
@@ -49,7 +49,7 @@ fn scaling_and_squaring() {
 
 #[test]
 fn a_long_step_stays_unitary() {
-    let found = complex(expm(&chain(20).map(|x| x * c64::new(0.0, -1e9)).into()).unwrap());
+    let found = complex(expm(&chain(20).map(|x| x * c64::new(0.0, -1e9)).unwrap().into()).unwrap());
     assert_orthonormal(&found);
     assert_near(found.data(), chain_propagator(20, 1e9).data(), 1e-4);
 }
@@ -73,9 +73,9 @@ fn roots_powers_and_logarithms_of_a_jordan_block() {
 fn a_projector_is_its_own_root() {
     let ket = random::<c64>(6, 1, 1);
     // The first is Hermitian and goes through its eigenvectors; the second through its Schur form.
-    for bra in [ket.adjoint(), random(1, 6, 2)] {
+    for bra in [ket.adjoint().unwrap(), random(1, 6, 2)] {
         let overlap = times(&bra, &ket)[(0, 0)];
-        let projector = times(&ket, &bra).map(|z| z / overlap);
+        let projector = times(&ket, &bra).map(|z| z / overlap).unwrap();
         let root = sqrtm(&projector.clone().into()).unwrap();
         assert!(root.doubt.is_none());
         assert_near(complex(root.value).data(), projector.data(), 1e-13);

@@ -92,7 +92,7 @@ fn substitution_and_inverse_iteration_give_vectors_on_both_sides() {
     let conjugates: Vec<c64> = values.iter().map(c64::conj).collect();
     for shifts in [Shifts::Diagonal, Shifts::Given(&values)] {
         assert_eigenvectors(&a, from_schur(&form, shifts, Side::Right).unwrap(), &values);
-        assert_eigenvectors(&a.adjoint(), from_schur(&form, shifts, Side::Left).unwrap(), &conjugates);
+        assert_eigenvectors(&a.adjoint().unwrap(), from_schur(&form, shifts, Side::Left).unwrap(), &conjugates);
     }
 }
 
@@ -108,11 +108,11 @@ fn substitution_survives_a_defective_matrix() {
 fn the_multishift_iteration_needs_no_fallback() {
     fn test<T: Scalar>() {
         for scale in [1e-150, 1.0, 1e150] {
-            let a = random::<T>(90, 90, 6).map(|&z| z * scale);
+            let a = random::<T>(90, 90, 6).map(|&z| z * scale).unwrap();
             let found = multishift::solve(a.clone(), Wanted::Both).unwrap().expect("it converges");
             let conjugates: Vec<c64> = found.values.iter().map(c64::conj).collect();
             assert_eigenvectors(&complex(a.clone()), found.right.unwrap(), &found.values);
-            assert_eigenvectors(&complex(a.adjoint()), found.left.unwrap(), &conjugates);
+            assert_eigenvectors(&complex(a.adjoint().unwrap()), found.left.unwrap(), &conjugates);
         }
     }
     in_both_types!(test);

@@ -90,14 +90,14 @@ fn dense_matrices_need_no_fallback() {
         let a = random_hermitian::<T>(90, 3);
         let (values, vectors) = dense_pairs(a.clone(), Method::DivideAndConquer).unwrap().expect("it converges");
         assert_orthonormal(&vectors);
-        assert_similar(&a, &vectors, &diagonal(&values).map(|&x| T::from(x)), 1e-13);
+        assert_similar(&a, &vectors, &diagonal(&values).map(|&x| T::from(x)).unwrap(), 1e-13);
     }
     in_both_types!(test);
 }
 
 #[test]
 fn bisection_finds_the_levels_inside_a_wall() {
-    let a = walled_chain(40, 1e30).map(|x| x * 1e-30);
+    let a = walled_chain(40, 1e30).map(|x| x * 1e-30).unwrap();
     for (k, value) in bisection::values(&tridiagonal(&a))[..40].iter().enumerate() {
         assert_near(&[value * 1e30], &[chain_level(40, k)], 1e-12);
     }
@@ -147,10 +147,10 @@ fn blocks_are_solved_apart_and_joined_in_order() {
 fn rounding_is_told_from_a_small_loss() {
     let h = random_hermitian::<c64>(20, 6);
     let mut square = times(&h, &times(&h, &h));
-    assert_ne!(square, square.adjoint());
+    assert_ne!(square, square.adjoint().unwrap());
     assert!(is_hermitian(&square.clone().into()));
     let turn = c64::from_polar(1.0, 0.7);
-    assert_near(&[hermitian_factor(&square.map(|z| z * turn).into()).unwrap()], &[turn], 1e-14);
+    assert_near(&[hermitian_factor(&square.map(|z| z * turn).unwrap().into()).unwrap()], &[turn], 1e-14);
     square[(4, 4)].im = -1e-9;
     assert!(!is_hermitian(&square.into()));
 }
@@ -158,19 +158,19 @@ fn rounding_is_told_from_a_small_loss() {
 #[test]
 fn a_definite_pair_has_the_levels_of_finite_elements() {
     let n = 30;
-    let overlap = chain(n).map(|&x| if x == 2.0 { 4.0 } else { -x } / 6.0);
+    let overlap = chain(n).map(|&x| if x == 2.0 { 4.0 } else { -x } / 6.0).unwrap();
     let found = pencil::generalized_eigen(&chain(n).into(), &overlap.clone().into(), Wanted::Right).unwrap();
     let expected: Vec<c64> =
         (0..n).map(|k| chain_level(n, k)).map(|level| (level / (1.0 - level / 6.0)).into()).collect();
     assert_near(&found.values, &expected, 1e-14);
     let v = complex(found.right.unwrap());
-    assert_near(times(&v.adjoint(), &times(&complex(overlap), &v)).data(), identity(n).data(), 1e-13);
+    assert_near(times(&v.adjoint().unwrap(), &times(&complex(overlap), &v)).data(), identity(n).data(), 1e-13);
 }
 
 #[test]
 fn a_dependent_basis_is_solved_in_its_span() {
     let basis = array(6, 8, |row, col| f64::from(row == col % 6 || row == col % 6 + 1));
-    let [a, b] = [times(&chain(6), &basis), basis.clone()].map(|x| times(&basis.adjoint(), &x).into());
+    let [a, b] = [times(&chain(6), &basis), basis.clone()].map(|x| times(&basis.adjoint().unwrap(), &x).into());
     let values = pencil::generalized_eigen(&a, &b, Wanted::Values).unwrap().values;
     assert_near(&values[..6], &(0..6).map(|k| chain_level(6, k).into()).collect::<Vec<_>>(), 1e-12);
     assert!(values[6..].iter().all(|value| value.re.is_nan()));

@@ -13,7 +13,7 @@ fn scalar_products_conjugate_the_first_vector() {
     for n in [0, 1, 7, 48, 49, 301] {
         let x = random::<c64>(n, 1, 1);
         let y = random::<c64>(n, 1, 2);
-        assert_near(&[dot(x.data(), y.data())], times(&x.adjoint(), &y).data(), 1e-14);
+        assert_near(&[dot(x.data(), y.data())], times(&x.adjoint().unwrap(), &y).data(), 1e-14);
     }
 }
 
@@ -46,7 +46,7 @@ fn sorting_is_stable_and_puts_nan_last() {
 fn in_every_storage(rows: usize, cols: usize, spacing: usize) -> [Matrix; 4] {
     let full = random::<c64>(rows, cols, 3);
     let a = array(rows, cols, |row, col| if (row + 3 * col) % spacing == 0 { full[(row, col)] } else { c64::ZERO });
-    let real = a.map(|z| z.re);
+    let real = a.map(|z| z.re).unwrap();
     [Csc::from_dense(&real).unwrap().into(), Csc::from_dense(&a).unwrap().into(), real.into(), a.into()]
 }
 
@@ -82,7 +82,7 @@ fn threads_share_a_product_with_a_vector() {
 fn a_reflection_leaves_one_real_entry() {
     fn test<T: Scalar>() {
         for scale in [1e-300, 1.0, 1e300] {
-            let mut x = random::<T>(5, 1, 4).map(|&z| z * scale).into_data();
+            let mut x = random::<T>(5, 1, 4).map(|&z| z * scale).unwrap().into_data();
             let mut expected = [T::ZERO; 5];
             expected[0] = T::from(-length(&x).copysign(x[0].re()));
             let mut packed = x.clone();

@@ -32,7 +32,7 @@ fn assert_levels<T: Scalar>(a: &Csc<T>, found: &Levels, expected: &[c64]) {
     assert!(found.complete && found.levels.iter().all(|level| level.converged));
     assert_same_values(&found.levels.iter().map(|level| level.value).collect::<Vec<_>>(), expected, 1e-11);
     for level in &found.levels {
-        let image = sparse_times(&a.map(|z| z.widened()), &level.vector);
+        let image = sparse_times(&a.map(|z| z.widened()).unwrap(), &level.vector);
         assert_near(&image, &level.vector.iter().map(|z| z * level.value).collect::<Vec<_>>(), 1e-8);
     }
 }
@@ -111,7 +111,7 @@ fn a_basis_longer_than_one_run_stays_orthonormal() {
     assert_orthonormal(&before);
     let mixing = random(6, 6, 1);
     basis.rotate(0, &mixing, 4);
-    assert_near(columns(&basis).data(), times(&before, &mixing.columns(0..4)).data(), 1e-14);
+    assert_near(columns(&basis).data(), times(&before, &mixing.columns(0..4).unwrap()).data(), 1e-14);
 }
 
 #[test]

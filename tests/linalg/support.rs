@@ -114,7 +114,7 @@ pub fn assert_near<T: Scalar>(found: &[T], expected: &[T], tolerance: f64) {
 
 #[track_caller]
 pub fn assert_orthonormal<T: Scalar>(q: &Array<T>) {
-    assert_near(times(&q.adjoint(), q).data(), identity(q.cols()).data(), 5e-14);
+    assert_near(times(&q.adjoint().unwrap(), q).data(), identity(q.cols()).data(), 5e-14);
 }
 
 /// `A*V = V*T`, to `tolerance` times the largest entry of `V*T`.

@@ -18,7 +18,7 @@ use std::rc::Rc;
 fn assert_solves<T: Scalar>(a: &Array<T>, solve: impl Fn(&mut [T], Form)) {
     for cols in [1, 35] {
         let expected = random::<T>(a.rows(), cols, 1);
-        for (form, a) in [(Form::Plain, a), (Form::Adjoint, &a.adjoint())] {
+        for (form, a) in [(Form::Plain, a), (Form::Adjoint, &a.adjoint().unwrap())] {
             let mut x = times(a, &expected);
             solve(x.data_mut(), form);
             assert_near(x.data(), expected.data(), 1e-10);
@@ -134,7 +134,7 @@ fn cholesky_dense_and_sparse() {
         let root = random::<T>(30, 60, 5);
         // faer factors the plane column by column, and the cube by supernodes.
         let grids = [grid(&[8, 8], T::from(4.0)), grid(&[9, 9, 9], T::from(6.0))].map(|s| s.to_dense().unwrap());
-        for a in grids.into_iter().chain([times(&root, &root.adjoint())]) {
+        for a in grids.into_iter().chain([times(&root, &root.adjoint().unwrap())]) {
             for ordering in [Ordering::AsGiven, Ordering::Sparsest] {
                 let factor = Cholesky::<T>::of(&a.clone().into(), a.rows(), ordering).unwrap().unwrap();
                 assert_solves(&a, |x, _| factor.solve(x));

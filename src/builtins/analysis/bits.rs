@@ -96,7 +96,7 @@ fn base(call: &Call) -> Result<u32> {
 /// `width` is the position of the argument that gives the least count of digits.
 fn to_digits(call: &mut Call, symbols: &[u8], width: usize) -> Returns {
     let (least, base) = (if call.given(width) { call.count(width)? } else { 1 }, symbols.len() as u64);
-    let numbers = take_bits(call, 0)?.reals()?.map(|&x| x as u64).into_data();
+    let numbers = take_bits(call, 0)?.reals()?.map(|&x| x as u64)?.into_data();
     let Some(largest) = numbers.iter().max() else { return one("") };
     let width = least.max(largest.checked_ilog(base).unwrap_or(0) as usize + 1);
     let digit = |row: usize, col: usize| {

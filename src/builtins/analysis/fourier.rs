@@ -1,7 +1,6 @@
 //! Discrete Fourier transforms.
 
 use crate::builtins::prelude::*;
-use crate::linalg::memory;
 use rustfft::{Fft, FftDirection, FftPlanner};
 use std::sync::Arc;
 
@@ -116,7 +115,7 @@ fn transform(call: &mut Call, direction: FftDirection, layout: Layout) -> Return
     memory::check::<c64>(&shape, shape.numel())?;
     let array = match input.take_matrix().map_err(|error| error.blame(0))? {
         std::borrow::Cow::Owned(Matrix::Complex(array)) => array,
-        matrix => matrix.dense()?.into_complex().into_owned(),
+        matrix => matrix.dense()?.into_complex()?.try_into_owned()?,
     };
     let mut array = resized(array, &shape)?;
     if shape.is_empty() {
@@ -142,7 +141,7 @@ fn transform(call: &mut Call, direction: FftDirection, layout: Layout) -> Return
     if was_real {
         make_symmetric(&mut array, &axes);
     }
-    if gives_real || forced { one(array.map(|z| z.re)) } else { one(array) }
+    if gives_real || forced { one(array.into_real()) } else { one(array) }
 }
 
 /// Cut, or padded with zeros.

@@ -60,7 +60,7 @@ impl Part {
 fn convolve(a: &Value, b: &Value, part: Part, interrupt: &Interrupt) -> Result<Value> {
     Ok(match (a.dense()?, b.dense()?) {
         (Dense::Real(a), Dense::Real(b)) => convolve_arrays(&a, &b, part, interrupt)?.into(),
-        (a, b) => convolve_arrays(&a.into_complex(), &b.into_complex(), part, interrupt)?.into(),
+        (a, b) => convolve_arrays(&*a.into_complex()?, &*b.into_complex()?, part, interrupt)?.into(),
     })
 }
 
@@ -117,7 +117,7 @@ fn filter(call: &mut Call) -> Returns {
 /// The transposed direct form II.
 fn filter_as<T: Scalar>(call: &mut Call) -> Returns {
     let numbers =
-        |k| Ok::<_, crate::error::Error>(on_dense!(call.dense(k)?, a => a.map(|x| T::from_complex(x.widened()))));
+        |k| Ok::<_, crate::error::Error>(on_dense!(call.dense(k)?, a => a.map(|x| T::from_complex(x.widened()))?));
     call.vector(0)?;
     call.vector(1)?;
     let (mut b, mut a, mut y) = (numbers(0)?.into_data(), numbers(1)?.into_data(), numbers(2)?);

@@ -51,7 +51,7 @@ fn trapezoids(call: &mut Call, running: bool) -> Returns {
     }
     match (x, y) {
         (Dense::Real(x), Dense::Real(y)) => one(sum_trapezoids(x.data(), &y, axis, running)?),
-        (x, y) => one(sum_trapezoids(x.into_complex().data(), &y.into_complex(), axis, running)?),
+        (x, y) => one(sum_trapezoids(x.into_complex()?.data(), &*y.into_complex()?, axis, running)?),
     }
 }
 
@@ -84,5 +84,5 @@ fn sum_trapezoids<T: Scalar>(x: &[T], y: &Array<T>, axis: usize, running: bool) 
 fn piece_of(call: &mut Call) -> Returns {
     let breaks = call.args[0].reals()?;
     let inner = breaks.data().get(1..breaks.data().len().saturating_sub(1)).unwrap_or_default();
-    one(call.args[1].reals()?.map(|x| (inner.partition_point(|edge| edge <= x) + 1) as f64))
+    one(call.args[1].reals()?.map(|x| (inner.partition_point(|edge| edge <= x) + 1) as f64)?)
 }

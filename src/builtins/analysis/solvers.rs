@@ -199,7 +199,7 @@ fn fminbnd(call: &mut Call) -> Returns {
 }
 
 fn fminsearch(call: &mut Call) -> Returns {
-    let (mut run, start) = (Run::new(call, 2)?, call.reals(1)?.into_owned());
+    let (mut run, start) = (Run::new(call, 2)?, call.reals(1)?.try_into_owned()?);
     let n = start.data().len();
     if n == 0 || !start.data().iter().all(|x| x.is_finite()) {
         return Err(call.expected(1, "finite numbers to start from"));

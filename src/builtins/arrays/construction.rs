@@ -128,7 +128,7 @@ fn kron(call: &mut Call) -> Returns {
     for k in 1..call.args.len() {
         result = std::borrow::Cow::Owned(product::kron(&result, &*call.matrix(k)?, sparsity.zeros())?);
     }
-    one(Value::numeric(result.into_owned(), Class::Double, sparsity))
+    one(Value::numeric(result.try_into_owned()?, Class::Double, sparsity))
 }
 
 fn linspace(call: &mut Call) -> Returns {
@@ -153,10 +153,7 @@ fn repmat(call: &mut Call) -> Returns {
     let (shape, copies) = (call.args[0].shape(), call.size(1)?);
     let axes = 0..shape.ndims().max(copies.ndims());
     let extents: Vec<usize> = axes.clone().map(|axis| shape.extent(axis).saturating_mul(copies.extent(axis))).collect();
-    crate::linalg::memory::check::<usize>(
-        &Shape::new(&extents),
-        extents.iter().copied().fold(0, usize::saturating_add),
-    )?;
+    memory::check::<usize>(&Shape::new(&extents), extents.iter().copied().fold(0, usize::saturating_add))?;
     let cycle = |axis| match copies.extent(axis) {
         1 => Subscript::All,
         _ => Subscript::list((0..shape.extent(axis)).cycle().take(extents[axis]).collect()),
@@ -172,5 +169,5 @@ fn complex(call: &mut Call) -> Returns {
         }
         value = ops::zip_real(value, call.take(1), Class::Double, c64::new)?;
     }
-    one(Value::unnarrowed(value.matrix()?.into_owned().widened(), Class::Double, value.sparsity()))
+    one(Value::unnarrowed(value.matrix()?.try_into_owned()?.widened()?, Class::Double, value.sparsity()))
 }

@@ -90,7 +90,7 @@ fn each(call: &mut Call, real: fn(f64) -> f64, complex: fn(c64) -> c64) -> Retur
     if threads == 1 {
         return inlined(call, real, complex);
     }
-    let mut matrix = call.take(0).take_matrix()?.into_owned();
+    let mut matrix = call.take(0).take_matrix()?.try_into_owned()?;
     match &mut matrix {
         Matrix::Real(a) => shared(a, threads, real),
         Matrix::Complex(a) => shared(a, threads, complex),
@@ -135,7 +135,7 @@ fn log2(call: &mut Call) -> Returns {
         return partial(call, f64::log2, |z| complex::log(z) / LN_2);
     }
     let x = call.reals(0)?;
-    many([x.map(|&x| libm::frexp(x).0).into(), x.map(|&x| f64::from(libm::frexp(x).1)).into()])
+    many([x.map(|&x| libm::frexp(x).0)?.into(), x.map(|&x| f64::from(libm::frexp(x).1))?.into()])
 }
 
 fn round(call: &mut Call) -> Returns {

@@ -55,7 +55,7 @@ pub fn arranged(call: &mut Call, over: Option<Over>) -> Result<(Value, usize)> {
     let merged = axes.iter().fold(shape.clone(), |shape, &axis| shape.with_extent(axis, 1)).with_extent(axes[0], count);
     let others = (axes[0]..shape.ndims().max(axes[axes.len() - 1] + 1)).filter(|axis| !axes.contains(axis));
     let order: Vec<usize> = (0..axes[0]).chain(axes.iter().copied()).chain(others).collect();
-    let order = Value::positions(Shape::matrix(1, order.len()), order);
+    let order = Value::positions(Shape::matrix(1, order.len()), order)?;
     let mut permute =
         Call { name: call.name, args: [value, order].into_iter().collect(), nargout: 1, runtime: call.runtime };
     Ok((super::shape::permute(&mut permute)?.remove(0).reshaped(merged)?, axes[0]))
@@ -94,7 +94,7 @@ pub type Fold<'a, T> = &'a dyn Fn(&[T]) -> (T, usize);
 /// Folds each lane. Of a compressed lane's zeros only the first is shown, so the fold must not count them.
 pub fn fold(matrix: &Matrix, axis: usize, real: Fold<f64>, complex: Fold<c64>) -> Result<(Matrix, Array<usize>)> {
     fn dense<T: Scalar>(a: &Array<T>, axis: usize, fold: Fold<T>) -> Result<(Matrix, Array<usize>)> {
-        Ok(split(map(a, axis, 1, &mut |lane, out| out[0] = fold(lane))?))
+        split(map(a, axis, 1, &mut |lane, out| out[0] = fold(lane))?)
     }
     fn compressed<T: Scalar>(s: &Csc<T>, axis: usize, fold: Fold<T>) -> Result<(Matrix, Array<usize>)> {
         match axis {
@@ -115,10 +115,10 @@ pub fn fold(matrix: &Matrix, axis: usize, real: Fold<f64>, complex: Fold<c64>) -
             let (value, k) = fold(&values);
             (value, rows.get(k).copied().unwrap_or(0))
         };
-        Ok(split(Array::generate(Shape::matrix(1, s.cols()), column)?))
+        split(Array::generate(Shape::matrix(1, s.cols()), column)?)
     }
-    fn split<T: Scalar>(pairs: Array<(T, usize)>) -> (Matrix, Array<usize>) {
-        (pairs.map(|pair| pair.0).into(), pairs.map(|pair| pair.1))
+    fn split<T: Scalar>(pairs: Array<(T, usize)>) -> Result<(Matrix, Array<usize>)> {
+        Ok((pairs.map(|pair| pair.0)?.into(), pairs.map(|pair| pair.1)?))
     }
     match matrix {
         Matrix::Real(a) => dense(a, axis, real),

@@ -138,7 +138,8 @@ fn extreme(call: &mut Call, wanted: Ordering) -> Returns {
     let place =
         |(lane, &k): (usize, &usize)| if linear { lane % stride + (k + lane / stride * extent) * stride } else { k };
     let places = (call.nargout > 1)
-        .then(|| Value::positions(places.shape().clone(), places.data().iter().enumerate().map(place)));
+        .then(|| Value::positions(places.shape().clone(), places.data().iter().enumerate().map(place)))
+        .transpose()?;
     many([Value::numeric(values, class, value.sparsity())].into_iter().chain(places))
 }
 

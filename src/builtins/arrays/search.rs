@@ -46,9 +46,9 @@ fn find(call: &mut Call) -> Returns {
         if from_end { total - kept..total } else { 0..kept }
     };
     if call.nargout < 2 && !matrix.is_compressed() {
-        let places = matrix.nonzero_places();
+        let places = matrix.nonzero_places()?;
         let places = &places[wanted(places.len())];
-        return one(Value::positions(shape_of_found(&shape, places.len()), places.iter().copied()));
+        return one(Value::positions(shape_of_found(&shape, places.len()), places.iter().copied())?);
     }
     let mut entries = Vec::new();
     matrix.for_each_nonzero(|row, col, _| entries.push((row, col)));
@@ -182,8 +182,9 @@ fn sort(call: &mut Call) -> Returns {
             }
         }
     })?;
-    let places =
-        (call.nargout > 1).then(|| Value::positions(shape.clone(), sources.data().iter().map(|k| k / stride % extent)));
+    let places = (call.nargout > 1)
+        .then(|| Value::positions(shape.clone(), sources.data().iter().map(|k| k / stride % extent)))
+        .transpose()?;
     many([call.args[0].index(&[Subscript::List(sources.into())])?.reshaped(shape)?].into_iter().chain(places))
 }
 
@@ -204,7 +205,7 @@ fn sortrows(call: &mut Call) -> Returns {
         };
         keys.iter().map(by).find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
     });
-    let places = Value::positions(Shape::matrix(rows, 1), order.iter().copied());
+    let places = Value::positions(Shape::matrix(rows, 1), order.iter().copied())?;
     many([call.args[0].index(&[Subscript::list(order), Subscript::All])?, places])
 }
 
@@ -231,13 +232,13 @@ fn unique(call: &mut Call) -> Returns {
     let mut back = vec![0; count];
     groups.iter().enumerate().for_each(|(k, group)| group.iter().for_each(|&item| back[item] = k));
     let (value, column) = (&call.args[0], Shape::matrix(chosen.len(), 1));
-    let firsts = Value::positions(column.clone(), chosen.iter().copied());
+    let firsts = Value::positions(column.clone(), chosen.iter().copied())?;
     let distinct = match unit {
         Unit::Row => value.index(&[Subscript::list(chosen), Subscript::All])?,
         Unit::Element if value.shape().is_row() => value.index(&[Subscript::list(chosen)])?,
         Unit::Element => value.index(&[Subscript::list(chosen)])?.reshaped(column)?,
     };
-    many([distinct, firsts, Value::positions(Shape::matrix(count, 1), back)])
+    many([distinct, firsts, Value::positions(Shape::matrix(count, 1), back)?])
 }
 
 fn ismember(call: &mut Call) -> Returns {
@@ -260,11 +261,14 @@ fn ismember(call: &mut Call) -> Returns {
     };
     let places =
         Array::generate(if unit == Unit::Row { Shape::matrix(count, 1) } else { sought.shape().clone() }, place)?;
-    many([places.map(Option::is_some).into(), places.map(|place| place.map_or(0.0, |k| (k + 1) as f64)).into()])
+    many([
+        places.map(Option::is_some)?.into_value()?,
+        places.map(|place| place.map_or(0.0, |k| (k + 1) as f64))?.into(),
+    ])
 }
 
 /// For each x, how many of the ascending edges are not above it.
 fn edges_up_to(call: &mut Call) -> Returns {
     let edges = call.reals(1)?;
-    one(call.reals(0)?.map(|x| edges.data().partition_point(|edge| edge <= x) as f64))
+    one(call.reals(0)?.map(|x| edges.data().partition_point(|edge| edge <= x) as f64)?)
 }

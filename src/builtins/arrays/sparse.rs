@@ -29,7 +29,7 @@ fn speye(call: &mut Call) -> Returns {
 
 fn sparse(call: &mut Call) -> Returns {
     match call.args.len() {
-        1 => return marked(call.matrix(0)?.into_owned(), call.args[0].class()),
+        1 => return marked(call.matrix(0)?.try_into_owned()?, call.args[0].class()),
         2 => return marked(Csc::<f64>::zeros(call.count(0)?, call.count(1)?)?.into(), None),
         4 => return Err(call.expected(3, "both sizes or none")),
         _ => {}

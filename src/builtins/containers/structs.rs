@@ -47,7 +47,7 @@ fn structure(call: &mut Call) -> Returns {
 fn isfield(call: &mut Call) -> Returns {
     let has = |name: &Value| matches!((&call.args[0], name.as_text()), (Value::Struct(records), Some(name)) if records.position(&name).is_some());
     match &call.args[1] {
-        Value::Cell(names) => one(names.map(has)),
+        Value::Cell(names) => one(names.map(has)?),
         name => one(has(name)),
     }
 }

@@ -34,7 +34,7 @@ const NATIVES: &[Builtin] = &[
 const PATH_SEPARATOR: &str = if cfg!(windows) { ";" } else { ":" };
 
 fn shown(path: &Path) -> String {
-    path.to_string_lossy().into_owned()
+    path.to_string_lossy().to_string()
 }
 
 fn absolute(call: &mut Call, path: &Path) -> Result<PathBuf> {
@@ -195,7 +195,7 @@ fn dir(call: &mut Call) -> Returns {
 fn is(call: &mut Call, kind: Entry) -> Returns {
     let names = call.get(0, Value::strings)?;
     let mut files = call.session().files()?;
-    one(names.map(|name| files.entry(Path::new(name)) == Some(kind)))
+    one(names.map(|name| files.entry(Path::new(name)) == Some(kind))?)
 }
 
 /// `delete` for files: each argument is a name, perhaps with `*`.

@@ -134,7 +134,7 @@ fn as_text(call: &mut Call, variables: &[(String, Value)], double: bool, tabs: b
             let warning = error!("-ascii writes only the real part of '{name}'");
             call.runtime.warn(warning.with_help("writematrix and MAT files keep complex numbers"));
         }
-        text += &style.render(&value.complexes()?.map(|z| z.re).into())?;
+        text += &style.render(&value.complexes()?.map(|z| z.re)?.into())?;
     }
     Ok(text)
 }

@@ -49,7 +49,7 @@ impl Arguments {
             Some((Some(Class::Double), 1..=64))
                 if call.reals(0).is_ok_and(|a| a.data().iter().all(|x| x.fract() > 0.0)) =>
             {
-                let numbers = call.reals(0)?.into_owned().into_data();
+                let numbers = call.reals(0)?.try_into_owned()?.into_data();
                 targets = numbers
                     .into_iter()
                     .map(|x| Object::find(call.figures(), x))

@@ -256,7 +256,7 @@ impl Call<'_> {
         if self.arg(k)?.is_char() || self.args[k].class().is_none() {
             return Err(self.expected(k, "a handle"));
         }
-        let numbers = self.reals(k)?.into_owned().into_data();
+        let numbers = self.reals(k)?.try_into_owned()?.into_data();
         let found =
             numbers.into_iter().filter(|handle| !handle.is_nan()).map(|handle| Object::find(self.figures(), handle));
         found.collect::<Option<_>>().ok_or_else(|| {

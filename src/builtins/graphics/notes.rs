@@ -28,7 +28,7 @@ pub fn note_missing_letters(call: &mut Call, text: &str) -> Result<()> {
 /// The real parts of data. Imaginary parts beyond rounding earn a warning.
 pub fn real_parts(call: &mut Call, value: &Value) -> Result<Array<f64>> {
     if !value.is_complex() {
-        return Ok(value.reals()?.into_owned());
+        return Ok(value.reals()?.try_into_owned()?);
     }
     let numbers = value.complexes()?;
     if is_truly_complex(&numbers) {
@@ -36,7 +36,7 @@ pub fn real_parts(call: &mut Call, value: &Value) -> Result<Array<f64>> {
             error!("only the real parts of complex numbers are drawn").with_identifier("qmi:imaginaryDropped");
         call.runtime.warn_once(warning.with_help("plot real(z), imag(z) or abs(z).^2 to say which you mean"));
     }
-    Ok(numbers.map(|z| z.re))
+    Ok(numbers.map(|z| z.re)?)
 }
 
 pub fn is_truly_complex(numbers: &Array<c64>) -> bool {

@@ -78,11 +78,11 @@ fn get_builtin(call: &mut Call) -> Returns {
 }
 
 fn is_handle(call: &mut Call) -> Returns {
-    let Some(numbers) = call.reals(0).ok().filter(|_| !call.args[0].is_char()).map(|numbers| numbers.into_owned())
-    else {
+    let value = call.take(0);
+    if value.class().is_none() || value.is_char() || value.is_complex() {
         return one(false);
-    };
-    one(numbers.map(|&handle| Object::find(call.figures(), handle).is_some()))
+    }
+    one(value.reals()?.map(|&handle| Object::find(call.figures(), handle).is_some())?)
 }
 
 fn is_property(call: &mut Call) -> Returns {

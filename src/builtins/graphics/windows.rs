@@ -83,7 +83,7 @@ fn clf(call: &mut Call) -> Returns {
 
 /// The objects of an argument that still exist. The progress bar is ended if it is among them.
 fn doomed(call: &mut Call, k: usize) -> Result<Vec<f64>> {
-    let handles = call.reals(k)?.into_owned().into_data();
+    let handles = call.reals(k)?.try_into_owned()?.into_data();
     if handles.contains(&WAITBAR) {
         call.session().host.progress(None);
     }

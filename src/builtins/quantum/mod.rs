@@ -30,7 +30,7 @@ fn expmv(call: &mut Call) -> Returns {
         return Err(error.blame(0).blame(1));
     }
     let times =
-        if call.args.len() > 2 { call.vector(2)?.dense()?.into_complex().data().to_vec() } else { vec![c64::ONE] };
+        if call.args.len() > 2 { call.vector(2)?.dense()?.into_complex()?.data().to_vec() } else { vec![c64::ONE] };
     if !times.iter().all(|t| t.is_finite()) {
         return Err(error!("the times must be finite").blame(2));
     }
@@ -50,7 +50,7 @@ fn expmv(call: &mut Call) -> Returns {
 
 fn follow_slope(call: &mut Call) -> Returns {
     let interrupt = call.session().interrupt.clone();
-    let (start, times) = (call.get(1, Value::complexes)?.into_owned(), call.reals(2)?.into_owned());
+    let (start, times) = (call.get(1, Value::complexes)?.try_into_owned()?, call.reals(2)?.try_into_owned()?);
     let function = call.function(0)?;
     let mut slope = |t: f64, y: &[c64]| {
         column_from(call, &function, smallvec![t.into(), Array::column(y.to_vec()).into()], start.rows())

@@ -31,7 +31,7 @@ fn sqrtm(call: &mut Call) -> Returns {
     // Whoever asks for the residual judges the root by it, and gets no warning.
     let a = call.square(0)?;
     let square = product::multiply(&root.value, &root.value)?;
-    let difference = Array::generate(a.shape().into_owned(), |k| a.element(k) - square.element(k))?;
+    let difference = Array::generate(a.shape().into(), |k| a.element(k) - square.element(k))?;
     let residual = one_norm(&difference.into()) / one_norm(&a).max(f64::MIN_POSITIVE);
     let residual = if root.value.is_finite() { residual } else { f64::NAN };
     many([root.value.into(), residual.into()])

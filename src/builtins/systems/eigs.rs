@@ -70,7 +70,7 @@ fn eigs(call: &mut Call) -> Returns {
     let options = Options::read(call, next + 2, n)?;
     let mut b = b.as_ref().map(Value::matrix).transpose()?;
     if let Some(root) = b.as_mut().filter(|_| options.cholesky) {
-        *root.to_mut() = multiply(Factor { form: Form::Adjoint, ..(&**root).into() }, &**root)?;
+        *root = std::borrow::Cow::Owned(multiply(Factor { form: Form::Adjoint, ..(&**root).into() }, &**root)?);
     }
     let Options { restarts, width, .. } = options;
     let (tolerance, start) = (options.tolerance.clamp(1e-13, 1e-3), options.start.as_deref());

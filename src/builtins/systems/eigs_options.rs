@@ -69,7 +69,7 @@ impl Options {
             Setting::Start if value.numel() != n || !value.matrix()?.is_finite() => {
                 bail!("the start vector needs {n} finite elements, but it is {}", value.describe())
             }
-            Setting::Start => self.start = Some(value.complexes()?.into_owned().into_data()),
+            Setting::Start => self.start = Some(value.complexes()?.try_into_owned()?.into_data()),
             Setting::Failure => {
                 let choices =
                     [("replacenan", Unconverged::ReplaceNan), ("keep", Unconverged::Keep), ("drop", Unconverged::Drop)];

@@ -60,12 +60,12 @@ fn column_permutation(order: &[usize]) -> Result<Matrix> {
     Ok(Csc::from_entries(order.len(), order.len(), ones, &|_, later| later)?.into())
 }
 
-fn positions(order: &[usize]) -> Value {
+fn positions(order: &[usize]) -> Result<Value> {
     Value::positions(Shape::matrix(1, order.len()), order.iter().copied())
 }
 
 fn column_order(call: &Call, order: &[usize], layout: Layout) -> Result<Value> {
-    Ok(if layout == Layout::Vector { positions(order) } else { like_input(call, column_permutation(order)?) })
+    Ok(if layout == Layout::Vector { positions(order)? } else { like_input(call, column_permutation(order)?) })
 }
 
 fn like_input(call: &Call, matrix: Matrix) -> Value {
@@ -86,7 +86,7 @@ fn lu(call: &mut Call) -> Returns {
         2 => many([like_input(call, product::multiply(&unswap, &lu.lower)?), like_input(call, lu.upper)]),
         _ => {
             let rows =
-                if layout == Layout::Vector { positions(&lu.rows) } else { like_input(call, unswap.transposed()?) };
+                if layout == Layout::Vector { positions(&lu.rows)? } else { like_input(call, unswap.transposed()?) };
             many([like_input(call, lu.lower), like_input(call, lu.upper), rows, column_order(call, &lu.cols, layout)?])
         }
     }
@@ -139,7 +139,7 @@ fn qr(call: &mut Call) -> Returns {
     let economy = flags.contains(&Flag::Economy) || flags.contains(&Flag::Zero);
     let inner = if economy { a.rows().min(a.cols()) } else { a.rows() };
     let (q, r, order): (Matrix, Matrix, _) = on_dense!(a.dense()?, x => {
-        let qr = Qr::of(x.into_owned(), if call.nargout == 3 { Pivoting::Longest } else { Pivoting::None });
+        let qr = Qr::of(x.try_into_owned()?, if call.nargout == 3 { Pivoting::Longest } else { Pivoting::None });
         let (q, r) = qr.factors(if call.nargout < 2 { 0 } else { inner }, inner)?;
         (q.into(), r.into(), qr.order)
     });

@@ -15,5 +15,5 @@ pub(super) fn column_from(call: &mut Call, function: &Value, args: Values, n: us
     if result.shape() != Shape::matrix(n, 1) {
         return Err(error!("the function must give a {n}×1 column, but it gave {}", result.describe()).blame(0));
     }
-    Ok(result.complexes()?.into_owned().into_data())
+    Ok(result.complexes()?.try_into_owned()?.into_data())
 }

@@ -95,7 +95,7 @@ fn num2str(call: &mut Call) -> Returns {
         let whole = !call.given(1) && parts().all(|x| x.fract() == 0.0) && largest < 1e16;
         let digits = if call.given(1) { call.count(1)? } else { display::brief_digits(largest) };
         let part = |x| if whole { display::fixed(x, 0) } else { display::general(x, digits) };
-        let texts = numbers.map(|&z| display::complex(z, part));
+        let texts = numbers.map(|&z| display::complex(z, part))?;
         let widest = texts.data().iter().map(|text| text.trim_start_matches('-').len()).max().unwrap_or(0);
         // A minus sign takes one of the two spaces between columns.
         let width = if whole { widest + 2 } else { (digits.min(99) + 7).max(widest + 2) };
@@ -107,7 +107,7 @@ fn num2str(call: &mut Call) -> Returns {
 }
 
 fn mat2str(call: &mut Call) -> Returns {
-    let (value, shape) = (&call.args[0], call.matrix(0)?.shape().into_owned());
+    let (value, shape) = (&call.args[0], Shape::from(call.matrix(0)?.shape()));
     let (numbers, digits) = (call.get(0, Value::complexes)?, if call.given(1) { call.count(1)? } else { 15 });
     let part = |x: f64| display::general(x + 0.0, digits);
     let element = |z: c64| match value.class() {

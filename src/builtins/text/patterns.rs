@@ -75,7 +75,7 @@ fn regexp(call: &mut Call) -> Returns {
                 [0].into_iter().chain(spans().map(|span| span.end)),
                 spans().map(|span| span.start).chain([text.len()]),
             );
-            Array::row(starts.zip(ends).map(|(start, end)| text[start..end].to_owned()).collect()).into()
+            Array::<Value>::row(starts.zip(ends).map(|(start, end)| text[start..end].into()).collect()).into()
         }
     }))
 }
@@ -90,6 +90,10 @@ fn regexprep(call: &mut Call) -> Returns {
             None => text.strip_suffix('\\').unwrap_or(&text).to_owned() + "$" + &unescape(part),
         })
     };
-    let replace = |text: &String| regex.replacen(text, words.contains(&Word::Once).into(), &fill).into_owned();
-    if call.args[0].is_char() { one(replace(&call.string(0)?)) } else { one(call.get(0, Value::strings)?.map(replace)) }
+    let replace = |text: &String| regex.replacen(text, words.contains(&Word::Once).into(), &fill).to_string();
+    if call.args[0].is_char() {
+        one(replace(&call.string(0)?))
+    } else {
+        one(call.get(0, Value::strings)?.map(replace)?)
+    }
 }

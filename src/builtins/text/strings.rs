@@ -12,7 +12,7 @@ const NATIVES: &[Builtin] = &[
     builtin("text = char(codes) | rows = char(text, ...)", "Codes as characters, or texts as the padded rows of a matrix.", "char([104 105])", char),
     builtin("text = string(x)", "A scalar or a text as double-quoted text, which + extends.", "\"N = \" + string(12)", string),
     builtin("c = cellstr(rows)", "The rows of a character matrix as a cell array.", "cellstr(['up  '; 'down'])",
-        |call| one(call.get(0, Value::strings)?.map(|text| if call.args[0].is_char() { text.trim_end().to_owned() } else { text.clone() }))),
+        |call| one(call.get(0, Value::strings)?.map(|text| if call.args[0].is_char() { text.trim_end().to_owned() } else { text.clone() })?)),
     builtin("t = strcmp(a, b)", "Whether two texts are equal; either may be a cell array of texts.", "strcmp('up', {'up', 'down'})",
         |call| compare(call, |a, b| a == b)),
     builtin("t = strcmpi(a, b)", "As strcmp, in any letter case.", "strcmpi('Up', 'UP')", |call| compare(call, |a, b| a.to_lowercase() == b.to_lowercase())),
@@ -70,7 +70,7 @@ fn string(call: &mut Call) -> Returns {
         // Where a string array labels things, a cell array of texts serves as well.
         Value::Cell(_) if value.numel() != 1 => one(value),
         Value::Cell(ref cells) => one(Value::text(&cells.data()[0].string()?, Class::DoubleQuoted)),
-        _ if value.numel() > 1 && !value.is_char() => one(value.complexes()?.map(|&z| display::brief(z))),
+        _ if value.numel() > 1 && !value.is_char() => one(value.complexes()?.map(|&z| display::brief(z))?),
         _ => one(ops::join_texts(&Value::text("", Class::DoubleQuoted), &value)?),
     }
 }
@@ -78,12 +78,14 @@ fn string(call: &mut Call) -> Returns {
 /// Anything that is not text equals nothing.
 fn compare(call: &Call, equal: impl Fn(&str, &str) -> bool) -> Returns {
     let text_of = |value: &Value| value.is_char().then(|| value.lines().map(|lines| lines.join("\n")).ok()).flatten();
-    let texts = |k: usize| match (&call.args[k], &call.args[1 - k]) {
-        (Value::Cell(cells), _) => Ok(cells.map(text_of)),
-        (rows, Value::Cell(_)) if rows.is_char() && rows.shape().rows() > 1 => {
-            rows.strings().map(|rows| rows.map(|row| Some(row.clone())))
+    let texts = |k: usize| -> Result<_> {
+        match (&call.args[k], &call.args[1 - k]) {
+            (Value::Cell(cells), _) => Ok(cells.map(text_of)?),
+            (rows, Value::Cell(_)) if rows.is_char() && rows.shape().rows() > 1 => {
+                Ok(rows.strings()?.map(|row| Some(row.clone()))?)
+            }
+            (other, _) => Ok(Array::scalar(text_of(other))),
         }
-        (other, _) => Ok(Array::scalar(text_of(other))),
     };
     let (a, b) = (texts(0)?, texts(1)?);
     let shape = match (a.data().len(), b.data().len()) {
@@ -106,7 +108,7 @@ fn holds(call: &mut Call, test: fn(&str, &str) -> bool) -> Returns {
         fold = if option.get(Value::is_true)? { str::to_lowercase } else { str::to_owned };
     }
     let parts = call.get(1, Value::strings)?;
-    one(call.get(0, Value::strings)?.map(|text| parts.data().iter().any(|part| test(&fold(text), &fold(part)))))
+    one(call.get(0, Value::strings)?.map(|text| parts.data().iter().any(|part| test(&fold(text), &fold(part))))?)
 }
 
 /// `f` on a value, or on each cell of it.
@@ -132,7 +134,7 @@ fn strfind(call: &mut Call) -> Returns {
             .filter(|(window, _)| *window == part)
             .map(|(_, k)| k)
             .collect();
-        Ok(Value::positions(Shape::matrix(usize::from(!starts.is_empty()), starts.len()), starts))
+        Value::positions(Shape::matrix(usize::from(!starts.is_empty()), starts.len()), starts)
     })?)
 }
 
@@ -166,13 +168,15 @@ fn trim(call: &mut Call, trimmed: fn(&str) -> &str) -> Returns {
 
 fn recase(value: &Value, convert: fn(char) -> Vec<char>) -> Result<Value> {
     let code = |code: f64| if let [only] = convert(Value::character(code))[..] { u32::from(only).into() } else { code };
-    each_text(value, &|text| Ok(if text.is_char() { text.like(text.reals()?.map(|&x| code(x))) } else { text.clone() }))
+    each_text(value, &|text| {
+        Ok(if text.is_char() { text.like(text.reals()?.map(|&x| code(x))?) } else { text.clone() })
+    })
 }
 
 fn classify(call: &mut Call, test: fn(char) -> bool) -> Returns {
     let value = &call.args[0];
     one(if value.is_char() {
-        value.reals()?.map(|&code| test(Value::character(code)))
+        value.reals()?.map(|&code| test(Value::character(code)))?
     } else {
         Array::filled(value.shape(), false)?
     })
@@ -213,8 +217,8 @@ fn strjoin(call: &mut Call) -> Returns {
 fn str2double(call: &mut Call) -> Returns {
     let read = |text: Option<String>| text.and_then(|text| number(&text)).unwrap_or(f64::NAN.into());
     one(match &call.args[0] {
-        Value::Cell(cells) => cells.map(|cell| read(cell.as_text())),
-        rows if rows.is_char() => rows.strings()?.map(|row| read(Some(row.clone()))),
+        Value::Cell(cells) => cells.map(|cell| read(cell.as_text()))?,
+        rows if rows.is_char() => rows.strings()?.map(|row| read(Some(row.clone())))?,
         _ => Array::scalar(read(None)),
     })
 }

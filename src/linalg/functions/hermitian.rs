@@ -33,7 +33,7 @@ pub fn noise_levels(a: &Matrix, values: &[f64], vectors: &Matrix) -> Result<Vec<
     // as rounding, together with a barely negative value, is itself the rounding of an earlier step.
     let is_inherited = values[0] >= -overall && sizes.iter().any(|&size| size <= overall);
     let inherited = if is_inherited { -8.0 * values[0] } else { 0.0 };
-    let moduli = |x: &Matrix| x.to_array::<c64>().map(|x| x.map(|z| z.modulus()));
+    let moduli = |x: &Matrix| x.to_array::<c64>()?.map(|z| z.modulus());
     let weights = moduli(vectors)?;
     let met = multiply_arrays(&moduli(a)?, &weights)?;
     Ok((0..n).map(|k| (relative_noise(n) * dot(weights.col(k), met.col(k))).max(inherited).min(overall)).collect())

@@ -105,7 +105,7 @@ impl Function {
         if nilpotent > n as f64 * rounding {
             let what = if self == ROOT { "may have no square root" } else { "this function of it does not exist" };
             let doubt = self::doubt(&format!("the matrix is singular and defective, and {what}"));
-            return Ok(Checked { value: Array::filled(a.shape().into_owned(), f64::NAN)?.into(), doubt });
+            return Ok(Checked { value: Array::filled(a.shape().into(), f64::NAN)?.into(), doubt });
         }
         let image = self.of_triangular(&form.t, rank, rounding)?;
         let image = multiply_dense(&multiply_arrays(&form.q, &image)?, Form::Plain, &form.q, Form::Adjoint)?;

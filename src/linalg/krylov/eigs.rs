@@ -5,6 +5,7 @@ use super::cost;
 use super::operator::{Rows, Symmetry, in_cheapest_storage};
 use super::pencil::{Effort, Mode, Pencil};
 use super::target::{Levels, Request, Target};
+use crate::linalg::TryIntoOwned;
 use crate::linalg::norm::one_norm;
 use crate::linalg::phase::normalize;
 use crate::linalg::product::{self, Factor, Form};
@@ -73,7 +74,7 @@ fn reject_misfits(found: &mut Levels, a: &Matrix, b: Option<&Matrix>, request: &
     let (a_size, b_size, mut fits) = (one_norm(a), b.map_or(1.0, one_norm), Vec::new());
     for level in &found.levels {
         let x = Matrix::from(Array::column(level.vector.clone())).narrowed();
-        let times = |matrix| Ok(product::multiply(matrix, &x)?.dense()?.into_complex().into_owned().into_data());
+        let times = |matrix| Ok(product::multiply(matrix, &x)?.dense()?.into_complex()?.try_into_owned()?.into_data());
         let mut residual = times(a)?;
         add_multiple(&mut residual, -level.value, &b.map_or_else(|| Ok(level.vector.clone()), times)?);
         let size = (a_size + level.value.modulus() * b_size) * length(&level.vector);
@@ -195,7 +196,7 @@ pub fn with_real_symmetry(mut found: Levels, scale: f64, request: &Request) -> L
 pub fn largest_singular_value(a: &Matrix) -> Result<f64> {
     if a.rows().min(a.cols()) > tuning::ITERATED_NORM_ABOVE && a.is_mostly_zeros() {
         let factor = unit_scale(one_norm(a));
-        let scaled: Matrix = on_compressed!(a.compressed()?, s => s.map(|&x| x * factor).into());
+        let scaled: Matrix = on_compressed!(a.compressed()?, s => s.map(|&x| x * factor)?.into());
         let gram = product::multiply(Factor { form: Form::Adjoint, ..(&scaled).into() }, &scaled)?;
         let target = Target::HIGHEST;
         let request = Request { count: 1, target, tolerance: 1e-13, restarts: None, width: 0, start: None };

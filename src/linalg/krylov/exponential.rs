@@ -150,7 +150,7 @@ impl<T: Scalar> Flow<'_, T> {
     /// Hands over the states of one or more times.
     fn deliver(&self, states: &Matrix, first: usize, put: &mut Output<T>) -> Result<()> {
         let (cols, states) =
-            (self.start.cols(), on_dense!(states.dense()?, x => x.map(|z| T::from_complex(z.widened()))));
+            (self.start.cols(), on_dense!(states.dense()?, x => x.map(|z| T::from_complex(z.widened()))?));
         (0..states.cols()).for_each(|col| put(first + col / cols, col % cols, states.col(col)));
         Ok(())
     }

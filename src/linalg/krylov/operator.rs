@@ -1,5 +1,6 @@
 //! Products of a matrix with a vector, row by row so that threads can share them.
 
+use crate::linalg::TryIntoOwned;
 use crate::linalg::vector::dot;
 use crate::linalg::{Csc, Matrix, Result, Scalar, c64, on_compressed, threads, tuning};
 use std::borrow::Cow;
@@ -117,5 +118,5 @@ pub fn in_cheapest_storage(a: &Matrix) -> Result<Cow<'_, Matrix>> {
     if a.is_compressed() || !a.is_mostly_zeros() {
         return Ok(Cow::Borrowed(a));
     }
-    Ok(Cow::Owned(on_compressed!(a.compressed()?, s => s.into_owned().into())))
+    Ok(Cow::Owned(on_compressed!(a.compressed()?, s => s.try_into_owned()?.into())))
 }

@@ -78,7 +78,7 @@ impl<T: Scalar> Ritz<T> {
                 let best = (place..m).min_by(|&i, &k| rank(i).total_cmp(&rank(k))).unwrap_or(place);
                 (place..best).rev().for_each(|k| schur.swap(k));
             }
-            (schur.q.map(|&z| T::from_complex(z)), schur.t.map(|&z| T::from_complex(z)))
+            (schur.q.map(|&z| T::from_complex(z))?, schur.t.map(|&z| T::from_complex(z))?)
         };
         let values = (0..m).map(|k| t[(k, k)].widened()).collect();
         let residuals = (0..m).map(|k| h[(m, m - 1)] * q[(m - 1, k)]).collect();

@@ -135,7 +135,7 @@ impl<T: Scalar> Pencil<'_, T> {
             return on_compressed!(a.compressed()?, x => on_compressed!(b.compressed()?,
                 y => Ok(x.zip_with(&y, |x, y| T::from_complex(x.widened() * sign - shift * y.widened()))?.into())));
         }
-        let mut sum = Array::generate(a.shape().into_owned(), |k| T::from_complex(a.element(k) * sign))?;
+        let mut sum = Array::generate(a.shape().into(), |k| T::from_complex(a.element(k) * sign))?;
         b.for_each_nonzero(|row, col, z| sum[(row, col)] -= T::from_complex(shift * z));
         Ok(sum.into())
     }

@@ -12,7 +12,7 @@ pub fn multiply(a: Factor, b: Factor) -> Result<Matrix> {
         (Dense::Real(x), Dense::Real(y)) => multiply_dense(&x, a.form, &y, b.form)?.into(),
         (Dense::Complex(x), Dense::Complex(y)) => multiply_dense(&x, a.form, &y, b.form)?.into(),
         (Dense::Complex(x), Dense::Real(y)) => {
-            let x = if a.form == Form::Plain { x } else { Cow::Owned(x.adjoint()) };
+            let x = if a.form == Form::Plain { x } else { Cow::Owned(x.adjoint()?) };
             // A complex column is a real one of twice the length.
             let mut product = Array::<c64>::zeros(Shape::matrix(rows, cols))?;
             let left = MatRef::from_column_major_slice(bytemuck::cast_slice(x.data()), 2 * rows, x.cols());
@@ -22,7 +22,7 @@ pub fn multiply(a: Factor, b: Factor) -> Result<Matrix> {
             product.into()
         }
         (Dense::Real(x), Dense::Complex(y)) => {
-            let right = if b.form == Form::Plain { side_by_side(&y)? } else { side_by_side(&y.adjoint())? };
+            let right = if b.form == Form::Plain { side_by_side(&y)? } else { side_by_side(&y.adjoint()?)? };
             from_side_by_side(&multiply_dense(&x, a.form, &right, Form::Plain)?)?.into()
         }
     })

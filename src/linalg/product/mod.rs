@@ -8,6 +8,7 @@ mod small;
 pub use dense::{from_side_by_side, multiply_arrays, multiply_dense, multiply_into, side_by_side};
 pub use kron::kron;
 
+use crate::linalg::TryIntoOwned;
 use crate::linalg::{Matrix, Result, on_compressed, on_dense, on_matrix, tuning};
 use std::borrow::Cow;
 
@@ -55,10 +56,12 @@ impl<'a> Factor<'a> {
     fn restored(self, other: &Matrix, reuse: usize) -> Result<Option<Matrix>> {
         if self.matrix.is_compressed() {
             let zeros_matter = self.zeros == Zeros::Numeric && !other.is_finite();
-            return zeros_matter.then(|| self.matrix.clone().into_dense()).transpose();
+            return zeros_matter
+                .then(|| Ok(on_dense!(self.matrix.dense()?, a => a.try_into_owned()?.into())))
+                .transpose();
         }
         if reuse >= tuning::COMPRESS_FACTOR_FROM_USES && self.matrix.is_mostly_zeros() && other.is_finite() {
-            return Ok(Some(on_compressed!(self.matrix.compressed()?, s => s.into_owned().into())));
+            return Ok(Some(on_compressed!(self.matrix.compressed()?, s => s.try_into_owned()?.into())));
         }
         Ok(None)
     }
@@ -114,5 +117,5 @@ pub fn integer_power(a: &Matrix, exponent: u64, zeros: Zeros) -> Result<Matrix> 
             power = Cow::Owned(times(&power, a)?);
         }
     }
-    Ok(power.into_owned())
+    power.try_into_owned()
 }

@@ -34,9 +34,16 @@ fn in_forms<A: Times<B>, B: Scalar>(
         (Form::Plain, Form::Plain) if is_searched => by_entries(a, b).or_else(|| is_small.then(|| product(a, b))),
         _ if !is_small => None,
         (Form::Plain, Form::Plain) => Some(product(a, b)),
-        (Form::Plain, Form::Adjoint) => in_forms(a, a_form, &b.adjoint(), Form::Plain),
-        (Form::Adjoint, _) => in_forms(&a.adjoint(), Form::Plain, b, b_form),
+        (Form::Plain, Form::Adjoint) => in_forms(a, a_form, &adjoint(b), Form::Plain),
+        (Form::Adjoint, _) => in_forms(&adjoint(a), Form::Plain, b, b_form),
     }
+}
+
+/// A small one needs none of the checks of [`Array::adjoint`].
+fn adjoint<T: Scalar>(a: &Array<T>) -> Array<T> {
+    let mut data = Vec::with_capacity(a.data().len());
+    (0..a.rows()).for_each(|row| data.extend((0..a.cols()).map(|col| a[(row, col)].conjugated())));
+    Array::new(Shape::matrix(a.cols(), a.rows()), data)
 }
 
 /// Reading the matrix is all the cost, so each thread takes a band of rows.

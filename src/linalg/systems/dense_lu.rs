@@ -115,6 +115,6 @@ pub fn solve_tiny<T: Scalar>(a: &Matrix, b: &Matrix) -> Option<Array<T>> {
             solve_by_columns(lu, Half::Lower, Diagonal::Ones, &mut x[col * n..]);
             solve_by_columns(lu, Half::Upper, Diagonal::Stored, &mut x[col * n..]);
         }
-        Array::new(b.shape().into_owned(), x)
+        Array::new(b.shape().into(), x)
     })
 }

@@ -20,6 +20,7 @@ pub use qr::{Pivoting, Qr};
 pub use solver::RecentFactors;
 pub use svd::{Extent, Svd, singular_values};
 
+use crate::linalg::TryIntoOwned;
 use crate::linalg::permutation::Pattern;
 use crate::linalg::{Array, Band, Blocks, Checked, Dense, Doubt, Form, Matrix, Result, Scalar, Shape, c64};
 use crate::linalg::{on_compressed, on_dense, product, split, symmetry, tuning};
@@ -59,15 +60,14 @@ pub fn solve(a: &Matrix, b: &Matrix, recent: &mut RecentFactors) -> Result<Check
 pub fn least_squares(a: &Matrix, b: &Matrix) -> Result<Checked<(Matrix, usize)>> {
     a.require_decomposable()?;
     match (a.dense()?, b.dense()?) {
-        (Dense::Real(a), Dense::Real(b)) => qr::least_squares(a.into_owned(), b.into_owned()),
-        (a, b) => qr::least_squares(a.into_complex().into_owned(), b.into_complex().into_owned()),
+        (Dense::Real(a), Dense::Real(b)) => qr::least_squares(a.try_into_owned()?, b.try_into_owned()?),
+        (a, b) => qr::least_squares(a.into_complex()?.try_into_owned()?, b.into_complex()?.try_into_owned()?),
     }
 }
 
 /// The inverse of a square matrix; all Inf if it is exactly singular.
 pub fn inverse(a: &Matrix) -> Result<Checked<Matrix>> {
-    let singular =
-        || Ok(Checked { value: Array::filled(a.shape().into_owned(), f64::INFINITY)?.into(), doubt: SINGULAR });
+    let singular = || Ok(Checked { value: Array::filled(a.shape().into(), f64::INFINITY)?.into(), doubt: SINGULAR });
     if a.rows() < tuning::STRUCTURE_FROM {
         return inverse_of_block(a)?.map_or_else(singular, Ok);
     }

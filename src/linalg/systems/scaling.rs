@@ -41,7 +41,7 @@ impl Scaling {
     }
 
     pub fn dense<T: Scalar>(&self, a: &Matrix) -> Result<Array<T>> {
-        let mut scaled = Array::zeros(a.shape().into_owned())?;
+        let mut scaled = Array::zeros(a.shape().into())?;
         a.for_each_nonzero(|row, col, z| scaled[(row, col)] = self.entry(row, col, z));
         Ok(scaled)
     }

@@ -2,6 +2,7 @@
 
 use super::factors::Factors;
 use super::method::Need;
+use crate::linalg::TryIntoOwned;
 use crate::linalg::product::{Form, from_side_by_side, side_by_side};
 use crate::linalg::{Array, Dense, Doubt, Matrix, Result, Scalar, c64, tuning};
 use std::rc::Rc;
@@ -57,9 +58,9 @@ impl Solver {
             x
         }
         Ok(match (&self.factors, b.dense()?) {
-            (Kind::Real(factors), Dense::Real(b)) => solved(factors, b.into_owned()).into(),
+            (Kind::Real(factors), Dense::Real(b)) => solved(factors, b.try_into_owned()?).into(),
             (Kind::Real(factors), Dense::Complex(b)) => from_side_by_side(&solved(factors, side_by_side(&b)?))?.into(),
-            (Kind::Complex(factors), b) => solved(factors, b.into_complex().into_owned()).into(),
+            (Kind::Complex(factors), b) => solved(factors, b.into_complex()?.try_into_owned()?).into(),
         })
     }
 

@@ -41,13 +41,13 @@ impl<'a> Typed<'a> {
     }
 
     /// The operand with each element converted; `from_complex` must keep zero.
-    fn convert<T: Scalar>(self, from_complex: fn(c64) -> T) -> Operand<'a, T> {
-        fn convert<'a, A: Scalar, T: Scalar>(operand: Operand<A>, f: fn(c64) -> T) -> Operand<'a, T> {
-            match operand {
+    fn convert<T: Scalar>(self, from_complex: fn(c64) -> T) -> Result<Operand<'a, T>> {
+        fn convert<'a, A: Scalar, T: Scalar>(operand: Operand<A>, f: fn(c64) -> T) -> Result<Operand<'a, T>> {
+            Ok(match operand {
                 Operand::Scalar(x) => Operand::Scalar(f(x.widened())),
-                Operand::Dense(a) => Operand::Dense(Cow::Owned(a.map(|x| f(x.widened())))),
-                Operand::Compressed(s) => Operand::Compressed(Cow::Owned(s.map(|x| f(x.widened())))),
-            }
+                Operand::Dense(a) => Operand::Dense(Cow::Owned(a.map(|x| f(x.widened()))?)),
+                Operand::Compressed(s) => Operand::Compressed(Cow::Owned(s.map(|x| f(x.widened()))?)),
+            })
         }
         match self {
             Self::Real(operand) => convert(operand, from_complex),
@@ -55,12 +55,12 @@ impl<'a> Typed<'a> {
         }
     }
 
-    fn real_part(self) -> Operand<'a, f64> {
-        if let Self::Real(operand) = self { operand } else { self.convert(|z| z.re) }
+    fn real_part(self) -> Result<Operand<'a, f64>> {
+        if let Self::Real(operand) = self { Ok(operand) } else { self.convert(|z| z.re) }
     }
 
-    fn widened(self) -> Operand<'a, c64> {
-        if let Self::Complex(operand) = self { operand } else { self.convert(|z| z) }
+    fn widened(self) -> Result<Operand<'a, c64>> {
+        if let Self::Complex(operand) = self { Ok(operand) } else { self.convert(|z| z) }
     }
 }
 
@@ -86,7 +86,7 @@ impl<'a, T: Scalar> Operand<'a, T> {
 
     fn map_runs<U: Scalar>(self, keeps_zero: bool, f: &dyn Fn(Cow<[T]>) -> Vec<U>) -> Result<Matrix> {
         Ok(match self {
-            Self::Compressed(s) if keeps_zero => s.with_values(f(s.values().into())).into(),
+            Self::Compressed(s) if keeps_zero => s.with_values(f(s.values().into()))?.into(),
             _ => match self.into_dense()? {
                 Cow::Owned(a) => Array::new(a.shape().clone(), f(a.into_data().into())).into(),
                 Cow::Borrowed(a) => {
@@ -231,14 +231,14 @@ pub fn zip_real<U: Scalar>(
 ) -> Result<Value> {
     let sparsity = a.sparsity().max(b.sparsity());
     let (x, y) = operands(&mut a, &mut b)?;
-    Ok(Value::numeric(x.real_part().zip(y.real_part(), f)?, class, sparsity))
+    Ok(Value::numeric(x.real_part()?.zip(y.real_part()?, f)?, class, sparsity))
 }
 
 /// `f` on two broadcast operands, as complex numbers. The result is sparse if either is.
 pub fn zip_complex(mut a: Value, mut b: Value, class: Class, f: &dyn Fn(c64, c64) -> c64) -> Result<Value> {
     let sparsity = a.sparsity().max(b.sparsity());
     let (x, y) = operands(&mut a, &mut b)?;
-    Ok(Value::numeric(x.widened().zip(y.widened(), f)?, class, sparsity))
+    Ok(Value::numeric(x.widened()?.zip(y.widened()?, f)?, class, sparsity))
 }
 
 /// One function on real elements and another on complex ones. The result is sparse if the operand is.

@@ -152,14 +152,14 @@ pub fn join_texts(a: &Value, b: &Value) -> Result<Value> {
     let texts = |value: &Value| match value {
         Value::Bool(truth) => Ok(Array::scalar(truth.to_string())),
         _ if value.is_char() || value.class().is_none() => value.strings(),
-        _ => Ok(value.complexes()?.map(|&z| display::brief(z))),
+        _ => Ok(value.complexes()?.map(|&z| display::brief(z))?),
     };
     let (a, b) = (texts(a).map_err(|error| error.blame(0))?, texts(b).map_err(|error| error.blame(1))?);
     let joined = |x: &str, y: &str| Value::text(&[x, y].concat(), Class::DoubleQuoted);
     Ok(match (a.data(), b.data()) {
         ([x], [y]) => joined(x, y),
-        ([x], _) => b.map(|y| joined(x, y)).into(),
-        (_, [y]) => a.map(|x| joined(x, y)).into(),
+        ([x], _) => b.map(|y| joined(x, y))?.into(),
+        (_, [y]) => a.map(|x| joined(x, y))?.into(),
         _ => bail!("cannot join {} texts with {}", a.shape(), b.shape()),
     })
 }
@@ -177,8 +177,8 @@ pub fn unary(op: UnaryOp, value: Value) -> Result<Value> {
         _ if !value.shape().is_matrix() => {
             return Err(error!("cannot transpose {}", value.describe()).with_help("use permute or squeeze").blame(0));
         }
-        (_, Value::Cell(cells)) => cells.transposed_with(Value::clone).into(),
-        (_, Value::Struct(records)) => records.with_elements(records.elements().transposed_with(Vec::clone)).into(),
+        (_, Value::Cell(cells)) => cells.transposed_with(Value::clone)?.into(),
+        (_, Value::Struct(records)) => records.with_elements(records.elements().transposed_with(Vec::clone)?).into(),
         (UnaryOp::Adjoint, Value::Array(array)) => value.like(array.matrix().adjoint()?),
         (UnaryOp::Transpose, Value::Array(array)) => value.like(array.matrix().transposed()?),
     })

@@ -91,7 +91,7 @@ fn sample_row(problem: &Problem, runtime: &mut dyn Runtime, outer: &[c64], point
         })
         .blame(0));
     }
-    Ok(Samples { values: values.complexes()?.into_owned().into_data(), masses: Vec::new() })
+    Ok(Samples { values: values.complexes()?.try_into_owned()?.into_data(), masses: Vec::new() })
 }
 
 fn integral(call: &mut Call) -> Returns {
@@ -129,8 +129,8 @@ fn integral(call: &mut Call) -> Returns {
     };
     let sums = Array::new(shape.unwrap_or(Shape::matrix(1, 1)), sums);
     many([
-        sums.map(|sum| if sum.value.re.is_finite() { sum.value } else { sum.value.re.into() }).into(),
-        sums.map(|sum| sum.error).into(),
+        sums.map(|sum| if sum.value.re.is_finite() { sum.value } else { sum.value.re.into() })?.into(),
+        sums.map(|sum| sum.error)?.into(),
     ])
 }
 

@@ -131,6 +131,6 @@ fn legendre(call: &mut Call) -> Returns {
 
 fn ellipke(call: &mut Call) -> Returns {
     let m = take_checked(call, 0, "real numbers up to 1", |m| m <= 1.0 || m.is_nan())?;
-    let both = m.reals()?.map(|&m| real::complete_elliptic(m));
-    many([both.map(|pair| pair.0).into(), both.map(|pair| pair.1).into()])
+    let both = m.reals()?.map(|&m| real::complete_elliptic(m))?;
+    many([both.map(|pair| pair.0)?.into(), both.map(|pair| pair.1)?.into()])
 }

@@ -159,5 +159,5 @@ impl<'a> Element<'a> {
 
 /// A name, up to the zeros that fill its place.
 pub fn name_in(bytes: &[u8]) -> String {
-    String::from_utf8_lossy(bytes.split(|&byte| byte == 0).next().unwrap_or_default()).into_owned()
+    String::from_utf8_lossy(bytes.split(|&byte| byte == 0).next().unwrap_or_default()).into()
 }

@@ -137,7 +137,7 @@ impl Reader<'_> {
         };
         let real = Array::new(heading.shape.clone(), part()?);
         let mut matrix: Matrix = match heading.class() {
-            Class::Logical => real.map(|&x| f64::from(x != 0.0)).into(),
+            Class::Logical => real.map(|&x| f64::from(x != 0.0))?.into(),
             _ if heading.has(flag::COMPLEX) => {
                 let imaginary = part()?;
                 Array::generate(heading.shape.clone(), |k| c64::new(real.data()[k], imaginary[k]))?.into()

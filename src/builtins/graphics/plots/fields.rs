@@ -127,8 +127,8 @@ fn surface(call: &mut Call, sheet: Sheet) -> Returns {
             SOLID_WITH_GRID
         }
         Sheet::Level => {
-            plot.c = plot.z.clone();
-            plot.z = plot.z.map(|_| 0.0);
+            let level = Array::zeros(plot.z.shape().clone())?;
+            plot.c = std::mem::replace(&mut plot.z, level);
             BOXED
         }
     };

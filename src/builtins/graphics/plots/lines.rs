@@ -72,7 +72,7 @@ fn lines(call: &mut Call, space: Space, entry: Entry) -> Returns {
                     arguments.next += 1;
                     let parts: [fn(&c64) -> f64; 2] =
                         if space == Space::Polar { [|z| z.arg(), |z| z.norm()] } else { [|z| z.re, |z| z.im] };
-                    parts.map(|part| Data { values: z.map(part), position }).into()
+                    parts.iter().map(|part| Ok(Data { values: z.map(part)?, position })).collect::<Result<_>>()?
                 }
                 None => [arguments.data(call)?].into_iter().chain(arguments.all_data(call, dimensions - 1)?).collect(),
             };

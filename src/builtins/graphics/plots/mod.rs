@@ -143,7 +143,7 @@ fn series(call: &Call, data: &[&Data]) -> Result<Vec<Vec<Array<f64>>>> {
         };
         data.iter().map(|data| Array::row(part(data))).collect()
     };
-    crate::linalg::memory::check::<Plot>(&Shape::matrix(length, count), count)?;
+    memory::check::<Plot>(&Shape::matrix(length, count), count)?;
     Ok((0..count).map(line).collect())
 }
 

@@ -38,7 +38,7 @@ impl BinProperty {
     }
 
     pub fn store(self, binning: &mut Binning, value: &Value) -> Result<()> {
-        let numbers = || value.reals().map(|numbers| numbers.into_owned());
+        let numbers = || -> Result<_> { Ok(value.reals()?.try_into_owned()?) };
         let word = || if value.is_blank() { Ok(None) } else { value.string().map(Some) };
         match self {
             Self::Data => binning.data = numbers()?,
@@ -132,6 +132,6 @@ impl Bins {
             }
         }
         let results = call.runtime.call(&"histcounts".into(), args, 2)?;
-        Ok(Self { edges: results[1].reals()?.into_owned(), heights: results[0].reals()?.into_owned() })
+        Ok(Self { edges: results[1].reals()?.try_into_owned()?, heights: results[0].reals()?.try_into_owned()? })
     }
 }

@@ -211,7 +211,7 @@ impl Convert for Array<f64> {
         if value.is_char() && !value.is_empty() {
             bail!("expected numbers, but this is text");
         }
-        if value.is_empty() { Ok(Array::default()) } else { Ok(value.reals()?.into_owned()) }
+        if value.is_empty() { Ok(Array::default()) } else { Ok(value.reals()?.try_into_owned()?) }
     }
 }
 
@@ -230,7 +230,7 @@ impl Convert for Vec<f64> {
 /// Texts, from a cell array, the rows of a character array, or numbers.
 impl Convert for Vec<String> {
     fn show(&self) -> Value {
-        Array::column(self.clone()).into()
+        Array::<Value>::column(self.iter().map(|text| text.as_str().into()).collect()).into()
     }
 
     fn parse(value: &Value) -> Result<Self> {

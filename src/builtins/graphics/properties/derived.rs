@@ -181,7 +181,7 @@ pub fn rulers(figure: &mut Figure, object: Object) -> Value {
 }
 
 pub fn legend_texts(figure: &mut Figure, object: Object) -> Value {
-    Array::row(object.axes(figure).legend_entries().into_iter().map(|(_, text)| text).collect()).into()
+    Array::<Value>::row(object.axes(figure).legend_entries().into_iter().map(|(_, text)| text.into()).collect()).into()
 }
 
 pub fn set_legend_texts(figure: &mut Figure, object: Object, value: &Value) -> Result<()> {

@@ -48,7 +48,7 @@ impl Pair {
         let noise = 4.0 * n as f64 * f64::EPSILON * symmetry::size(&self.b);
         let lost = overlap.values.partition_point(|value| value.re <= noise);
         let basis = overlap.right.unwrap_or_default().to_array::<c64>()?;
-        let null = basis.columns(0..lost);
+        let null = basis.columns(0..lost)?;
         let leak = symmetry::size(&multiply(&self.a, &Matrix::from(null.clone()))?);
         if overlap.values[0].re < -noise || leak > 1e-4 * symmetry::size(&self.a) {
             return Ok(None);
@@ -82,7 +82,7 @@ fn by_cholesky<T: Scalar>(a: &Matrix, b: &Matrix, wanted: Wanted) -> Result<Opti
     let Some(root) = Cholesky::of_lower_half(b.to_array()?).filter(is_regular) else { return Ok(None) };
     let mut reduced = a.to_array::<T>()?;
     root.lower.solve(reduced.data_mut(), Form::Plain);
-    reduced = reduced.adjoint();
+    reduced = reduced.adjoint()?;
     root.lower.solve(reduced.data_mut(), Form::Plain);
     make_hermitian(&mut reduced);
     let mut found = eigen(&Matrix::from(reduced).narrowed(), wanted)?;

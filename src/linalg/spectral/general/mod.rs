@@ -49,7 +49,7 @@ impl Found {
     fn new<T: Scalar>(form: Schur<T>, values: &[c64], shifts: Shifts, wanted: Wanted) -> Result<Self> {
         let mut found = Self { values: values.to_vec(), right: None, left: None };
         if wanted != Wanted::Values {
-            let form = form.into_complex();
+            let form = form.into_complex()?;
             found.right = Some(vectors::from_schur(&form, shifts, Side::Right)?);
             found.left =
                 (wanted == Wanted::Both).then(|| vectors::from_schur(&form, shifts, Side::Left)).transpose()?;

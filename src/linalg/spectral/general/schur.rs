@@ -50,9 +50,9 @@ impl<T: Scalar> Schur<T> {
     }
 
     /// The triangular form. Real values stay exactly real, and pairs exactly conjugate.
-    pub fn into_complex(self) -> Schur<c64> {
+    pub fn into_complex(self) -> Result<Schur<c64>> {
         let values = self.values();
-        let (mut q, mut t) = (self.q.map(|z| z.widened()), self.t.map(|z| z.widened()));
+        let (mut q, mut t) = (self.q.map(|z| z.widened())?, self.t.map(|z| z.widened())?);
         for k in 1..t.rows() {
             if t[(k, k - 1)].is_nonzero() {
                 let vector = [t[(k - 1, k)], c64::new(0.0, values[k - 1].im)];
@@ -60,7 +60,7 @@ impl<T: Scalar> Schur<T> {
                 (t[(k - 1, k - 1)], t[(k, k)], t[(k, k - 1)]) = (values[k - 1], values[k], c64::default());
             }
         }
-        Schur { q, t }
+        Ok(Schur { q, t })
     }
 }
 
@@ -76,7 +76,7 @@ impl Schur<c64> {
 
 pub fn complex_schur(a: &Matrix) -> Result<Schur<c64>> {
     a.require_decomposable()?;
-    if a.is_complex() { Schur::checked(a) } else { Ok(Schur::<f64>::checked(a)?.into_complex()) }
+    if a.is_complex() { Schur::checked(a) } else { Schur::<f64>::checked(a)?.into_complex() }
 }
 
 /// `(Q, T)` of a finite matrix, both real if it is.

@@ -22,7 +22,7 @@ pub fn refine<T: Scalar>(a: &Array<T>, values: &mut [f64], vectors: &mut Array<T
     for _ in 0..MOST_LEVELS {
         sort_pairs(values, vectors, f64::abs);
         let Some(count) = count_small(&values[..open]) else { break };
-        let mut small = vectors.columns(0..count);
+        let mut small = vectors.columns(0..count)?;
         let mut restricted = decouple(a, values, vectors, &mut small)?;
         let size = largest(restricted.data().iter().map(|&z| magnitude(z)));
         if size <= rounding(a, &small) {
@@ -55,7 +55,7 @@ fn decouple<T: Scalar>(a: &Array<T>, values: &[f64], vectors: &mut Array<T>, sma
     let mut image = multiply_arrays(a, small)?;
     let mut last_residual = f64::INFINITY;
     for _ in 0..MOST_PASSES {
-        let large = vectors.columns(count..n);
+        let large = vectors.columns(count..n)?;
         let coupling = multiply_dense(&large, Form::Adjoint, &image, Form::Plain)?;
         let angle = |i: usize, k: usize| coupling[(i, k)] / (values[count + i] - values[k]);
         let trusted = |angle: T| if magnitude(angle) <= LARGEST_ANGLE { angle } else { T::default() };
