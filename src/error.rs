@@ -1,6 +1,7 @@
 //! Errors and warnings: what went wrong, where, and what to try.
 
 use crate::linalg::{Doubt, LinalgError};
+use crate::printable;
 use crate::syntax::{Source, Span, SyntaxError};
 use miette::{LabeledSpan, MietteError, MietteSpanContents, SourceCode, SourceSpan, SpanContents};
 use std::fmt;
@@ -72,9 +73,9 @@ struct Place {
     labels: Vec<(Span, String)>,
 }
 
-/// Makes an [`Error`] from a format string.
+/// Makes an [`Error`] from a format string. What it quotes may come from a file, and a script may print the message.
 macro_rules! error {
-    ($($format:tt)*) => { $crate::error::Error::new(format!($($format)*)) };
+    ($($format:tt)*) => { $crate::error::Error::new($crate::printable::line(&format!($($format)*))) };
 }
 
 /// Returns an [`Error`] made from a format string.
@@ -115,7 +116,7 @@ impl Error {
         self.0.kind
     }
 
-    /// The message, without its place.
+    /// The message, without its place. A script's own may hold control characters, which `Display` replaces.
     pub fn message(&self) -> &str {
         &self.0.message
     }
@@ -141,7 +142,7 @@ impl Error {
 
     pub(crate) fn syntax(error: SyntaxError, source: &Arc<Source>) -> Self {
         let kind = if error.incomplete { ErrorKind::Incomplete } else { ErrorKind::Script };
-        let mut result = Self::new(error.message).with_kind(kind).labelled(source, error.labels);
+        let mut result = Self::new(printable::lines(&error.message)).with_kind(kind).labelled(source, error.labels);
         result.0.help = error.help;
         result
     }
@@ -204,13 +205,13 @@ impl Location {
 
 impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}:{}:{}", self.file, self.line, self.column)
+        write!(f, "{}:{}:{}", printable::line(&self.file), self.line, self.column)
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.0.message)
+        f.write_str(&printable::lines(&self.0.message))
     }
 }
 
@@ -246,7 +247,7 @@ impl miette::Diagnostic for Error {
     }
 
     fn help(&self) -> Option<Box<dyn fmt::Display + '_>> {
-        Some(Box::new(self.0.help.as_ref().filter(|help| !help.is_empty())?))
+        Some(Box::new(printable::lines(self.0.help.as_ref().filter(|help| !help.is_empty())?)))
     }
 
     fn source_code(&self) -> Option<&dyn SourceCode> {
@@ -255,7 +256,7 @@ impl miette::Diagnostic for Error {
 
     fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
         Some(Box::new(self.0.place.as_ref()?.labels.iter().enumerate().map(|(k, (span, text))| {
-            let text = (!text.is_empty()).then(|| text.clone());
+            let text = (!text.is_empty()).then(|| printable::line(text));
             let label = if k == 0 { LabeledSpan::new_primary_with_span } else { LabeledSpan::new_with_span };
             label(text, span.range())
         })))
@@ -272,7 +273,7 @@ impl SourceCode for Place {
         let found = self.source.text.read_span(span, before, after)?;
         // miette counts a column in bytes; people count characters.
         let column = self.source.line_and_column(Span::new(found.span().offset(), 0)).1 - 1;
-        let name = self.source.name.clone();
+        let name = printable::line(&self.source.name);
         Ok(Box::new(MietteSpanContents::new_named(
             name,
             found.data(),

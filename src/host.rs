@@ -14,6 +14,10 @@ pub trait Host: std::any::Any {
     /// Takes what the script prints. An error stops the script.
     fn write(&mut self, stream: Stream, text: &str) -> io::Result<()>;
 
+    /// Passes on any output that was held back: the script is about to write to a [stream](Files::stream) that may
+    /// lead to the same place.
+    fn flush_output(&mut self) {}
+
     /// Reports a warning.
     fn warn(&mut self, warning: &Error) {
         let place = warning.location().map(|location| format!("{location}: ")).unwrap_or_default();
@@ -148,6 +152,17 @@ pub trait Files {
     /// What is at a path, if anything.
     fn entry(&mut self, path: &Path) -> Option<Entry>;
 
+    /// As [`write`](Files::write), but into the file that is there, so a program that has it open sees the change.
+    fn overwrite(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
+        self.write(path, bytes)
+    }
+
+    /// A writer, if the path leads to no file of its own but to a pipe, a device or the process's own output.
+    /// Nothing is opened before the first write or flush.
+    fn stream(&mut self, _path: &Path) -> Option<Box<dyn Write>> {
+        None
+    }
+
     /// A path in full, from the root. By default a relative path starts in the process's current folder.
     fn full_path(&mut self, path: &Path) -> io::Result<PathBuf> {
         std::path::absolute(path)
@@ -168,52 +183,6 @@ pub enum Entry {
     Folder,
 }
 
-/// The machine's own files.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Disk;
-
-impl Files for Disk {
-    fn read(&mut self, path: &Path) -> io::Result<Vec<u8>> {
-        std::fs::read(path)
-    }
-
-    fn write(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
-        let old = match std::fs::metadata(path) {
-            Ok(old) if old.is_file() => old,
-            // There is nothing to keep whole, or it is a device.
-            _ => return std::fs::write(path, bytes),
-        };
-        // Opening for writing keeps the protection of a read-only file, which a rename would pass by.
-        std::fs::OpenOptions::new().write(true).open(path)?;
-        let target = std::fs::canonicalize(path)?;
-        let mut draft = tempfile::NamedTempFile::new_in(target.parent().unwrap_or(Path::new(".")))?;
-        draft.write_all(bytes)?;
-        draft.as_file().set_permissions(old.permissions())?;
-        draft.persist(target).map(drop).map_err(|failure| failure.error)
-    }
-
-    fn append(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
-        std::fs::OpenOptions::new().append(true).create(true).open(path)?.write_all(bytes)
-    }
-
-    fn remove(&mut self, path: &Path) -> io::Result<()> {
-        std::fs::remove_file(path)
-    }
-
-    fn list(&mut self, folder: &Path) -> io::Result<Vec<String>> {
-        let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
-        std::fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name().to_string_lossy().to_string())).collect()
-    }
-
-    fn create_folder(&mut self, path: &Path) -> io::Result<()> {
-        std::fs::create_dir_all(path)
-    }
-
-    fn entry(&mut self, path: &Path) -> Option<Entry> {
-        std::fs::metadata(path).ok().map(|found| if found.is_dir() { Entry::Folder } else { Entry::File })
-    }
-}
-
 /// A host that keeps what a script prints and warns of. It denies access to files unless it is given some.
 #[derive(Default)]
 pub struct Capture {
@@ -224,7 +193,7 @@ pub struct Capture {
 }
 
 impl Capture {
-    /// A host whose scripts may use `files`, such as [`Disk`].
+    /// A host whose scripts may use `files`, such as [`Disk`](crate::Disk).
     pub fn with_files(files: impl Files + 'static) -> Self {
         Self { files: Some(Box::new(files)), ..Self::default() }
     }

@@ -2,6 +2,7 @@
 #![warn(missing_docs)]
 
 mod builtins;
+mod disk;
 mod error;
 mod eval;
 mod figure;
@@ -10,6 +11,7 @@ mod interpreter;
 mod linalg;
 mod operator;
 pub mod outline;
+mod printable;
 #[cfg(feature = "render")]
 mod render;
 mod sorting;
@@ -17,10 +19,11 @@ mod spelling;
 mod syntax;
 mod value;
 
+pub use disk::Disk;
 pub use error::{Caller, Error, ErrorKind, Location, Result};
 pub use faer;
 pub use figure::{FONT_LICENSE, Figure};
-pub use host::{Capture, Disk, Entry, Files, Host, Interrupt, Progress, Stream, Terminal};
+pub use host::{Capture, Entry, Files, Host, Interrupt, Progress, Stream, Terminal};
 pub use interpreter::{Builtin, Ending, Interpreter, Variable, builtins};
 pub use linalg::c64;
 pub use linalg::threads::set_threads;

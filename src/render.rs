@@ -1,6 +1,7 @@
 //! Draws errors and warnings, with miette for the underlined source.
 
 use crate::error::{Caller, Error, ErrorKind};
+use crate::printable;
 use miette::{
     Diagnostic, GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteError, MietteSpanContents, SourceCode,
     SourceSpan, SpanContents,
@@ -33,8 +34,8 @@ impl Error {
     pub fn render(&self, colours: Colours, width: usize) -> String {
         let (severity, colour) =
             if self.kind() == ErrorKind::Warning { ("warning:", "1;33") } else { ("error:", "1;31") };
-        let mut text =
-            format!("{} {}\n", colours.paint(colour, severity), colours.paint("1", self.message().trim_end()));
+        let message = printable::lines(self.message().trim_end());
+        let mut text = format!("{} {}\n", colours.paint(colour, severity), colours.paint("1", &message));
         if let Some(excerpt) = Excerpt::of(self, width.clamp(40, 10_000) - 10) {
             let theme =
                 if colours == Colours::On { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
@@ -59,7 +60,7 @@ fn call_lines(calls: &[Caller]) -> Vec<String> {
     let runs: Vec<&[Caller]> = calls.chunk_by(|a, b| a.function == b.function && a.location == b.location).collect();
     let line = |run: &&[Caller]| {
         let times = if run.len() > 1 { format!(" ({} times)", run.len()) } else { String::new() };
-        format!("in {}, called at {}{times}", run[0].function, run[0].location)
+        format!("in {}, called at {}{times}", printable::line(&run[0].function), run[0].location)
     };
     if runs.len() <= 2 * KEPT + 1 {
         return runs.iter().map(line).collect();

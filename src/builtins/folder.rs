@@ -28,6 +28,15 @@ impl Files for InFolder<'_> {
         self.files.write(&path, bytes)
     }
 
+    fn overwrite(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
+        let path = self.path_to_change(path);
+        self.files.overwrite(&path, bytes)
+    }
+
+    fn stream(&mut self, path: &Path) -> Option<Box<dyn io::Write>> {
+        self.files.stream(&self.folder.join(path))
+    }
+
     fn append(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
         let path = self.path_to_change(path);
         self.files.append(&path, bytes)

@@ -49,7 +49,7 @@ mod prelude {
     pub use crate::error::Result;
     pub(crate) use crate::error::{bail, error};
     pub use crate::host::Files as _;
-    pub use crate::linalg::{Array, Dense, Matrix, Scalar, Shape, TryClone as _, TryIntoOwned as _, c64, memory};
+    pub use crate::linalg::{Array, Dense, Matrix, Scalar, Shape, TryClone as _, TryIntoOwned as _, c64, memory, stop};
     pub(crate) use crate::linalg::{on_dense, on_matrix};
     pub use crate::value::{Class, IntoValue as _, Sparsity, Value, Values};
 }

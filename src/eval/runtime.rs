@@ -102,7 +102,9 @@ impl Runtime for Evaluator {
         if self.is_first_at_site("") {
             let frame = self.user_frame();
             let place = Location::of(&frame.unit.source, frame.site);
-            drop(self.session.write(Stream::Diagnostics, &format!("note: {place}: {text}\n")));
+            drop(
+                self.session.write(Stream::Diagnostics, &format!("note: {place}: {}\n", crate::printable::line(text))),
+            );
         }
     }
 

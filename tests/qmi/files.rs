@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
-use qmi::{Capture, Entry, Files, Interpreter};
+use qmi::{Capture, Colours, Entry, Files, Interpreter};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::io::{self, ErrorKind};
@@ -78,6 +78,124 @@ fn mat_files_of_octave_and_of_the_first_release_load() {
     let code =
         "load a; fprintf('%g %s %d %d %d', scaled(4), quoted + 1, issparse(huge), isequal(huge, eye(3000)), astral(2))";
     assert_eq!(outcome("a.mat", &fixture("qmi.mat"), code), "8 text1 0 1 128512");
+}
+
+#[test]
+fn marks_handles_and_text_beyond_the_basic_plane_load_whole() {
+    let compare = "s = load('a'); names = {'row', 'grid', 'column', 'pages', 'ending', 'quoted', 'identity'};
+        for name = names, assert(isequal(eval(name{1}), s.(name{1})), name{1}); end
+        assert(isequal(mixed(1:2), s.mixed(1:2)) && ~issparse(s.identity));
+        fprintf('%s|', s.quoted + 2, s.mixed{2}(1).label + 3, class(s.failure), s.failure.identifier, s.failure.message);
+        fprintf('%g|', s.mixed{3}(0), s.mixed{4}(2), s.inner(5))";
+    let marked = String::from_utf8(fixture("marked.m")).unwrap();
+    for (old, saving) in [(fixture("qmi_utf32.mat"), ""), (Vec::new(), "save a"), (Vec::new(), "save a -v6")] {
+        let found = outcome("a.mat", &old, &format!("{marked}\n{saving}\n{compare}"));
+        assert_eq!(found, "𝜓 = 12|𝜓 = 13|MException|lab:late|no 😀|1|7|15|", "{saving}");
+    }
+}
+
+#[test]
+fn text_beyond_the_basic_plane_is_saved_as_utf16() {
+    let (mut qmi, mut memory) = with_files(&[]);
+    qmi.run("t = 'a😀'; save a t -v6").unwrap();
+    let bytes = memory.read(Path::new("a.mat")).unwrap();
+    let words: Vec<u32> = bytes[160..].as_chunks().0.iter().map(|word| u32::from_le_bytes(*word)).collect();
+    // The size, the name, and 8 bytes of type 17: three units and the zero that SciPy needs.
+    assert_eq!(words, [1, 3, 0x1_0001, 't'.into(), 17, 8, 0xd83d_0061, 0xde00]);
+}
+
+#[test]
+fn version_4_loads_in_either_byte_order() {
+    let code =
+        COMPARE_WITH_SAMPLE.replace("names = who; s = load('a.mat');", "s = load('a.dat'); names = fieldnames(s);");
+    for (name, count) in [("octave_v4.mat", "8"), ("scipy_v4.mat", "7"), ("big_endian_v4.mat", "7")] {
+        assert_eq!(outcome("a.dat", &fixture(name), &code), count, "{name}");
+    }
+    let bytes = fixture("scipy_v4.mat");
+    assert_eq!(outcome("a.mat", &bytes, "load a r*; who"), "real_matrix  rows");
+    assert_holds(&outcome("a.mat", &bytes[..bytes.len() - 1], "load a"), "damaged: it ends too early");
+    assert_holds(&outcome("a.mat", &bytes, "x = 1; save a x -append"), "it has version 4");
+}
+
+#[test]
+fn hdf5_files_are_known_whatever_their_text() {
+    let bytes = fixture("hdf5.mat");
+    let with_text = |text: &[u8]| [text, &bytes[text.len()..]].concat();
+    for bytes in [bytes.clone(), with_text(b"MATLAB 5.0 MAT-file"), with_text(&[0; 128]), bytes[512..].to_vec()] {
+        for code in ["load a.mat", "importdata('a.mat')", "x = 1; save a x -append"] {
+            let message = outcome("a.mat", &bytes, code);
+            assert!(message.contains("HDF5") && !message.contains("damaged"), "{message}");
+        }
+    }
+    let mut misnamed = fixture("octave_v7.mat");
+    misnamed[..10].copy_from_slice(b"MATLAB 7.3");
+    assert_eq!(outcome("a.mat", &misnamed, COMPARE_WITH_SAMPLE), "15");
+}
+
+#[test]
+fn save_struct_refuses_a_field_that_is_no_name() {
+    for field in ["two words", "1st", "end", "ψ", "a.b"] {
+        let make = format!("s.good = 1; s.('{field}') = 2;");
+        assert_holds(&outcome("a.mat", b"", &format!("{make} save a -struct s")), &format!("the field '{field}'"));
+        assert_eq!(outcome("a.mat", b"", &format!("{make} save a -struct s good; load a; disp(good)")), "1");
+    }
+}
+
+#[test]
+fn writematrix_quotes_as_rfc_4180_says() {
+    let written = |arguments: &str| {
+        let (mut qmi, mut memory) = with_files(&[]);
+        qmi.run(&format!("f = 'a.csv'; writematrix({arguments})")).unwrap();
+        String::from_utf8(memory.read(Path::new("a.csv")).unwrap()).unwrap()
+    };
+    assert_eq!(written("['a,b'; 'c\"d'; 'e;f'], f"), "\"a,b\"\n\"c\"\"d\"\ne;f\n");
+    assert_eq!(written("['a,b'; 'e;f'], f, 'Delimiter', ';'"), "a,b\n\"e;f\"\n");
+    assert_eq!(written("['a' 10 'b'; 'c' 13 'd'], f"), "\"a\nb\"\n\"c\rd\"\n");
+    assert_eq!(written("'ab', f, 'QuoteStrings', 'all'"), "\"ab\"\n");
+    assert_eq!(written("'a,b', f, 'QuoteStrings', false"), "a,b\n");
+}
+
+#[test]
+fn control_characters_from_a_file_reach_no_message_and_no_listing() {
+    const EVIL: &str = "\x1b]0;\x07\u{9b}\r\x08";
+    let (mut qmi, mut memory) = with_files(&[]);
+    qmi.run("abcdefghi = struct('abcdefghi', {{1}}); save a -v6").unwrap();
+    let mut mat = memory.read(Path::new("a.mat")).unwrap();
+    while let Some(start) = mat.windows(9).position(|bytes| bytes == b"abcdefghi") {
+        mat[start..start + 9].copy_from_slice(EVIL.as_bytes());
+    }
+    let table = format!("1,2\n3,{}\n4,5\n", EVIL.replace('\r', ""));
+    let script = format!("% {EVIL}\nx = {EVIL}");
+    let named = format!("d/{EVIL}.m");
+    let files = [("a.mat", &mat[..]), ("t.csv", table.as_bytes()), ("s.m", script.as_bytes()), (&named, b"2x")];
+    let codes = [
+        "load a; whos",
+        "load a; who",
+        "s = load('a')",
+        "load a other",
+        "load a; save b -ascii",
+        "s = load('a'); save b -struct s",
+        "s = load('a'); s.other",
+        "load t.csv",
+        "readmatrix('t.csv');",
+        "try, csvread('t.csv'), catch e, disp(e.message), end",
+        "error(fileread('t.csv'))",
+        "s",
+        "type s.m",
+        "dir d/*",
+        "list = dir('d/*'); run(['d/' list.name])",
+    ];
+    for code in codes {
+        let mut qmi = with_files(&files).0;
+        let error = qmi.run(code).err();
+        let messages = qmi.host().take_warnings().into_iter().chain(error);
+        let shown =
+            messages.map(|message| message.render(Colours::Off, 80)).collect::<String>() + &qmi.host().take_output();
+        assert!(
+            shown.contains('\u{fffd}') && !shown.contains(|c: char| c.is_control() && c != '\n'),
+            "{code}: {shown:?}"
+        );
+    }
 }
 
 #[test]
@@ -242,6 +360,18 @@ proptest! {
         }
         let error = with_files(&[("a.mat", &bytes)]).0.run("s = load('a'); save b s").err();
         prop_assert!(error.as_ref().is_none_or(|error| error.message().starts_with("cannot") && !error.message().contains("memory")), "{error:?}");
+    }
+
+    #[test]
+    fn a_mutated_file_of_version_4_loads_or_is_refused(
+        name in prop::sample::select(&["octave_v4.mat", "big_endian_v4.mat"][..]),
+        place in any::<prop::sample::Index>(),
+        byte in prop_oneof![0..4u8, Just(63), Just(255)],
+    ) {
+        let mut bytes = fixture(name);
+        *place.get_mut(&mut bytes) = byte;
+        let error = with_files(&[("a.mat", &bytes)]).0.run("s = load('a');").err();
+        prop_assert!(error.as_ref().is_none_or(|error| error.message().starts_with("cannot load")), "{error:?}");
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 mod cases;
 mod command_line;
+mod disk;
 mod display;
 mod figures;
 mod files;

@@ -1,19 +1,19 @@
 //! The functions that write a matrix to a text file.
 
 use super::import::delimiter_text;
-use super::{cannot_write, files, write_bytes};
+use super::{Writing, name_to_write, store};
 use crate::builtins::options::Pair;
 use crate::builtins::prelude::*;
 use crate::builtins::text::format::format;
 use crate::value::display;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub const TOPIC: Topic = Topic { name: "data files", natives: NATIVES, source: "" };
 
 #[rustfmt::skip]
 const NATIVES: &[Builtin] = &[
     builtin("writematrix(A, file) | writematrix(A, file, name, value, ...)",
-        "Writes a matrix as text, to 15 digits; takes Delimiter and WriteMode.", "writematrix(magic(3), 'a.csv')", writematrix),
+        "Writes a matrix as text, to 15 digits; takes Delimiter, WriteMode and QuoteStrings.", "writematrix(magic(3), 'a.csv')", writematrix),
     builtin("csvwrite(file, A) | csvwrite(file, A, row, column)", "Writes a matrix with commas, to 5 digits.",
         "csvwrite('a.csv', magic(3))", |call| delimited(call, &[Layout::RowOffset, Layout::ColumnOffset])),
     builtin("dlmwrite(file, A) | dlmwrite(file, A, delimiter, row, column) | dlmwrite(file, A, '-append', name, value, ...)",
@@ -27,53 +27,85 @@ pub enum Precision {
     Format(String),
 }
 
+/// Which cells stand in quotes.
+#[derive(Clone, Copy, PartialEq)]
+enum Quoting {
+    None,
+    /// Those that RFC 4180 demands it of.
+    Minimal,
+    /// All text as well.
+    All,
+}
+
 pub struct Style {
     pub delimiter: String,
     pub precision: Precision,
     pub newline: &'static str,
     /// Empty rows above and empty columns to the left.
     pub margin: (usize, usize),
+    quoting: Quoting,
 }
 
 impl Style {
     pub fn new(delimiter: &str, precision: Precision) -> Self {
-        Self { delimiter: delimiter.into(), precision, newline: "\n", margin: (0, 0) }
+        Self { delimiter: delimiter.into(), precision, newline: "\n", margin: (0, 0), quoting: Quoting::None }
     }
 
-    /// A line for each row; further dimensions count as more columns.
-    pub fn render(&self, value: &Value) -> Result<String> {
-        let numbers = value.complexes()?;
-        let (rows, cols) = (numbers.rows(), numbers.data().len() / numbers.rows().max(1));
+    /// Adds a line for each row to `text`; further dimensions count as more columns.
+    pub fn numbers(&self, matrix: &Matrix, text: &mut Vec<u8>) -> Result<()> {
+        let (rows, cols) = (matrix.rows(), matrix.shape().numel() / matrix.rows().max(1));
         let whole = Shape::matrix(rows.saturating_add(self.margin.0), cols.saturating_add(self.margin.1));
-        crate::linalg::memory::check::<[u8; 24]>(&whole, whole.numel())?;
+        // What cannot fit even with one digit a cell fails at once.
+        memory::check::<[u8; 2]>(&whole, whole.numel())?;
         let part = |x: f64| match &self.precision {
             Precision::Digits(digits) => Ok(display::general(x, *digits)),
             Precision::Format(template) => format(template, &[x.into()]),
         };
-        let mut text =
-            (self.delimiter.repeat(whole.cols().saturating_sub(1)) + self.newline).repeat(self.margin.0 * cols.min(1));
-        for row in 0..if cols == 0 { 0 } else { rows } {
-            text += &self.delimiter.repeat(self.margin.1);
-            for col in 0..cols {
-                let z = numbers[(row, col)];
-                text += &part(z.re)?;
-                if value.is_complex() {
-                    text += &format!("{}{}i", if z.im < 0.0 { '-' } else { '+' }, part(z.im.abs())?.trim());
+        for row in 0..if cols == 0 { 0 } else { whole.rows() } {
+            for col in 0..whole.cols() {
+                if let (Some(row), Some(col)) = (row.checked_sub(self.margin.0), col.checked_sub(self.margin.1)) {
+                    let z = matrix.element(row + col * rows);
+                    let mut cell = part(z.re)?;
+                    if matrix.is_complex() {
+                        cell += &format!("{}{}i", if z.im < 0.0 { '-' } else { '+' }, part(z.im.abs())?.trim());
+                    }
+                    add(text, &if self.must_quote(&cell) { quoted(&cell) } else { cell })?;
                 }
-                text += if col + 1 < cols { &self.delimiter } else { self.newline };
+                add(text, if col + 1 < whole.cols() { &self.delimiter } else { self.newline })?;
             }
+        }
+        Ok(())
+    }
+
+    fn must_quote(&self, cell: &str) -> bool {
+        let has_delimiter = || !self.delimiter.is_empty() && cell.contains(&self.delimiter);
+        self.quoting != Quoting::None && (cell.contains(['"', '\r', '\n']) || has_delimiter())
+    }
+
+    /// The text of a file, in which `line` says what becomes of a row of characters.
+    fn render(&self, value: &Value, line: impl Fn(&str) -> String) -> Result<Vec<u8>> {
+        let mut text = Vec::new();
+        if value.is_char() {
+            // The rows as strings, and what `line` makes of one.
+            let room = value.numel().saturating_mul(4 * (2 + self.delimiter.len()));
+            memory::check::<u8>(&value.shape(), room.saturating_add(value.shape().rows().saturating_mul(64)))?;
+            value.lines()?.iter().try_for_each(|row| add(&mut text, &line(row)).and(add(&mut text, self.newline)))?;
+        } else {
+            self.numbers(&*value.matrix()?, &mut text)?;
         }
         Ok(text)
     }
 }
 
-pub fn store(call: &mut Call, path: &Path, text: &str, append: bool) -> Returns {
-    if append {
-        files(call)?.append(path, text.as_bytes()).map_err(|cause| cannot_write(path, &cause))?;
-    } else {
-        write_bytes(call, path, text.as_bytes())?;
-    }
-    none()
+fn quoted(cell: &str) -> String {
+    format!("\"{}\"", cell.replace('"', "\"\""))
+}
+
+fn add(text: &mut Vec<u8>, part: &str) -> Result<()> {
+    stop::check()?;
+    memory::reserve(text, part.len())?;
+    text.extend(part.as_bytes());
+    Ok(())
 }
 
 fn writematrix(call: &mut Call) -> Returns {
@@ -82,32 +114,42 @@ fn writematrix(call: &mut Call) -> Returns {
         Delimiter,
         WriteMode,
         FileType,
+        QuoteStrings,
     }
-    let mut path = PathBuf::from(call.string(1)?);
-    match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
-        None => drop(path.set_extension("txt")),
-        Some("xls" | "xlsx" | "xlsm" | "xlsb" | "ods") => {
-            return Err(error!("qmi does not write spreadsheets")
-                .with_help("write a .csv file: spreadsheets open it")
-                .blame(1));
-        }
-        Some(_) => {}
+    let path = name_to_write(&call.string(1)?, "txt");
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    if matches!(extension.as_str(), "xls" | "xlsx" | "xlsm" | "xlsb" | "ods") {
+        let error = error!("qmi does not write spreadsheets");
+        return Err(error.with_help("write a .csv file: spreadsheets open it").blame(1));
     }
-    let (mut style, mut append) = (Style::new(",", Precision::Digits(15)), false);
-    let settings =
-        [("Delimiter", Setting::Delimiter), ("WriteMode", Setting::WriteMode), ("FileType", Setting::FileType)];
+    let mut style = Style { quoting: Quoting::Minimal, ..Style::new(",", Precision::Digits(15)) };
+    let mut writing = Writing::Overwrite;
+    let settings = [
+        ("Delimiter", Setting::Delimiter),
+        ("WriteMode", Setting::WriteMode),
+        ("FileType", Setting::FileType),
+        ("QuoteStrings", Setting::QuoteStrings),
+    ];
     for option in call.options(2, &settings)? {
         match option.name {
             Setting::Delimiter => style.delimiter = option.get(delimiter_text)?,
-            Setting::WriteMode => append = option.choice(&[("overwrite", false), ("append", true)])?,
+            Setting::WriteMode => {
+                writing = option.choice(&[("overwrite", Writing::Overwrite), ("append", Writing::Append)])?;
+            }
             Setting::FileType => option.choice(&[("text", ())])?,
+            Setting::QuoteStrings if option.value.is_char() => {
+                let choices = [("minimal", Quoting::Minimal), ("all", Quoting::All), ("none", Quoting::None)];
+                style.quoting = option.choice(&choices)?;
+            }
+            Setting::QuoteStrings => {
+                style.quoting = if option.get(Value::is_true)? { Quoting::All } else { Quoting::None };
+            }
         }
     }
-    let text = call.get(0, |value| match value.is_char() {
-        true => Ok(value.lines()?.iter().map(|line| format!("{line}\n")).collect()),
-        false => style.render(value),
-    })?;
-    store(call, &path, &text, append)
+    let needs_quotes = |row: &str| style.quoting == Quoting::All || style.must_quote(row);
+    let text =
+        call.get(0, |value| style.render(value, |row| if needs_quotes(row) { quoted(row) } else { row.into() }))?;
+    store(call, &path, &text, writing).and(none())
 }
 
 /// An option of `dlmwrite`.
@@ -130,7 +172,7 @@ const LAYOUTS: &[(&str, Layout)] = &[
 fn delimited(call: &mut Call, unnamed: &[Layout]) -> Returns {
     let mut unnamed = unnamed.iter();
     let mut options = Vec::new();
-    let mut append = false;
+    let mut writing = Writing::Overwrite;
     let mut next = 2;
     while let Some(value) = call.args.get(next).cloned() {
         let word = value.as_text().unwrap_or_default();
@@ -139,7 +181,7 @@ fn delimited(call: &mut Call, unnamed: &[Layout]) -> Returns {
             continue;
         }
         if word == "-append" {
-            append = true;
+            writing = Writing::Append;
         } else if let Some(&name) = unnamed.next() {
             options.push(Pair { name, value, position: next });
         } else {
@@ -162,14 +204,10 @@ fn delimited(call: &mut Call, unnamed: &[Layout]) -> Returns {
             }
         }
     }
-    let text = call.get(1, |value| match value.is_char() {
-        true => {
-            let spaced = |line: &String| {
-                line.chars().map(String::from).collect::<Vec<_>>().join(&style.delimiter) + style.newline
-            };
-            Ok(value.lines()?.iter().map(spaced).collect())
-        }
-        false => style.render(value),
-    })?;
-    store(call, Path::new(&call.string(0)?), &text, append)
+    let spaced = |row: &str| {
+        let parts = row.split_inclusive(|_| true).flat_map(|letter| [style.delimiter.as_str(), letter]);
+        parts.skip(1).collect()
+    };
+    let text = call.get(1, |value| style.render(value, spaced))?;
+    store(call, Path::new(&call.string(0)?), &text, writing).and(none())
 }

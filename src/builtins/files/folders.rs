@@ -185,7 +185,7 @@ fn dir(call: &mut Call) -> Returns {
         found.push((shown(path.file_name().unwrap_or_default().as_ref()), files.entry(&path) == Some(Entry::Folder)));
     }
     if call.nargout == 0 {
-        call.session().print(&found.iter().map(|(name, _)| format!("{name}\n")).collect::<String>())?;
+        call.session().print(&found.iter().map(|(name, _)| crate::printable::line(name) + "\n").collect::<String>())?;
         return none();
     }
     let rows = found.into_iter().map(|(name, is_folder)| vec![name.into(), folder.as_str().into(), is_folder.into()]);

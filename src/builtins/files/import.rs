@@ -1,7 +1,7 @@
 //! The functions that read a table of numbers from a text file.
 
 use super::table::{Delimiter, Gaps, Hints, Table};
-use super::{decoded, find_file, mat, read_bytes, read_text};
+use super::{decoded, find_file, mat, read_bytes, read_text, word_value};
 use crate::builtins::prelude::*;
 use crate::builtins::text::format::unescape;
 use crate::value::Records;
@@ -152,12 +152,16 @@ fn importdata(call: &mut Call) -> Returns {
     }
     let header_lines = if call.given(2) { Some(call.count(2)?) } else { None };
     let hints = Hints { delimiter: call.get_or(1, delimiter, None)?, header_lines, ..Hints::default() };
-    let text = decoded(&bytes).replace("\r\n", "\n").replace('\r', "\n");
+    let mut text = decoded(bytes)?;
+    if text.contains('\r') {
+        memory::check_room::<[u8; 4]>(text.len())?;
+        text = text.replace("\r\n", "\n").replace('\r', "\n");
+    }
     let table = Table::read(&name, &text, &hints)?;
     let above = table.rows.first().map_or(usize::MAX, |row| row.line.number - 1);
-    let header: Vec<&str> = text.lines().take(above).filter(|line| !line.trim().is_empty()).collect();
+    let header = memory::collect(text.lines().take(above).filter(|line| !line.trim().is_empty()))?;
     let data = if table.rows.is_empty() && !header.is_empty() {
-        Array::column(header.iter().map(|&line| Value::from(line)).collect()).into()
+        word_cells(Shape::matrix(header.len(), 1), |k| header[k])?.into()
     } else {
         with_words(call, &table, &header)?
     };
@@ -174,6 +178,8 @@ fn with_words(call: &mut Call, table: &Table, header: &[&str]) -> Result<Value> 
     if header.is_empty() && labels == 0 {
         return Ok(data.into());
     }
+    let height = header.len() + table.rows.len();
+    memory::check_room::<&str>(height * (labels + 6))?;
     let mut words: Vec<Vec<&str>> = header.iter().map(|&line| vec![line]).collect();
     let names: Vec<&str> =
         header.last().map_or(Vec::new(), |line| table.dialect.cells(line).iter().map(|cell| cell.text).collect());
@@ -185,13 +191,18 @@ fn with_words(call: &mut Call, table: &Table, header: &[&str]) -> Result<Value> 
         words.extend(table.rows.iter().map(|row| row.cells.iter().take(labels).map(|cell| cell.text).collect()));
     }
     let width = words.iter().map(Vec::len).max().unwrap_or(0);
-    let textdata =
-        Array::from_fn(words.len(), width, |row, col| Value::from(words[row].get(col).copied().unwrap_or("")))?;
-    let mut fields = vec![("data", data.into()), ("textdata", textdata.clone().into())];
+    let word = |k: usize| words[k % words.len()].get(k / words.len()).copied().unwrap_or("");
+    let textdata = Value::from(word_cells(Shape::matrix(words.len(), width), word)?);
+    let mut fields = vec![("data", data.into()), ("textdata", textdata.clone())];
     if has_names && labels == 0 {
-        fields.push(("colheaders", Array::row(names.into_iter().map(Value::from).collect()).into()));
+        fields.push(("colheaders", word_cells(Shape::matrix(1, names.len()), |k| names[k])?.into()));
     } else if header.is_empty() && labels == 1 {
-        fields.push(("rowheaders", textdata.into()));
+        fields.push(("rowheaders", textdata));
     }
     Ok(Records::scalar(fields).into())
+}
+
+fn word_cells<'a>(shape: Shape, word: impl Fn(usize) -> &'a str) -> Result<Array<Value>> {
+    let cells = memory::try_collect((0..shape.numel()).map(|k| word_value(word(k))))?;
+    Ok(Array::new(shape, cells))
 }

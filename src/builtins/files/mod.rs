@@ -14,7 +14,9 @@ mod variables;
 pub use folders::delete_files;
 pub use open::{flush_files, write_to};
 
+use super::Session;
 use super::prelude::*;
+use crate::error::Error;
 use crate::host::{Entry, Files};
 use std::path::{Path, PathBuf};
 
@@ -62,25 +64,74 @@ fn find_file(call: &mut Call, k: usize, extensions: &[&str]) -> Result<PathBuf> 
 }
 
 fn read_bytes(call: &mut Call, path: &Path) -> Result<Vec<u8>> {
-    files(call)?.read(path).map_err(|cause| error!("cannot read '{}': {}", path.display(), reason(&cause)))
+    let bytes = files(call)?.read(path);
+    bytes.or_else(|cause| fail(call.session(), error!("cannot read '{}': {}", path.display(), reason(&cause))))
 }
 
 fn read_text(call: &mut Call, path: &Path) -> Result<String> {
-    Ok(decoded(&read_bytes(call, path)?))
+    decoded(read_bytes(call, path)?)
 }
 
 /// Text in any encoding, without its byte-order mark.
-fn decoded(bytes: &[u8]) -> String {
-    let text = crate::syntax::decode(bytes);
-    text.strip_prefix('\u{feff}').map(String::from).unwrap_or(text)
+fn decoded(bytes: Vec<u8>) -> Result<String> {
+    // Zeros may mean UTF-16.
+    let is_plain = bytes.is_ascii() && !bytes.contains(&0);
+    let mut text = match String::from_utf8(bytes) {
+        Ok(text) if is_plain => text,
+        other => {
+            let bytes = other.map_or_else(|wrong| wrong.into_bytes(), String::into_bytes);
+            // A byte of a legacy encoding may become three, and the decoder rounds up.
+            memory::check_room::<[u8; 4]>(bytes.len())?;
+            crate::syntax::decode(&bytes)
+        }
+    };
+    if text.starts_with('\u{feff}') {
+        text.remove(0);
+    }
+    Ok(text)
 }
 
-/// Replaces a file, or leaves the old one whole.
-fn write_bytes(call: &mut Call, path: &Path, bytes: &[u8]) -> Result<()> {
-    files(call)?.write(path, bytes).map_err(|cause| cannot_write(path, &cause))
+/// One of many. A short word takes far more memory for being a value than for its letters.
+fn word_value(word: &str) -> Result<Value> {
+    stop::check()?;
+    memory::check_room::<[u8; 256]>(1)?;
+    Value::checked_text(word, Class::Char)
 }
 
-fn cannot_write(path: &Path, cause: &std::io::Error) -> crate::error::Error {
+/// Gives a bare name the usual extension.
+fn name_to_write(name: &str, usual: &str) -> PathBuf {
+    let path = Path::new(name);
+    if path.extension().is_some() || crate::disk::names_device(path) { path.into() } else { path.with_extension(usual) }
+}
+
+#[derive(Clone, Copy)]
+pub enum Writing {
+    /// All at once, for data that must outlast a crash.
+    Replace,
+    Overwrite,
+    Append,
+}
+
+/// Writes a file, or leaves the old one whole.
+pub fn store(call: &mut Call, path: &Path, bytes: &[u8], writing: Writing) -> Result<()> {
+    if files(call)?.stream(path).is_some() {
+        call.session().host.flush_output();
+    }
+    let mut files = call.session().files()?;
+    let written = match writing {
+        Writing::Replace => files.write(path, bytes),
+        Writing::Overwrite => files.overwrite(path, bytes),
+        Writing::Append => files.append(path, bytes),
+    };
+    written.or_else(|cause| fail(call.session(), cannot_write(path, &cause)))
+}
+
+/// Reading or writing that an interrupt has cut short is no error for `try` to catch.
+fn fail<T>(session: &mut Session, error: Error) -> Result<T> {
+    session.check_interrupt().and(Err(error))
+}
+
+fn cannot_write(path: &Path, cause: &std::io::Error) -> Error {
     let error = error!("cannot write '{}': {}", path.display(), reason(cause));
     if cause.kind() == std::io::ErrorKind::NotFound { error.with_help("create its folder with mkdir") } else { error }
 }

@@ -1,9 +1,10 @@
 //! The files that `fopen` has opened. One is read whole when it is opened, and written in large pieces.
 
-use super::cannot_write;
+use super::{cannot_write, fail};
 use crate::builtins::Session;
 use crate::builtins::prelude::*;
 use crate::host::Stream;
+use std::io::Write;
 use std::path::PathBuf;
 
 /// 0, 1 and 2 are the standard streams.
@@ -25,7 +26,9 @@ pub struct OpenFile {
     /// The whole text, if the file can be read.
     text: String,
     position: usize,
-    unwritten: String,
+    unwritten: Vec<u8>,
+    /// A pipe or a device stays open, and gets each text at once.
+    pub stream: Option<Box<dyn Write>>,
 }
 
 #[derive(Default)]
@@ -58,7 +61,7 @@ impl OpenFiles {
 
 impl OpenFile {
     pub fn new(path: PathBuf, purpose: Purpose, two_way: bool, text: String) -> Self {
-        Self { path, purpose, two_way, text, position: 0, unwritten: String::new() }
+        Self { path, purpose, two_way, text, position: 0, unwritten: Vec::new(), stream: None }
     }
 
     /// The text that has not been read yet.
@@ -89,11 +92,15 @@ impl OpenFile {
             return Err(error!("cannot write into the middle of '{}'", self.path.display())
                 .with_help("read it with fileread, and write it anew"));
         }
+        memory::reserve(&mut self.unwritten, text.len())?;
         if self.two_way {
+            if self.text.capacity() - self.text.len() < text.len() {
+                memory::check_room::<[u8; 2]>(self.text.len() + text.len())?;
+            }
             self.text += text;
             self.position = self.text.len();
         }
-        self.unwritten += text;
+        self.unwritten.extend(text.as_bytes());
         Ok(())
     }
 }
@@ -106,7 +113,10 @@ pub fn write_to(session: &mut Session, id: i64, text: &str) -> Result<()> {
         _ => {
             let file = session.states.get::<OpenFiles>().get(id)?;
             file.write(text)?;
-            if file.unwritten.len() < WRITE_AT_ONCE { Ok(()) } else { flush_files(session) }
+            if file.unwritten.len() < WRITE_AT_ONCE && file.stream.is_none() {
+                return Ok(());
+            }
+            flush_files(session).or_else(|error| fail(session, error))
         }
     }
 }
@@ -115,10 +125,14 @@ pub fn write_to(session: &mut Session, id: i64, text: &str) -> Result<()> {
 pub fn flush_files(session: &mut Session) -> Result<()> {
     let mut outcome = Ok(());
     for file in session.states.get::<OpenFiles>().0.iter_mut().flatten().filter(|file| !file.unwritten.is_empty()) {
-        let text = std::mem::take(&mut file.unwritten);
-        let written = match session.host.files() {
-            Some(files) => files.append(&file.path, text.as_bytes()),
-            None => Err(std::io::ErrorKind::PermissionDenied.into()),
+        let bytes = std::mem::take(&mut file.unwritten);
+        let written = match (&mut file.stream, session.host.files()) {
+            (Some(stream), _) => {
+                session.host.flush_output();
+                stream.write_all(&bytes).and_then(|()| stream.flush())
+            }
+            (None, Some(files)) => files.append(&file.path, &bytes),
+            (None, None) => Err(std::io::ErrorKind::PermissionDenied.into()),
         };
         outcome = outcome.and(written.map_err(|cause| cannot_write(&file.path, &cause)));
     }

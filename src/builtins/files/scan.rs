@@ -90,14 +90,15 @@ impl Format {
     pub fn scan(&self, text: &str, amount: Amount) -> Result<Scanned> {
         let (mut rest, mut values, mut count, mut mismatched) = (text, Vec::new(), 0, false);
         'reading: while count < amount.most {
+            stop::check()?;
             let before = rest.len();
             for piece in &self.0 {
                 let next = match piece {
                     Piece::Space => Some(rest.trim_start()),
                     Piece::Literal(c) => rest.trim_start().strip_prefix(*c),
-                    Piece::Field(field) if field.skipped => field.read(rest, &mut Vec::new()),
+                    Piece::Field(field) if field.skipped => field.read(rest, &mut Vec::new())?,
                     Piece::Field(_) if count == amount.most => break 'reading,
-                    Piece::Field(field) => field.read(rest, &mut values).inspect(|_| count += 1),
+                    Piece::Field(field) => field.read(rest, &mut values)?.inspect(|_| count += 1),
                 };
                 let Some(next) = next else {
                     rest = rest.trim_start();
@@ -117,6 +118,8 @@ impl Format {
             None if is_text => Shape::matrix(1, values.len()),
             _ => Shape::matrix(values.len(), 1),
         };
+        let filling = shape.numel() - values.len();
+        memory::reserve(&mut values, filling)?;
         values.resize(shape.numel(), 0.0);
         let values =
             Value::from(Array::new(shape, values)).with_class(if is_text { Class::Char } else { Class::Double })?;
@@ -182,23 +185,29 @@ impl Field {
     }
 
     /// Appends the field's number or characters, and gives the text after it.
-    pub fn read<'a>(&self, text: &'a str, values: &mut Vec<f64>) -> Option<&'a str> {
+    pub fn read<'a>(&self, text: &'a str, values: &mut Vec<f64>) -> Result<Option<&'a str>> {
         let text = if matches!(self.kind, Kind::Characters | Kind::Set { .. }) { text } else { text.trim_start() };
         let window = self.window(text);
+        memory::reserve(values, 1)?;
+        let mut keep = |(x, length): (f64, usize)| {
+            values.push(x);
+            length
+        };
         let length = match &self.kind {
-            Kind::Real => leading_real(window).inspect(|&(x, _)| values.push(x))?.1,
-            Kind::Integer(radix) => leading_integer(window, *radix).inspect(|&(x, _)| values.push(x))?.1,
+            Kind::Real => leading_real(window).map_or(0, &mut keep),
+            Kind::Integer(radix) => leading_integer(window, *radix).map_or(0, &mut keep),
             kind => {
                 let ends = |c: char| match kind {
                     Kind::Set { ranges, negated } => ranges.iter().any(|range| range.contains(&c)) == *negated,
                     _ => *kind != Kind::Characters && c.is_whitespace(),
                 };
                 let length = window.find(ends).unwrap_or(window.len());
+                memory::reserve(values, length)?;
                 values.extend(window[..length].chars().map(|c| f64::from(u32::from(c))));
                 length
             }
         };
-        (length > 0).then(|| &text[length..])
+        Ok((length > 0).then(|| &text[length..]))
     }
 }
 

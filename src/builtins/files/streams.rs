@@ -62,19 +62,22 @@ fn fopen(call: &mut Call) -> Returns {
     let two_way = mode.contains('+');
     let found = if purpose == Purpose::Read { locate(call, &name)? } else { None };
     let (path, mut files) = (call.session().folder.join(found.unwrap_or_else(|| PathBuf::from(name))), files(call)?);
-    let contents = match purpose {
-        Purpose::Read => files.read(&path),
-        Purpose::Write => files.write(&path, &[]).map(|()| Vec::new()),
-        Purpose::Append => {
+    let mut stream = if purpose == Purpose::Read { None } else { files.stream(&path) };
+    let contents = match (purpose, &mut stream) {
+        (_, Some(stream)) => stream.flush().map(|()| Vec::new()),
+        (Purpose::Read, _) => files.read(&path),
+        (Purpose::Write, _) => files.overwrite(&path, &[]).map(|()| Vec::new()),
+        (Purpose::Append, _) => {
             files.append(&path, &[]).and_then(|()| if two_way { files.read(&path) } else { Ok(Vec::new()) })
         }
     };
     match contents {
         Ok(bytes) => {
-            let id = call.state::<OpenFiles>().add(OpenFile::new(path, purpose, two_way, decoded(&bytes)));
-            many([(id as f64).into(), "".into()])
+            let mut file = OpenFile::new(path, purpose, two_way, decoded(bytes)?);
+            file.stream = stream;
+            many([(call.state::<OpenFiles>().add(file) as f64).into(), "".into()])
         }
-        Err(cause) => many([(-1.0).into(), reason(&cause).into()]),
+        Err(cause) => call.session().check_interrupt().and_then(|()| many([(-1.0).into(), reason(&cause).into()])),
     }
 }
 
@@ -105,7 +108,8 @@ pub fn first_line(text: &str) -> (&str, &str) {
 fn next_line(call: &mut Call, with_end: bool) -> Returns {
     let file = open_file(call)?;
     let (bare, whole) = first_line(file.rest()?);
-    let line = if whole.is_empty() { Value::Real(-1.0) } else { if with_end { whole } else { bare }.into() };
+    let text = if with_end { whole } else { bare };
+    let line = if whole.is_empty() { Value::Real(-1.0) } else { Value::checked_text(text, Class::Char)? };
     file.advance(whole.len());
     one(line)
 }
@@ -137,7 +141,7 @@ fn fflush(call: &mut Call) -> Returns {
 
 fn fileread(call: &mut Call) -> Returns {
     let path = find_file(call, 0, &[])?;
-    one(read_text(call, &path)?)
+    one(Value::checked_text(&read_text(call, &path)?, Class::Char)?)
 }
 
 fn fscanf(call: &mut Call) -> Returns {

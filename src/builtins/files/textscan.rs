@@ -3,6 +3,7 @@
 use super::scan::{Field, Format, Kind, Piece, leading_real};
 use super::streams::{first_line, open_file};
 use super::table::closing_quote;
+use super::word_value;
 use crate::builtins::prelude::*;
 use crate::builtins::text::format::unescape;
 use crate::value::concatenate;
@@ -120,7 +121,8 @@ impl Scanner<'_> {
         text.char_indices().find(ends).map_or(text.len(), |(k, _)| k)
     }
 
-    fn field(&mut self, field: &Field) -> Option<Value> {
+    /// `None` if the text does not fit the field.
+    fn field(&mut self, field: &Field) -> Result<Option<Value>> {
         let window = field.window(self.rest);
         let (value, length) = match field.kind {
             Kind::Real | Kind::Integer(Some(10)) => {
@@ -129,30 +131,35 @@ impl Scanner<'_> {
                 let (x, length) = if is_empty {
                     (self.settings.empty_value.unwrap_or(f64::NAN), word.len())
                 } else {
-                    leading_real(word)?
+                    let Some(number) = leading_real(word) else { return Ok(None) };
+                    number
                 };
                 (if field.kind == Kind::Real { x } else { x.round() }.into(), length)
             }
             Kind::Quoted if let Some(length) = closing_quote(window) => {
-                (window[1..length - 1].replace("\"\"", "\"").into(), length)
+                (word_value(&window[1..length - 1].replace("\"\"", "\""))?, length)
             }
             Kind::Word | Kind::Quoted => {
                 let length = self.word_length(window);
-                (window[..length].into(), length)
+                (word_value(&window[..length])?, length)
             }
             _ => {
                 let mut codes = Vec::new();
-                let length = self.rest.len() - field.read(self.rest, &mut codes).unwrap_or(self.rest).len();
-                (if field.is_number() { (*codes.first()?).into() } else { self.rest[..length].into() }, length)
+                let length = self.rest.len() - field.read(self.rest, &mut codes)?.unwrap_or(self.rest).len();
+                match codes.first() {
+                    _ if !field.is_number() => (word_value(&self.rest[..length])?, length),
+                    Some(&x) => (x.into(), length),
+                    None => return Ok(None),
+                }
             }
         };
         self.rest = &self.rest[length..];
         self.end_field();
-        Some(value)
+        Ok(Some(value))
     }
 
-    /// Applies the format once. `None` if the text does not fit it.
-    fn row(&mut self, format: &Format, columns: &mut [Vec<Value>]) -> Option<()> {
+    /// Applies the format once, and tells whether the text fits it.
+    fn row(&mut self, format: &Format, columns: &mut [Vec<Value>]) -> Result<bool> {
         let mut columns = columns.iter_mut();
         self.line_ended = false;
         for (k, piece) in format.0.iter().enumerate() {
@@ -168,16 +175,24 @@ impl Scanner<'_> {
             match piece {
                 Piece::Space => {}
                 Piece::Literal(c) => {
-                    self.rest = self.rest.strip_prefix(*c)?;
+                    let Some(rest) = self.rest.strip_prefix(*c) else { return Ok(false) };
+                    self.rest = rest;
                     if matches!(format.0.get(k + 1), None | Some(Piece::Space)) {
                         self.end_field();
                     }
                 }
-                Piece::Field(field) if field.skipped => drop(self.field(field)?),
-                Piece::Field(field) => columns.next()?.push(self.field(field)?),
+                Piece::Field(field) => {
+                    let Some(value) = self.field(field)? else { return Ok(false) };
+                    if !field.skipped
+                        && let Some(column) = columns.next()
+                    {
+                        memory::reserve(column, 1)?;
+                        column.push(value);
+                    }
+                }
             }
         }
-        Some(())
+        Ok(true)
     }
 }
 
@@ -197,9 +212,10 @@ pub fn textscan(call: &mut Call) -> Returns {
     let mut columns = vec![Vec::new(); format.kept_fields().count()];
     let mut fitted = true;
     for _ in 0..most {
+        stop::check()?;
         scanner.skip_empty_lines();
         let before = scanner.rest.len();
-        fitted = before == 0 || scanner.row(&format, &mut columns).is_some() && scanner.rest.len() < before;
+        fitted = before == 0 || scanner.row(&format, &mut columns)? && scanner.rest.len() < before;
         if before == 0 || !fitted {
             break;
         }
@@ -220,6 +236,8 @@ fn assemble(format: &Format, columns: Vec<Vec<Value>>, settings: &Settings) -> R
     let height = columns.first().map_or(0, Vec::len);
     let mut parts = Vec::new();
     for (field, mut column) in format.kept_fields().zip(columns) {
+        // Room for the filling and for the copy that is made of the column.
+        memory::check_room::<[Value; 3]>(height)?;
         if settings.collects {
             let empty = if field.is_number() { settings.empty_value.unwrap_or(f64::NAN).into() } else { "".into() };
             column.resize(height, empty);

@@ -1,13 +1,15 @@
 //! `save` and `load`.
 
-use super::export::{Precision, Style, store};
+use super::export::{Precision, Style};
 use super::import::numbers_in;
 use super::table::{Gaps, Hints};
-use super::{decoded, files, find_file, mat, read_bytes, write_bytes};
+use super::{Writing, decoded, files, find_file, mat, name_to_write, read_bytes, store};
 use crate::builtins::prelude::*;
 use crate::builtins::workspace::variables::matches_pattern;
+use crate::syntax::{is_keyword, is_word_char};
 use crate::value::Records;
-use std::path::{Path, PathBuf};
+use std::borrow::Cow;
+use std::path::Path;
 
 pub const TOPIC: Topic = Topic { name: "data files", natives: NATIVES, source: "" };
 
@@ -93,21 +95,27 @@ fn save(call: &mut Call) -> Returns {
         chosen.extend(fitting);
     }
     let chosen: Vec<_> = chosen.into_iter().collect();
-    let mut path = PathBuf::from(call.string(0)?);
+    let file = call.string(0)?;
     if has(Flag::Ascii) {
         let text = as_text(call, &chosen, has(Flag::Double), has(Flag::Tabs))?;
-        return store(call, &path, &text, has(Flag::Append));
+        let writing = if has(Flag::Append) { Writing::Append } else { Writing::Replace };
+        return store(call, Path::new(&file), &text, writing).and(none());
     }
     if has(Flag::Double) || has(Flag::Tabs) {
         bail!("-double and -tabs go with -ascii");
     }
-    if path.extension().is_none() {
-        path.set_extension("mat");
+    if has(Flag::Struct)
+        && let Some((name, _)) = chosen.iter().find(|(name, _)| !is_name(name))
+    {
+        return Err(error!("-struct cannot save the field '{name}', which is no name for a variable")
+            .with_help("rename the field, or leave out -struct to save the struct as one variable"));
     }
-    let old =
-        if has(Flag::Append) && files(call)?.entry(&path).is_some() { Some(read_bytes(call, &path)?) } else { None };
+    let (path, mut files) = (name_to_write(&file, "mat"), files(call)?);
+    let has_old = has(Flag::Append) && files.entry(&path).is_some() && files.stream(&path).is_none();
+    let old = has_old.then(|| read_bytes(call, &path)).transpose()?;
     let bytes = mat::save(call, &path.to_string_lossy(), old.as_deref(), &chosen, !has(Flag::Uncompressed))?;
-    write_bytes(call, &path, &bytes)?;
+    drop(old);
+    store(call, &path, &bytes, Writing::Replace)?;
     if has(Flag::Hdf5) {
         call.runtime.warn_once(
             error!("qmi does not write version 7.3, so the file has version 7").with_help("leave out '-v7.3'"),
@@ -116,7 +124,11 @@ fn save(call: &mut Call) -> Returns {
     none()
 }
 
-fn as_text(call: &mut Call, variables: &[(String, Value)], double: bool, tabs: bool) -> Result<String> {
+fn is_name(text: &str) -> bool {
+    text.starts_with(|c: char| !c.is_ascii_digit()) && text.chars().all(is_word_char) && !is_keyword(text)
+}
+
+fn as_text(call: &mut Call, variables: &[(String, Value)], double: bool, tabs: bool) -> Result<Vec<u8>> {
     let template = match (double, tabs) {
         (false, false) => "%16.7e",
         (false, true) => "%15.7e",
@@ -124,17 +136,19 @@ fn as_text(call: &mut Call, variables: &[(String, Value)], double: bool, tabs: b
         (true, true) => "%24.16e",
     };
     let style = Style::new(if tabs { "\t" } else { "" }, Precision::Format(template.into()));
-    let mut text = String::new();
+    let mut text = Vec::new();
     for (name, value) in variables {
         if value.class().is_none() || !value.shape().is_matrix() {
             return Err(error!("-ascii writes only matrices, but '{name}' is {}", value.describe())
                 .with_help("name the variables to write, or leave out -ascii"));
         }
+        let mut matrix = value.matrix()?;
         if value.is_complex() {
+            matrix = Cow::Owned(Array::generate(value.shape(), |k| matrix.element(k).re)?.into());
             let warning = error!("-ascii writes only the real part of '{name}'");
             call.runtime.warn(warning.with_help("writematrix and MAT files keep complex numbers"));
         }
-        text += &style.render(&value.complexes()?.map(|z| z.re)?.into())?;
+        style.numbers(&matrix, &mut text)?;
     }
     Ok(text)
 }
@@ -158,7 +172,7 @@ fn load(call: &mut Call) -> Returns {
             if let Some(pattern) = patterns.first() {
                 bail!("'{name}' is a text file, so it has no variable '{pattern}' to choose");
             }
-            let numbers = numbers_in(call, &name, &decoded(&bytes), &Hints::default(), Gaps::Refused)?;
+            let numbers = numbers_in(call, &name, &decoded(bytes)?, &Hints::default(), Gaps::Refused)?;
             if call.nargout > 0 {
                 return one(numbers);
             }

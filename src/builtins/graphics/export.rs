@@ -3,6 +3,7 @@
 use super::current::{current_figure, figure_argument};
 use super::handle::Object;
 use super::notes::note;
+use crate::builtins::files::{Writing, store};
 use crate::builtins::prelude::*;
 use crate::figure::Figure;
 use crate::figure::model::{Axes, Place};
@@ -68,6 +69,7 @@ fn write(call: &mut Call, request: Request) -> Returns {
     let path = match extension {
         Some(_) if wanted == format.extension() => given,
         Some(_) => given.with_extension(format.extension()),
+        None if crate::disk::names_device(&given) => given,
         None => format!("{}.{}", request.file, format.extension()).into(),
     };
     let whole = call.inspect(request.object);
@@ -82,7 +84,7 @@ fn write(call: &mut Call, request: Request) -> Returns {
         (Format::Png, Some(dots @ 10.0..)) => figure.to_png_at(dots / 96.0),
         (Format::Png, _) => figure.to_png(),
     };
-    call.session().files()?.write(&path, &bytes).map_err(|cause| error!("cannot write {}: {cause}", path.display()))?;
+    store(call, &path, &bytes, Writing::Overwrite)?;
     if wanted != format.extension() {
         let warning = error!("qmi does not write {wanted} files, so the figure is in {}", path.display());
         call.runtime.warn_once(warning.with_help("ask for png or svg").with_identifier("qmi:figureFormat"));

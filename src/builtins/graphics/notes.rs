@@ -11,7 +11,7 @@ struct Noted(HashSet<String>);
 /// Says something the first time that it comes up.
 pub fn note(call: &mut Call, text: &str) -> Result<()> {
     match call.state::<Noted>().0.insert(text.to_ascii_lowercase()) {
-        true => call.session().write(Stream::Diagnostics, &format!("note: {text}\n")),
+        true => call.session().write(Stream::Diagnostics, &format!("note: {}\n", crate::printable::line(text))),
         false => Ok(()),
     }
 }

@@ -3,6 +3,7 @@
 use crate::builtins::prelude::*;
 use crate::builtins::{Code, Entry, entries, find, refusal};
 use crate::error::Error;
+use crate::printable;
 use crate::spelling::nearest;
 
 pub const TOPIC: Topic = Topic { name: "session", natives: NATIVES, source: "" };
@@ -16,7 +17,7 @@ const NATIVES: &[Builtin] = &[
 
 fn help(call: &mut Call) -> Returns {
     let text = if call.args.is_empty() { overview() } else { explain(call)? };
-    call.session().print(&text)?;
+    call.session().print(&printable::lines(&text))?;
     none()
 }
 
@@ -95,6 +96,6 @@ fn show_code(call: &mut Call) -> Returns {
         (_, Some(Code::Native(_))) => format!("{name} is written in Rust; help {name} explains it."),
         _ => file(call).ok_or_else(|| unknown(&name))?,
     };
-    call.session().print(&format!("{}\n", code.trim_end()))?;
+    call.session().print(&(printable::lines(code.trim_end()) + "\n"))?;
     none()
 }

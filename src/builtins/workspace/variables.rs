@@ -4,6 +4,7 @@ use crate::builtins::find;
 use crate::builtins::prelude::*;
 use crate::host::Entry;
 use crate::linalg::memory::in_units;
+use crate::printable;
 use crate::value::Records;
 use std::path::Path;
 
@@ -92,7 +93,7 @@ fn who(call: &mut Call) -> Returns {
         return one(Array::column(names));
     }
     if !names.is_empty() {
-        call.session().print(&(names.join("  ") + "\n"))?;
+        call.session().print(&(printable::line(&names.join("  ")) + "\n"))?;
     }
     none()
 }
@@ -112,13 +113,13 @@ fn whos(call: &mut Call) -> Returns {
             .map(|(name, value)| vec![name.into(), size(&value), bytes(&value).into(), value.class_name().into()]);
         return one(Records::new(["name", "size", "bytes", "class"].map(String::from), Array::column(rows.collect())));
     }
-    let width = names.iter().map(String::len).max().unwrap_or(0).max(4);
+    let width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0).clamp(4, 200);
     let mut table = format!("  {:width$}  {:>13}  {:>10}  Class\n", "Name", "Size", "Memory");
     for (name, value) in variables {
         let (shape, memory, class) = (value.shape().to_string(), in_units(bytes(&value) as f64), value.class_name());
         let complex = if value.is_complex() { ", complex" } else { "" };
         let sparse = if value.is_sparse() { ", sparse" } else { "" };
-        table += &format!("  {name:width$}  {shape:>13}  {memory:>10}  {class}{complex}{sparse}\n");
+        table += &format!("  {:width$}  {shape:>13}  {memory:>10}  {class}{complex}{sparse}\n", printable::line(name));
     }
     call.session().print(if names.is_empty() { "" } else { &table })?;
     none()

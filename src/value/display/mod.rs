@@ -8,6 +8,7 @@ pub use number::{brief, brief_digits, complex, exact, exponential, fixed, genera
 use super::{Class, Records, Subscript, Value};
 use crate::error::Result;
 use crate::linalg::Shape;
+use crate::printable;
 use table::Style;
 
 /// What `format` has chosen.
@@ -131,7 +132,7 @@ impl Layout {
         let shape = value.shape();
         let size = if shape.extents() == [0, 0] { String::new() } else { format!("({shape})") };
         Some(match value {
-            Value::Function(function) => format!("@{}", function.text().trim_start_matches('@')),
+            Value::Function(function) => format!("@{}", printable::lines(function.text().trim_start_matches('@'))),
             Value::Struct(_) => return None,
             Value::Cell(_) => shape.is_empty().then(|| format!("{{}}{size}"))?,
             _ if value.class() == Some(Class::DoubleQuoted) => format!("\"{}\"", value.as_text()?),
@@ -148,7 +149,7 @@ impl Layout {
     fn summary(&self, value: &Value) -> String {
         let shape = value.shape();
         match (self.one_line(value), value.matrix()) {
-            (Some(line), _) => line,
+            (Some(line), _) => printable::lines(&line),
             (_, Ok(matrix)) if shape.is_row() && shape.cols() <= 8 && !matrix.is_complex() => {
                 let style = Style::of(value, self.format);
                 let parts: Vec<_> = (0..shape.cols()).map(|k| style.parts(matrix.element(k)).0).collect();
@@ -159,10 +160,12 @@ impl Layout {
     }
 
     fn fields(&self, records: &Records) -> String {
-        let width = records.fields().map(|name| name.chars().count()).max().unwrap_or(0);
+        let width = records.fields().map(|name| name.chars().count()).max().unwrap_or(0).min(200);
         let line = |name| match records.get(name) {
-            Some(value) if records.shape().is_scalar() => format!("    {name:>width$}: {}\n", self.summary(value)),
-            _ => format!("    {name}\n"),
+            Some(value) if records.shape().is_scalar() => {
+                format!("    {:>width$}: {}\n", printable::line(name), self.summary(value))
+            }
+            _ => format!("    {}\n", printable::line(name)),
         };
         records.fields().map(line).collect()
     }

@@ -2,9 +2,11 @@
 
 use super::damaged;
 use crate::builtins::prelude::*;
-use crate::linalg::memory;
 use std::borrow::Cow;
 use std::io::Read;
+
+/// So many bytes are packed or unpacked between two looks for an interrupt.
+pub const PIECE: usize = 1 << 20;
 
 /// What an element's bytes are.
 pub mod kind {
@@ -74,15 +76,31 @@ impl<'a> Elements<'a> {
 impl<'a> Element<'a> {
     /// Appends a little-endian element.
     pub fn write(bytes: &mut Vec<u8>, kind: u32, data: &[u8]) -> Result<()> {
-        if (1..=4).contains(&data.len()) {
-            bytes.extend((kind | (data.len() as u32) << 16).to_le_bytes());
+        Self::write_with(bytes, kind, data.len(), |bytes| {
+            bytes.extend(data);
+            Ok(())
+        })
+    }
+
+    /// As [`write`](Self::write), for `length` bytes that `fill` appends.
+    pub fn write_with(
+        bytes: &mut Vec<u8>,
+        kind: u32,
+        length: usize,
+        fill: impl FnOnce(&mut Vec<u8>) -> Result<()>,
+    ) -> Result<()> {
+        let (start, count) = (bytes.len(), Self::length(length)?);
+        stop::check()?;
+        // With room for the tag, the filling, and the tag of an array that may follow.
+        memory::reserve(bytes, length + 24)?;
+        if (1..=4).contains(&count) {
+            bytes.extend((kind | count << 16).to_le_bytes());
         } else {
-            bytes.extend([kind, Self::length(data.len())?].map(u32::to_le_bytes).as_flattened());
+            bytes.extend([kind, count].map(u32::to_le_bytes).as_flattened());
         }
-        bytes.extend(data);
+        fill(bytes)?;
         if kind != kind::COMPRESSED {
-            let tag = if (1..=4).contains(&data.len()) { 4 } else { 8 };
-            bytes.resize(bytes.len() + (tag + data.len()).next_multiple_of(8) - tag - data.len(), 0);
+            bytes.resize(start + (bytes.len() - start).next_multiple_of(8), 0);
         }
         Ok(())
     }
@@ -112,11 +130,14 @@ impl<'a> Element<'a> {
         if tag.word(0)? != kind::ARRAY || length / BEST_RATIO > self.data.len() {
             return Err(damaged("its compressed data holds no array"));
         }
-        memory::check::<u8>(&Shape::matrix(length, 1), length.min(most))?;
         // Reading past the array's end makes the stream test its checksum.
-        let mut bytes = Vec::new();
-        stream.take(most.min(length + 8) as u64).read_to_end(&mut bytes).map_err(broken)?;
-        if bytes.len() >= length + 8 {
+        let (mut bytes, wanted) = (Vec::new(), most.min(length.saturating_add(8)));
+        memory::reserve(&mut bytes, wanted)?;
+        let mut stream = stream.take(wanted as u64);
+        while stream.by_ref().take(PIECE as u64).read_to_end(&mut bytes).map_err(broken)? == PIECE {
+            stop::check()?;
+        }
+        if bytes.len() >= length.saturating_add(8) {
             return Err(damaged("its compressed data is too long"));
         }
         Ok(bytes.into())
@@ -153,7 +174,7 @@ impl<'a> Element<'a> {
     pub fn counts(&self) -> Result<Vec<usize>> {
         let count =
             |x: f64| if x >= 0.0 && x.fract() == 0.0 { Ok(x as usize) } else { Err(damaged("a size is not a count")) };
-        self.numbers()?.into_iter().map(count).collect()
+        memory::try_collect(self.numbers()?.into_iter().map(count))
     }
 }
 

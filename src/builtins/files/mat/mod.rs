@@ -1,16 +1,21 @@
-//! MAT files of version 5, which Matlab also calls 6 and, when they are compressed, 7.
+//! MAT files of version 5, which Matlab also calls 6 and, when they are compressed, 7. Version 4 is only read.
 
 mod element;
+mod format;
 mod handle;
 mod read;
+mod text;
+mod version4;
 mod write;
+
+pub use format::is_meant;
 
 use crate::builtins::prelude::*;
 use crate::builtins::workspace::variables::matches_pattern;
 use crate::error::Error;
-use element::{Element, Elements};
+use element::Element;
+use format::Format;
 
-const HEADER_LENGTH: usize = 128;
 /// How deeply cells and structs may nest, in saving as in loading.
 const DEEPEST: usize = 100;
 
@@ -40,35 +45,6 @@ fn damaged(detail: &str) -> Error {
     error!("the file is damaged: {detail}")
 }
 
-/// Whether a file begins like one that holds variables, of whichever format.
-pub fn is_meant(bytes: &[u8]) -> bool {
-    let has_version = matches!(bytes.get(124..HEADER_LENGTH), Some(b"\x00\x01IM" | b"\x01\x00MI"));
-    has_version || bytes.starts_with(b"MATLAB 5.0") || foreign_format(bytes).is_some()
-}
-
-fn foreign_format(bytes: &[u8]) -> Option<&'static str> {
-    let start = String::from_utf8_lossy(&bytes[..bytes.len().min(400)]);
-    match () {
-        _ if start.starts_with("MATLAB 7.3") => Some("a MAT file of version 7.3 (HDF5)"),
-        _ if bytes.starts_with(b"\x89HDF") => Some("an HDF5 file"),
-        _ if start.starts_with("Octave-1-") => Some("in Octave's binary format"),
-        _ if start.contains("# name: ") && start.contains("# type: ") => Some("in Octave's text format"),
-        _ => None,
-    }
-}
-
-/// The file's elements, one for each variable.
-fn contents(bytes: &[u8]) -> Result<Elements<'_>> {
-    let help = "save it again with save('-v7', ...) in Matlab or Octave";
-    if let Some(format) = foreign_format(bytes) {
-        return Err(error!("it is {format}, which qmi does not read").with_help(help));
-    }
-    match bytes.get(126..HEADER_LENGTH) {
-        Some(order @ (b"IM" | b"MI")) => Ok(Elements::new(&bytes[HEADER_LENGTH..], order == b"MI")),
-        _ => Err(error!("it is damaged, or not a MAT file of version 5 to 7").with_help(help)),
-    }
-}
-
 /// Names the file in an error.
 fn within(action: &str, file: &str, error: Error) -> Error {
     let help = miette::Diagnostic::help(&error).map(|help| help.to_string()).unwrap_or_default();
@@ -78,27 +54,41 @@ fn within(action: &str, file: &str, error: Error) -> Error {
 /// The variables that fit any of the patterns; all of them if there is none.
 pub fn load(call: &mut Call, file: &str, bytes: &[u8], patterns: &[String]) -> Result<Vec<(String, Value)>> {
     let (mut variables, mut names, mut notes) = (Vec::new(), Vec::new(), Vec::new());
+    let mut is_wanted = |name: &str| {
+        names.push(name.to_owned());
+        // An element without a name holds the insides of Matlab's objects.
+        !name.is_empty() && (patterns.is_empty() || patterns.iter().any(|pattern| matches_pattern(pattern, name)))
+    };
     let mut read_all = || {
-        let mut elements = contents(bytes)?;
-        while !elements.is_empty() {
-            call.session().check_interrupt()?;
-            let element = elements.next()?;
-            let name = read::name_of(&element)?;
-            // An element without a name holds the insides of Matlab's objects.
-            if !name.is_empty()
-                && (patterns.is_empty() || patterns.iter().any(|pattern| matches_pattern(pattern, &name)))
-            {
-                let mut reader = read::Reader { runtime: call.runtime, variable: &name, notes: &mut notes };
-                variables.extend(reader.variable(&element)?.map(|value| (name.clone(), value)));
+        match Format::of(bytes)? {
+            Format::Version4 => {
+                let mut rest = bytes;
+                while !rest.is_empty() {
+                    call.session().check_interrupt()?;
+                    let variable = version4::Variable::split_off(&mut rest)?;
+                    if is_wanted(&variable.name) {
+                        variables.push((variable.name.clone(), variable.value()?));
+                    }
+                }
             }
-            names.push(name);
+            Format::Version5(mut elements) => {
+                while !elements.is_empty() {
+                    call.session().check_interrupt()?;
+                    let element = elements.next()?;
+                    let name = read::name_of(&element)?;
+                    if is_wanted(&name) {
+                        let mut reader = read::Reader { runtime: call.runtime, variable: &name, notes: &mut notes };
+                        variables.extend(reader.variable(&element)?.map(|value| (name.clone(), value)));
+                    }
+                }
+            }
         }
         if variables.is_empty() && !notes.is_empty() { Err(notes.remove(0)) } else { Ok(()) }
     };
     read_all().map_err(|error| within("load", file, error))?;
     for pattern in patterns.iter().filter(|pattern| !names.iter().any(|name| matches_pattern(pattern, name))) {
-        let warning =
-            error!("'{file}' has no variable '{pattern}'").with_help(format!("it holds {}", names.join(", ")));
+        let warning = error!("'{file}' has no variable '{pattern}'")
+            .with_help(format!("it holds {}", crate::printable::line(&names.join(", "))));
         notes.push(warning.with_identifier("MATLAB:load:variableNotFound"));
     }
     notes.into_iter().for_each(|note| call.runtime.warn(note));
@@ -135,13 +125,15 @@ pub fn save(
 }
 
 fn keep_others(old: &[u8], variables: &[(String, Value)], bytes: &mut Vec<u8>) -> Result<()> {
-    let mut elements = contents(old)?;
+    let help = "load it, and save everything to a new file";
+    let Format::Version5(mut elements) = Format::of(old)? else {
+        return Err(error!("it has version 4, which qmi does not write").with_help(help));
+    };
     while !elements.is_empty() {
         let element = elements.next()?;
         let name = read::name_of(&element)?;
         if name.is_empty() || element.big_endian {
-            return Err(error!("it holds objects, or comes from a big-endian machine")
-                .with_help("load it, and save everything to a new file"));
+            return Err(error!("it holds objects, or comes from a big-endian machine").with_help(help));
         }
         if !variables.iter().any(|(new, _)| *new == name) {
             Element::write(bytes, element.kind, element.data)?;

@@ -1,6 +1,7 @@
 //! Arrays of a MAT file as values.
 
 use super::element::{Element, Elements, kind, name_in};
+use super::text::{self, Encoding};
 use super::{DEEPEST, class, damaged, flag, handle};
 use crate::builtins::Runtime;
 use crate::builtins::prelude::*;
@@ -30,6 +31,10 @@ impl Heading {
 
     fn has(&self, flag: u32) -> bool {
         self.flags & flag != 0
+    }
+
+    fn is_complex(&self) -> bool {
+        self.has(flag::COMPLEX) && !self.has(flag::LOGICAL)
     }
 
     fn class(&self) -> Class {
@@ -95,8 +100,11 @@ impl Reader<'_> {
         if count > parts.bound() {
             return Err(damaged("a cell or a struct lacks some of its elements"));
         }
-        let mut children = Vec::new();
+        let mut children = memory::with_capacity(count)?;
         for _ in 0..count {
+            stop::check()?;
+            // A small array takes more memory for being a value than for its numbers.
+            memory::check_room::<[u8; 256]>(1)?;
             let child = parts.next()?;
             if child.kind != kind::ARRAY {
                 return Err(damaged("an array is missing"));
@@ -114,6 +122,7 @@ impl Reader<'_> {
             return Err(damaged("a struct has impossible fields"));
         }
         let mut values = self.children(parts, heading.shape.numel().saturating_mul(names.len()), depth)?.into_iter();
+        memory::check::<[Value; 2]>(&heading.shape, values.len())?;
         let elements = Array::generate(heading.shape.clone(), |_| values.by_ref().take(names.len()).collect())?;
         let mut records = Records::new(names, elements);
         if heading.has(flag::VARIANT) {
@@ -136,19 +145,39 @@ impl Reader<'_> {
             }
         };
         let real = Array::new(heading.shape.clone(), part()?);
-        let mut matrix: Matrix = match heading.class() {
-            Class::Logical => real.map(|&x| f64::from(x != 0.0))?.into(),
-            _ if heading.has(flag::COMPLEX) => {
-                let imaginary = part()?;
-                Array::generate(heading.shape.clone(), |k| c64::new(real.data()[k], imaginary[k]))?.into()
-            }
-            _ => real.into(),
-        };
-        if matrix.is_mostly_zeros() {
-            matrix = matrix.into_compressed()?;
-        }
-        Ok(Value::unnarrowed(matrix, heading.class(), Sparsity::Full))
+        full(real, heading.is_complex().then(part).transpose()?, heading.class())
     }
+}
+
+pub fn full(mut real: Array<f64>, imaginary: Option<Vec<f64>>, class: Class) -> Result<Value> {
+    if class == Class::Logical {
+        real.data_mut().iter_mut().for_each(|x| *x = f64::from(*x != 0.0));
+    }
+    let mut matrix: Matrix = match imaginary {
+        Some(imaginary) => Array::generate(real.shape().clone(), |k| c64::new(real.data()[k], imaginary[k]))?.into(),
+        None => real.into(),
+    };
+    if matrix.is_mostly_zeros() {
+        matrix = matrix.into_compressed()?;
+    }
+    Ok(Value::unnarrowed(matrix, class, Sparsity::Full))
+}
+
+/// A matrix with a value at each of `places`. Those at one place add up.
+pub fn compressed(
+    shape: &Shape,
+    places: impl Iterator<Item = (usize, usize)>,
+    real: &[f64],
+    imaginary: Option<&[f64]>,
+) -> Result<Matrix> {
+    fn sums<T: Scalar>(shape: &Shape, entries: impl Iterator<Item = (usize, usize, T)>) -> Result<Csc<T>> {
+        Ok(Csc::from_entries(shape.rows(), shape.cols(), memory::collect(entries)?, &|a, b| a + b)?)
+    }
+    let entries = places.zip(real).map(|((row, col), &x)| (row, col, x));
+    Ok(match imaginary {
+        Some(parts) => sums(shape, entries.zip(parts).map(|((row, col, x), &y)| (row, col, c64::new(x, y))))?.into(),
+        None => sums(shape, entries)?.into(),
+    })
 }
 
 fn has_several(mut parts: Elements) -> bool {
@@ -156,31 +185,14 @@ fn has_several(mut parts: Elements) -> bool {
 }
 
 fn characters(heading: &Heading, element: &Element) -> Result<Value> {
-    let code = |c: char| f64::from(u32::from(c));
-    let mut codes = element.numbers()?;
-    if !codes.iter().all(|x| (0.0..=1114111.0).contains(x) && x.fract() == 0.0) {
-        return Err(damaged("a text has impossible characters"));
-    }
-    // Writers count a text's length in bytes, in UTF-16 units or in characters.
-    let mut lengths = vec![codes.len()];
-    let decoded = match element.kind {
-        kind::UTF8 => std::str::from_utf8(element.data).ok().map(String::from),
-        kind::UTF16 | kind::UINT16 => String::from_utf16(&codes.iter().map(|&x| x as u16).collect::<Vec<_>>()).ok(),
-        _ => None,
+    let encoding = match element.kind {
+        kind::UTF8 => Encoding::Utf8,
+        kind::UTF16 | kind::UINT16 => Encoding::Utf16,
+        _ => Encoding::Plain,
     };
-    let (mut shape, count) = (heading.shape.clone(), heading.shape.numel());
-    if let Some(text) = decoded {
-        lengths.extend([text.chars().count(), text.encode_utf16().count()]);
-        if shape.is_row() && lengths.contains(&count) || lengths[1] == count {
-            codes = text.chars().map(code).collect();
-            shape = if shape.is_row() { Shape::matrix(1, codes.len()) } else { shape };
-        }
-    }
-    if codes.len() != shape.numel() {
-        return Err(damaged("a text's size and its characters disagree"));
-    }
+    let codes = text::decode(&heading.shape, element.numbers()?, encoding)?;
     let class = if heading.has(flag::VARIANT) { Class::DoubleQuoted } else { Class::Char };
-    Ok(Value::numeric(Array::new(shape, codes).into(), class, Sparsity::Full))
+    Ok(Value::numeric(codes.into(), class, Sparsity::Full))
 }
 
 fn sparse(heading: &Heading, parts: &mut Elements) -> Result<Value> {
@@ -193,25 +205,20 @@ fn sparse(heading: &Heading, parts: &mut Elements) -> Result<Value> {
         values.kind = kind::UINT8;
     }
     let real = values.numbers()?;
-    let is_complex = heading.has(flag::COMPLEX) && !heading.has(flag::LOGICAL);
-    let imaginary = if is_complex { parts.next()?.numbers()? } else { Vec::new() };
+    let imaginary = heading.is_complex().then(|| parts.next()?.numbers()).transpose()?;
     let is_sound = heading.shape.is_matrix()
         && starts.len() == cols + 1
         && starts[0] == 0
         && starts.is_sorted()
-        && count <= real.len().min(if is_complex { imaginary.len() } else { count })
+        && count <= real.len().min(imaginary.as_ref().map_or(count, Vec::len))
         && row_of.get(..count).is_some_and(|used| used.iter().all(|&row| row < rows));
     if !is_sound {
         return Err(damaged("a sparse matrix has impossible indices"));
     }
-    let places = (0..cols).flat_map(|col| (starts[col]..starts[col + 1]).map(move |k| (k, col)));
-    let matrix: Matrix = if is_complex {
-        let entries = places.map(|(k, col)| (row_of[k], col, c64::new(real[k], imaginary[k])));
-        Csc::from_entries(rows, cols, entries.collect(), &|a, b| a + b)?.into()
-    } else {
-        let sums =
-            Csc::from_entries(rows, cols, places.map(|(k, col)| (row_of[k], col, real[k])).collect(), &|a, b| a + b)?;
-        if heading.has(flag::LOGICAL) { sums.map_in_place(|_| 1.0) } else { sums }.into()
+    let places = (0..cols).flat_map(|col| row_of[starts[col]..starts[col + 1]].iter().map(move |&row| (row, col)));
+    let matrix = match compressed(&heading.shape, places, &real[..count], imaginary.as_deref())? {
+        Matrix::CompressedReal(sums) if heading.has(flag::LOGICAL) => sums.map_in_place(|_| 1.0).into(),
+        matrix => matrix,
     };
     Ok(Value::unnarrowed(
         matrix,

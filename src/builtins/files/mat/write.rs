@@ -1,11 +1,13 @@
 //! Values as arrays of a MAT file.
 
-use super::element::{Element, kind};
+use super::element::{Element, PIECE, kind};
 use super::read::MOST_FIELDLESS;
+use super::text::{self, Encoding};
 use super::{DEEPEST, class, flag, handle};
 use crate::builtins::prelude::*;
-use crate::linalg::{Csc, memory, on_compressed};
+use crate::linalg::{Csc, on_compressed};
 use crate::value::{RecordKind, Records};
+use std::borrow::Cow;
 use std::io::Write;
 
 /// A full matrix that is stored compressed is written with all its zeros up to this many elements, so that other
@@ -17,13 +19,22 @@ pub fn variable(bytes: &mut Vec<u8>, name: &str, value: &Value, compress: bool) 
     let mut writer = Writer::default();
     writer.array(name, value, 0)?;
     if compress {
-        let mut packer = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());
-        let packed = packer.write_all(&writer.bytes).and_then(|()| packer.finish());
-        Element::write(bytes, kind::COMPRESSED, &packed.map_err(|cause| error!("{cause}"))?)?;
+        Element::write(bytes, kind::COMPRESSED, &packed(writer.bytes)?)?;
     } else {
+        memory::reserve(bytes, writer.bytes.len())?;
         bytes.extend(writer.bytes);
     }
     Ok(writer.has_graphics)
+}
+
+fn packed(bytes: Vec<u8>) -> Result<Vec<u8>> {
+    let mut packer = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());
+    for piece in bytes.chunks(PIECE) {
+        stop::check()?;
+        memory::reserve(packer.get_mut(), 2 * piece.len())?;
+        packer.write_all(piece).map_err(|cause| error!("{cause}"))?;
+    }
+    packer.finish().map_err(|cause| error!("{cause}"))
 }
 
 #[derive(Default)]
@@ -33,11 +44,16 @@ struct Writer {
 }
 
 impl Writer {
-    fn element<const N: usize>(&mut self, kind: u32, count: usize, items: impl Iterator<Item = [u8; N]>) -> Result<()> {
+    fn element<const N: usize>(
+        &mut self,
+        kind: u32,
+        count: usize,
+        mut items: impl Iterator<Item = [u8; N]>,
+    ) -> Result<()> {
         Element::length(self.bytes.len().saturating_add(count.saturating_mul(N)))?;
-        // The items, their place in the array, and the array's in the file.
-        memory::check::<[[u8; N]; 3]>(&Shape::matrix(count, 1), count)?;
-        Element::write(&mut self.bytes, kind, items.collect::<Vec<_>>().as_flattened())
+        Element::write_with(&mut self.bytes, kind, count * N, |bytes| {
+            Ok(stop::in_pieces(count, |piece| items.by_ref().take(piece.len()).for_each(|item| bytes.extend(item)))?)
+        })
     }
 
     fn counts(&mut self, count: usize, items: impl Iterator<Item = usize>) -> Result<()> {
@@ -76,6 +92,9 @@ impl Writer {
         if records.fields().len() == 0 && records.shape().numel() > MOST_FIELDLESS {
             bail!("it is a huge struct array without fields");
         }
+        if let Some(field) = records.fields().find(|field| field.contains('\0')) {
+            bail!("the name of its field '{field}' has a character with the code 0");
+        }
         let variant = if records.kind == RecordKind::Exception { flag::VARIANT } else { 0 };
         self.heading(class::STRUCT | variant, 0, records.shape(), name)?;
         let width = (records.fields().map(str::len).max().unwrap_or(0) + 1).max(32);
@@ -87,14 +106,21 @@ impl Writer {
 
     fn characters(&mut self, name: &str, value: &Value) -> Result<()> {
         let variant = if value.class() == Some(Class::DoubleQuoted) { flag::VARIANT } else { 0 };
-        self.heading(class::CHAR | variant, 0, &value.shape(), name)?;
-        let text = value.reals()?;
-        let (count, codes) = (text.data().len(), text.data().iter().map(|&code| (code as u32).min(char::MAX.into())));
-        // One unit for each character, so that every reader agrees on the size.
-        match codes.clone().max().unwrap_or(0) {
-            0..0x80 => self.element(kind::UTF8, count, codes.map(|code| [code as u8])),
-            0x80..0x10000 => self.element(kind::UTF16, count, codes.map(|code| (code as u16).to_le_bytes())),
-            _ => self.element(kind::UTF32, count, codes.map(u32::to_le_bytes)),
+        let mut units = value.reals()?;
+        let highest = units.data().iter().fold(0, |highest, &code| highest.max(code as u32));
+        if highest > u16::MAX.into() {
+            units = Cow::Owned(text::in_utf16(&units)?);
+        }
+        self.heading(class::CHAR | variant, 0, units.shape(), name)?;
+        // SciPy gives up on a file unless it finds a whole character for each column. It drops zeros at the end, and
+        // other readers stop before them.
+        let pairs = units.data().iter().filter(|&&unit| Encoding::Utf16.may_join(unit)).count();
+        let count = units.data().len() + pairs;
+        let units = units.data().iter().chain(std::iter::repeat(&0.0));
+        // Readers agree on the size of UTF-8 only while it is ASCII.
+        match highest {
+            0..0x80 => self.element(kind::UTF8, count, units.map(|&unit| [unit as u8])),
+            _ => self.element(kind::UTF16, count, units.map(|&unit| (unit as u16).to_le_bytes())),
         }
     }
 

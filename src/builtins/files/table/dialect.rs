@@ -1,7 +1,9 @@
 //! Finds the delimiter and the decimal mark of a table.
 
 use super::cell::{Cell, Content, Delimiter, Dialect, is_all_numbers};
-use super::{Hints, Line};
+use super::{Hints, Line, ambiguous};
+use crate::error;
+use crate::linalg::stop;
 
 /// In order of preference among those that read equally much.
 const CANDIDATES: &[(Delimiter, char)] = &[
@@ -18,12 +20,18 @@ const CANDIDATES: &[(Delimiter, char)] = &[
     (Delimiter::Any, '.'),
 ];
 
-const SAMPLE: usize = 200;
+/// The first few lines. Long ones count for more, so that a wide table is no slower to judge than to read.
+fn few<'a, 'b: 'a>(lines: impl Iterator<Item = &'a Line<'b>>) -> impl Iterator<Item = Line<'b>> {
+    const MOST_BYTES: usize = 1 << 20;
+    lines
+        .take(200)
+        .scan(0, |before, line| (std::mem::replace(before, *before + line.text.len()) < MOST_BYTES).then_some(*line))
+}
 
-/// The dialect that reads the most digits as numbers, or a line that can be read in two ways.
-pub fn detect<'a>(lines: &[Line<'a>], hints: &Hints) -> Result<Dialect, (Line<'a>, &'static str)> {
-    let with_commas = lines.iter().filter(|line| line.text.contains(',')).take(SAMPLE);
-    let sample: Vec<Line> = lines.iter().rev().take(SAMPLE).chain(with_commas).copied().collect();
+/// The dialect that reads the most digits as numbers. A line that can be read in two ways is an error.
+pub fn detect(name: &str, lines: &[Line], hints: &Hints) -> error::Result<Dialect> {
+    let with_commas = few(lines.iter().filter(|line| line.text.contains(',')));
+    let sample: Vec<Line> = few(lines.iter().rev()).chain(with_commas).collect();
     let decimal = hints.decimal.or(hints.thousands.and_then(|mark| match mark {
         ',' => Some('.'),
         '.' => Some(','),
@@ -39,21 +47,25 @@ pub fn detect<'a>(lines: &[Line<'a>], hints: &Hints) -> Result<Dialect, (Line<'a
         })
         .collect();
     if hints.delimiter.is_none() {
-        candidates.retain(|dialect| is_possible(dialect, &sample));
+        candidates.retain(|dialect| stop::check().is_ok() && is_possible(dialect, &sample));
+        stop::check()?;
     }
     let score = |dialect: &Dialect| -> usize {
         let cells = sample.iter().flat_map(|line| dialect.cells(line.text)).filter(Cell::is_number);
         cells.map(|cell| cell.text.bytes().filter(u8::is_ascii_digit).count()).sum()
     };
-    // Blanks split titles, dates and labels into pieces with digits in them, which must not outvote a real delimiter.
-    let even =
-        |dialect: &&Dialect| matches!(dialect.delimiter, Delimiter::Character(_)) && reads_cleanly(dialect, lines);
-    let best = candidates.iter().rev().filter(even).max_by_key(|dialect| score(dialect));
-    let best = *best
-        .or_else(|| candidates.iter().rev().max_by_key(|dialect| score(dialect)))
-        .expect("blanks are always possible");
+    let mut ranked = Vec::new();
+    for dialect in candidates {
+        stop::check()?;
+        // Blanks split titles, dates and labels into pieces with digits in them, which must not outvote a real delimiter.
+        let is_even = matches!(dialect.delimiter, Delimiter::Character(_)) && reads_cleanly(&dialect, lines);
+        ranked.push(((is_even, score(&dialect)), dialect));
+    }
+    let best = ranked.iter().rev().max_by_key(|(rank, _)| rank).expect("blanks are always possible").1;
     if decimal.is_none() {
-        check_commas(&best, lines, hints)?;
+        let checked = check_commas(&best, lines, hints);
+        stop::check()?;
+        checked.map_err(|(line, doubt)| ambiguous(name, line, doubt))?;
     }
     Ok(if hints.delimiter.is_none() && is_aligned_by_tabs(&best, &sample) {
         Dialect { delimiter: Delimiter::Blanks, ..best }
@@ -93,14 +105,10 @@ fn reads_cleanly(dialect: &Dialect, lines: &[Line]) -> bool {
         cell.resembles_number() && !cell.text.contains(char::is_alphabetic)
             || cell.is_text() && cell.text.contains([';', '\t'])
     };
-    if lines
-        .iter()
-        .take(SAMPLE)
-        .any(|line| is_all_numbers(line.text) && dialect.cells(line.text).iter().any(Cell::is_text))
-    {
+    if few(lines.iter()).any(|line| is_all_numbers(line.text) && dialect.cells(line.text).iter().any(Cell::is_text)) {
         return false;
     }
-    let rows = lines[lines.len() / 2..].iter().take(SAMPLE).map(|line| dialect.cells(line.text));
+    let rows = few(lines[lines.len() / 2..].iter()).map(|line| dialect.cells(line.text));
     let (mut clean, mut all) = (0, 0);
     for cells in rows.filter(|cells| cells.iter().any(|cell| cell.content != Content::Empty)) {
         if cells.iter().any(is_garbled) {
@@ -114,18 +122,17 @@ fn reads_cleanly(dialect: &Dialect, lines: &[Line]) -> bool {
 
 /// Whether the tabs vary in number from row to row, while the numbers do not.
 fn is_aligned_by_tabs(dialect: &Dialect, sample: &[Line]) -> bool {
-    let rows: Vec<_> =
-        sample.iter().map(|line| dialect.cells(line.text)).filter(|cells| !cells.iter().any(Cell::is_text)).collect();
     let filled = |cells: &[Cell]| cells.iter().filter(|cell| cell.content != Content::Empty).count();
-    let rows: Vec<_> = rows.iter().filter(|cells| filled(cells) > 0).collect();
-    dialect.delimiter == Delimiter::Character('\t')
-        && rows.iter().any(|cells| cells.len() != rows[0].len())
-        && rows.iter().all(|cells| filled(cells) == filled(rows[0]))
+    let rows = sample.iter().map(|line| dialect.cells(line.text)).filter(|cells| !cells.iter().any(Cell::is_text));
+    dialect.delimiter == Delimiter::Character('\t') && {
+        let counts: Vec<_> = rows.map(|cells| (cells.len(), filled(&cells))).filter(|count| count.1 > 0).collect();
+        counts.iter().any(|count| count.0 != counts[0].0) && counts.iter().all(|count| count.1 == counts[0].1)
+    }
 }
 
 /// Fails if the commas could mean something else than the dialect takes them for.
 fn check_commas<'a>(dialect: &Dialect, lines: &[Line<'a>], hints: &Hints) -> Result<(), (Line<'a>, &'static str)> {
-    let rows = || lines.iter().map(|line| (*line, dialect.cells(line.text)));
+    let rows = || lines.iter().take_while(|_| stop::check().is_ok()).map(|line| (*line, dialect.cells(line.text)));
     if dialect.decimal == ',' && dialect.delimiter != Delimiter::Character(';') {
         let has_comma = |cell: &&Cell| cell.is_number() && cell.text.contains(',');
         let mut with_commas = rows().filter(|(_, cells)| cells.iter().any(|cell| has_comma(&cell))).peekable();

@@ -57,9 +57,10 @@ pub struct Table<'a> {
 }
 
 /// The lines that hold anything but a comment. A quoted cell may go on over several.
-fn lines<'a>(text: &'a str, hints: &Hints) -> Vec<Line<'a>> {
+fn lines<'a>(text: &'a str, hints: &Hints) -> Result<Vec<Line<'a>>> {
     let (mut found, mut rest, mut number) = (Vec::new(), text.trim_end_matches(['\x1a', '\0']), 1);
     while !rest.is_empty() && hints.last_line.is_none_or(|last| number <= last) {
+        stop::check()?;
         let mut end = super::streams::first_line(rest).0.len();
         if rest[..end].matches('"').count() % 2 == 1
             && let Some(open) = rest[..end].rfind('"')
@@ -73,12 +74,19 @@ fn lines<'a>(text: &'a str, hints: &Hints) -> Vec<Line<'a>> {
         let is_spreadsheet_error = start.starts_with("#N/A") || start.starts_with("#DIV/0!");
         let is_comment = start.starts_with(['%', '#']) && !is_spreadsheet_error;
         if number > hints.header_lines.unwrap_or(0) && !is_comment && !own.trim().is_empty() {
-            found.push(Line { number, text: own });
+            memory::push(&mut found, Line { number, text: own })?;
         }
         number += 1 + whole.matches('\n').count();
         rest = &rest[end + super::streams::first_line(&rest[end..]).1.len()..];
     }
-    found
+    Ok(found)
+}
+
+/// Checks that the cells of a line fit into memory, however it is parted.
+fn check_room(line: &Line) -> Result<()> {
+    let marks = line.text.bytes().filter(|byte| !byte.is_ascii_alphanumeric() && !b".+-".contains(byte)).count();
+    // A vector that grows by doubling.
+    Ok(memory::check_room::<[Cell; 2]>(marks + 2)?)
 }
 
 impl<'a> Table<'a> {
@@ -86,10 +94,14 @@ impl<'a> Table<'a> {
         if text.starts_with("PK\x03\x04") || text.trim_end_matches('\0').contains('\0') {
             return Err(error!("'{name}' is not a text file").with_help("save a spreadsheet as CSV to read it"));
         }
-        let lines = lines(text, hints);
-        let dialect = detect(&lines, hints).map_err(|(line, doubt)| ambiguous(name, line, doubt))?;
+        let lines = lines(text, hints)?;
+        lines.iter().max_by_key(|line| line.text.len()).map_or(Ok(()), check_room)?;
+        let dialect = detect(name, &lines, hints)?;
         let mut table = Self { name, dialect, header: Vec::new(), rows: Vec::new(), is_label: Vec::new() };
+        memory::reserve(&mut table.rows, lines.len())?;
         for line in lines {
+            stop::check()?;
+            check_room(&line)?;
             let mut cells = dialect.cells(line.text);
             cells.truncate(hints.last_column.unwrap_or(usize::MAX));
             cells.drain(..hints.skipped_columns.min(cells.len()));
@@ -97,9 +109,11 @@ impl<'a> Table<'a> {
                 cell.content = Content::Missing;
             }
             if cells.iter().any(|cell| cell.content != Content::Empty) {
+                cells.shrink_to_fit();
                 table.rows.push(Row { line, cells });
             }
         }
+        memory::check_room::<Row>(table.rows.len())?;
         table.find_body(hints);
         Ok(table)
     }
@@ -161,6 +175,7 @@ impl<'a> Table<'a> {
         }
         let mut warning = None;
         for row in &self.rows {
+            stop::check()?;
             match self.flaw(row, gaps) {
                 Some(flaw) if gaps != Gaps::NotANumber => return Err(flaw),
                 flaw => warning = warning.or(flaw),
@@ -228,6 +243,6 @@ fn brief(text: &str) -> String {
 }
 
 fn ambiguous(name: &str, line: Line, doubt: &str) -> Error {
-    error!("line {} of '{name}' is ambiguous: in '{}', {doubt}", line.number, line.text.trim())
+    error!("line {} of '{name}' is ambiguous: in '{}', {doubt}", line.number, brief(line.text))
         .with_help("tell readmatrix what is meant, with 'Delimiter', 'DecimalSeparator' or 'ThousandsSeparator'")
 }
