@@ -3,7 +3,7 @@
 use super::pictures::Animation;
 use super::report::Transcript;
 use super::signals::{self, INTERRUPT};
-use super::{diagnostic, keyboard, screen, style};
+use super::{diagnostic, editor, screen, style};
 use qmi::{Disk, Error, Figure, Files, Host, Interrupt, Progress, Stream, Terminal};
 use rustyline::error::ReadlineError;
 use std::io::{self, BufRead, IsTerminal, stderr, stdin, stdout};
@@ -69,6 +69,10 @@ impl Host for Console {
         Ok(())
     }
 
+    fn flush_output(&mut self) {
+        screen::get().make_way();
+    }
+
     fn warn(&mut self, warning: &Error) {
         self.transcript.iter_mut().for_each(|transcript| transcript.report(warning));
         diagnostic::report(warning);
@@ -98,9 +102,7 @@ impl Host for Console {
             }
             None if stdin().is_terminal() => self.hand_over(|| {
                 screen::note("paused; press a key to go on");
-                if keyboard::wait_for_key(|| INTERRUPT.is_raised()).is_none() {
-                    typed_line("");
-                }
+                unless_interrupted(editor::wait_for_key());
             }),
             None => {}
         }
@@ -140,14 +142,15 @@ fn typed_line(prompt: &str) -> Option<String> {
         }
         screen.take_open_line()
     };
-    let config = rustyline::Config::builder().behavior(rustyline::Behavior::PreferTerm).build();
-    match rustyline::DefaultEditor::with_config(config).and_then(|mut editor| editor.readline(&(before + prompt))) {
-        Err(ReadlineError::Interrupted) => {
-            signals::press();
-            None
-        }
-        line => line.ok(),
+    unless_interrupted(editor::read_answer(&(before + prompt)))
+}
+
+/// The line editor reads Ctrl-C as a key, so no signal tells of it.
+fn unless_interrupted<T>(typed: rustyline::Result<T>) -> Option<T> {
+    if matches!(typed, Err(ReadlineError::Interrupted)) {
+        signals::press();
     }
+    typed.ok()
 }
 
 /// Reads on another thread, because a read cannot be interrupted.

@@ -1,99 +1,60 @@
-//! Single keys, and the terminal's answers to questions.
+//! Keys that were read before anything asked for them. They come before those that the terminal still holds.
 
-use std::time::{Duration, Instant};
+use super::tty::RawKeys;
+use std::cell::RefCell;
+use std::collections::VecDeque;
 
-/// Waits for a key until `stop` says so. `None` if keys cannot be read one by one here.
-pub fn wait_for_key(stop: impl Fn() -> bool) -> Option<()> {
-    let keys = RawKeys::open()?;
-    while keys.read()?.is_empty() && !stop() {}
-    Some(())
+const ESCAPE: u8 = 0x1b;
+
+thread_local!(static KEPT: RefCell<VecDeque<u8>> = const { RefCell::new(VecDeque::new()) });
+
+pub enum Typed {
+    Line(String),
+    /// The start of a line, which may be empty.
+    Unfinished(String),
+    EndOfInput,
 }
 
-/// Sends a question to the terminal, and reads its answer up to the byte `last`.
-pub fn ask(question: &str, last: u8) -> Option<String> {
-    use std::io::Write;
-    // What the user has typed ahead would be lost among the answer.
-    let keys = RawKeys::open().filter(RawKeys::is_idle)?;
-    std::io::stdout().write_all(question.as_bytes()).and_then(|()| std::io::stdout().flush()).ok()?;
-    let (asked, mut answer) = (Instant::now(), Vec::new());
-    while !answer.contains(&last) && asked.elapsed() < Duration::from_millis(500) {
-        answer.extend(keys.read()?);
-    }
-    String::from_utf8(answer).ok()
+pub fn keep(bytes: &[u8]) {
+    KEPT.with_borrow_mut(|kept| kept.extend(bytes));
 }
 
-use platform::RawKeys;
-pub use platform::cell_size;
-
-#[cfg(unix)]
-mod platform {
-    use rustix::termios::{self, LocalModes, OptionalActions, SpecialCodeIndex, Termios};
-    use std::io::{stdin, stdout};
-
-    /// While this lives, the terminal hands over each key at once and does not echo it.
-    pub struct RawKeys(Termios);
-
-    impl RawKeys {
-        pub fn open() -> Option<Self> {
-            // A background job that changed the terminal's mode would be stopped.
-            if termios::tcgetpgrp(stdin()).ok()? != rustix::process::getpgrp() {
-                return None;
-            }
-            let normal = termios::tcgetattr(stdin()).ok()?;
-            let mut raw = normal.clone();
-            raw.local_modes -= LocalModes::ICANON | LocalModes::ECHO;
-            (raw.special_codes[SpecialCodeIndex::VMIN], raw.special_codes[SpecialCodeIndex::VTIME]) = (0, 1);
-            termios::tcsetattr(stdin(), OptionalActions::Now, &raw).ok()?;
-            Some(Self(normal))
-        }
-
-        pub fn is_idle(&self) -> bool {
-            rustix::io::ioctl_fionread(stdin()) == Ok(0)
-        }
-
-        /// What arrives within a tenth of a second; `None` once the terminal is gone.
-        pub fn read(&self) -> Option<Vec<u8>> {
-            let mut bytes = [0; 64];
-            match rustix::io::read(stdin(), &mut bytes) {
-                Ok(count) => termios::isatty(stdin()).then(|| bytes[..count].to_vec()),
-                Err(cause) => (cause == rustix::io::Errno::INTR).then(Vec::new),
-            }
-        }
+/// The bytes of the next key, if one is kept or waits in `terminal`.
+pub fn take_key(terminal: Option<&RawKeys>) -> Option<Vec<u8>> {
+    let next = || {
+        KEPT.with_borrow_mut(VecDeque::pop_front).or_else(|| terminal.filter(|keys| !keys.is_idle())?.read().ok()?)
+    };
+    let mut key = vec![next()?];
+    while is_unfinished(&key)
+        && let Some(byte) = next()
+    {
+        key.push(byte);
     }
+    Some(key)
+}
 
-    impl Drop for RawKeys {
-        fn drop(&mut self) {
-            termios::tcsetattr(stdin(), OptionalActions::Now, &self.0).ok();
-        }
-    }
-
-    /// The width and height of a character in pixels, if the terminal tells.
-    pub fn cell_size() -> Option<(usize, usize)> {
-        let size = termios::tcgetwinsize(stdout()).ok()?;
-        let (width, height) = (size.ws_xpixel.checked_div(size.ws_col)?, size.ws_ypixel.checked_div(size.ws_row)?);
-        (width > 0 && height > 0).then_some((width.into(), height.into()))
+fn is_unfinished(key: &[u8]) -> bool {
+    match key {
+        [ESCAPE] | [ESCAPE, b'[' | b'O'] => true,
+        [ESCAPE, b'[', .., last] => (b' '..b'@').contains(last),
+        _ => str::from_utf8(key).is_err_and(|error| error.error_len().is_none()),
     }
 }
 
-#[cfg(not(unix))]
-mod platform {
-    pub enum RawKeys {}
-
-    impl RawKeys {
-        pub fn open() -> Option<Self> {
-            None
-        }
-
-        pub fn is_idle(&self) -> bool {
-            match *self {}
-        }
-
-        pub fn read(&self) -> Option<Vec<u8>> {
-            match *self {}
+/// The next line that was typed ahead, edited as a terminal does by itself.
+pub fn take_line(terminal: Option<&RawKeys>) -> Typed {
+    let mut line = String::new();
+    while let Some(key) = take_key(terminal) {
+        match key[..] {
+            [b'\r' | b'\n'] => return Typed::Line(line),
+            // Ctrl-D, of which a terminal that was collecting lines leaves a zero.
+            [0x04 | 0] if line.is_empty() => return Typed::EndOfInput,
+            // Backspace, and Ctrl-U.
+            [0x08 | 0x7f] => drop(line.pop()),
+            [0x15] => line.clear(),
+            [b'\t' | (b' '..), ..] => line += &String::from_utf8_lossy(&key),
+            _ => {}
         }
     }
-
-    pub fn cell_size() -> Option<(usize, usize)> {
-        None
-    }
+    Typed::Unfinished(line)
 }

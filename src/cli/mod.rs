@@ -2,22 +2,27 @@
 
 mod arguments;
 mod diagnostic;
+mod editor;
 mod examples;
 mod host;
 mod keyboard;
 mod pictures;
 mod progress;
+mod query;
 mod repl;
 mod report;
 mod screen;
 mod session;
 mod signals;
 mod style;
+mod tty;
 mod watch;
 
 use arguments::Arguments;
 use clap::Parser;
+use query::Listener;
 use session::{Outcome, Script, Session};
+use std::collections::HashSet;
 use std::io::{IsTerminal, Read};
 use std::num::NonZero;
 use std::process::ExitCode;
@@ -79,6 +84,9 @@ fn carry_out(arguments: &Arguments, stack_size: usize) -> Result<u8, Misuse> {
     }
     let script = script(arguments)?;
     signals::listen();
+    if !arguments.no_figures {
+        ask_terminal_early(arguments, script.as_ref());
+    }
     let new_session = || Session::new(arguments, script.as_ref(), stack_size);
     let Some(script) = &script else { return Ok(repl::run(new_session())) };
     if let Some(page) = &arguments.report {
@@ -100,6 +108,24 @@ fn carry_out(arguments: &Arguments, stack_size: usize) -> Result<u8, Misuse> {
     // Freeing a large workspace takes time, and the process is about to end.
     std::mem::forget(session);
     Ok(outcome.status())
+}
+
+/// Asks before the user types ahead: the answer would stand behind those keys, which cannot be handed back.
+fn ask_terminal_early(arguments: &Arguments, script: Option<&Script>) {
+    if !pictures::depend_on_terminal() {
+        return;
+    }
+    let text = match script.filter(|_| !arguments.interactive && !arguments.watch) {
+        None => return query::ask(Listener::Prompt),
+        Some(Script::Text { text, .. }) => text.clone(),
+        Some(Script::File(path)) if path.is_file() => qmi::decode(&std::fs::read(path).unwrap_or_default()),
+        Some(Script::File(_)) => return,
+    };
+    let words: HashSet<&str> = qmi::outline::tokens(&text).into_iter().map(|token| &text[token.range]).collect();
+    let drawing_topics = ["line plots", "bars and areas", "images and surfaces"];
+    if qmi::builtins().any(|builtin| drawing_topics.contains(&builtin.topic) && words.contains(builtin.name)) {
+        query::ask(if words.contains("input") { Listener::Script } else { Listener::Shell });
+    }
 }
 
 /// What there is to run before any prompt.

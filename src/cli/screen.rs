@@ -25,7 +25,9 @@ pub fn get_if_free() -> Option<MutexGuard<'static, Screen>> {
 
 /// Writes a line that is not a result.
 pub fn note(text: &str) {
-    get().announce(&(style::colours(stderr()).paint(style::DIM, text) + "\n"));
+    // It may name a file.
+    let text = text.replace(char::is_control, "\u{fffd}");
+    get().announce(&(style::colours(stderr()).paint(style::DIM, &text) + "\n"));
 }
 
 #[derive(Default)]
@@ -52,8 +54,7 @@ impl Screen {
     }
 
     pub fn print_to_stderr(&mut self, text: &str) {
-        self.flush();
-        self.erase_overlays();
+        self.make_way();
         drop(stderr().write_all(text.as_bytes()));
         if self.notes_are_seen {
             self.follow_cursor(text);
@@ -68,9 +69,19 @@ impl Screen {
 
     /// Clears the way for a prompt, and gives the text that already stands on its line.
     pub fn take_open_line(&mut self) -> String {
+        self.make_way();
+        std::mem::take(&mut self.open_line)
+    }
+
+    /// Prepares for text that does not pass through the buffer.
+    pub fn make_way(&mut self) {
         self.flush();
         self.erase_overlays();
-        std::mem::take(&mut self.open_line)
+    }
+
+    /// Shows a line that was typed ahead, as the line editor would have.
+    pub fn echo(&mut self, line: &str) {
+        if self.results_are_seen { self.send(line) } else { self.print_to_stderr(line) }
     }
 
     pub fn start_line(&mut self) {

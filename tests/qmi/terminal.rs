@@ -1,15 +1,21 @@
 //! The prompt, progress and figures, through a pseudo-terminal.
 #![cfg(unix)]
 
-use crate::support::command;
+use crate::support::{command, command_of};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use rexpect::process::WaitStatus;
 use rexpect::session::{PtySession, spawn_command};
+use rustix::termios::{Winsize, tcsetwinsize};
 use std::path::Path;
 use std::process::Stdio;
 
 /// The line editor turns bracketed paste on when it begins to read.
 const READY: &str = "\x1b[?2004h";
+
+/// The last of qmi's questions to the terminal, and the answer of one that has sixel graphics.
+const QUESTION: &str = "\x1b[c";
+const HAS_SIXEL: &str = "\x1b[?62;4;22c";
+const SIXEL_IMAGE: &str = "\x1bP0;1;0q\"1;1;";
 
 struct User(PtySession);
 
@@ -21,6 +27,21 @@ impl User {
         Self(spawn_command(qmi, Some(30_000)).unwrap())
     }
 
+    /// Runs a line of the shell, in which `$0` is qmi.
+    fn in_shell(folder: &Path, line: &str) -> Self {
+        let mut shell = command_of("/bin/sh", folder);
+        shell.env_clear().envs([("TERM", "xterm"), ("NO_COLOR", "1"), ("QMI_HISTORY", ""), ("PATH", "/bin:/usr/bin")]);
+        shell.args(["-c", line, env!("CARGO_BIN_EXE_qmi")]).stdin(Stdio::inherit());
+        Self(spawn_command(shell, Some(30_000)).unwrap())
+    }
+
+    /// As [`in_shell`](Self::in_shell), with `keys` typed before the line begins to run.
+    fn typing_ahead(folder: &Path, keys: &str, line: &str) -> Self {
+        let mut user = Self::in_shell(folder, &format!("read go; {line}"));
+        user.types(&format!("\r{keys}"));
+        user
+    }
+
     fn at_prompt(folder: &Path) -> Self {
         let mut user = Self::start(folder, &[], &[("NO_COLOR", "1"), ("QMI_GRAPHICS", "text")]);
         user.sees(READY);
@@ -30,6 +51,12 @@ impl User {
     fn types(&mut self, keys: &str) {
         self.0.send(keys).unwrap();
         self.0.flush().unwrap();
+    }
+
+    /// Gives the window a size in characters, each of 20 by 40 pixels.
+    fn resizes(&self, columns: u16, rows: u16) {
+        let size = Winsize { ws_col: columns, ws_row: rows, ws_xpixel: 20 * columns, ws_ypixel: 40 * rows };
+        tcsetwinsize(self.0.process().get_file_handle().unwrap(), size).unwrap();
     }
 
     /// Gives what came before.
@@ -167,11 +194,11 @@ fn each_kind_of_terminal_gets_its_kind_of_image() {
     assert_eq!(kitty.split("\x1b_G").skip(1).map(payload).collect::<String>(), png);
     assert!(start(&[("TERM_PROGRAM", "WezTerm")]).leaves_with(0).contains(&format!("=1:{png}\x07")));
     assert!(!start(&[("TERM", "xterm-kitty"), ("TMUX", "1")]).leaves_with(0).contains("\x1b_G"));
-    for (attributes, has_sixel) in [("\x1b[?62;4;22c", true), ("\x1b[?64;14c", false)] {
+    for (attributes, has_sixel) in [(HAS_SIXEL, true), ("\x1b[?64;14c", false)] {
         let mut user = start(&[]);
-        user.sees("\x1b[c");
+        user.sees(QUESTION);
         user.types(attributes);
-        assert_eq!(user.leaves_with(0).contains("\x1bP0;1;0q"), has_sixel);
+        assert_eq!(user.leaves_with(0).contains(SIXEL_IMAGE), has_sixel);
     }
 }
 
@@ -182,4 +209,97 @@ fn an_animation_replaces_its_frames_and_skips_those_that_come_too_fast() {
     let shown = User::start(folder.path(), &["-e", code], &[("QMI_GRAPHICS", "text")]).leaves_with(0);
     assert!(["frame 1.", "frame 500.", "done"].iter().all(|title| shown.contains(title)), "{shown}");
     assert!(shown.matches("frame").count() < 250 && shown.matches("\x1b8").count() >= shown.matches("frame").count());
+}
+
+/// The numbers in `text`, up to the first `end`.
+fn numbers_before(end: &str, text: &str) -> Vec<f64> {
+    text.split(end).next().unwrap().split(|c: char| !c.is_ascii_digit()).flat_map(str::parse).collect()
+}
+
+#[test]
+fn kitty_is_given_cells_of_the_shape_of_the_figure() {
+    let folder = tempfile::tempdir().unwrap();
+    for (columns, rows) in [(80, 24), (300, 20), (30, 90)] {
+        let mut user = User::in_shell(folder.path(), "read go; TERM=xterm-kitty $0 -e 'plot(1:3)'");
+        user.resizes(columns, rows);
+        user.types("\r");
+        user.sees(",c=");
+        let cells = numbers_before(",m=", &user.leaves_with(0));
+        let png = std::fs::read(folder.path().join("figures/figure-1.png")).unwrap();
+        let [width, height] = [16, 20].map(|start| f64::from(u32::from_be_bytes(*png[start..].first_chunk().unwrap())));
+        assert!(cells[0] < columns.into() && cells[1] < rows.into(), "{cells:?}");
+        assert!((cells[0] - 2.0 * cells[1] * width / height).abs() < 0.6, "{cells:?}");
+    }
+}
+
+#[test]
+fn a_sixel_image_keeps_within_the_limits_of_the_terminal() {
+    let folder = tempfile::tempdir().unwrap();
+    let limits = [("", 1000.0, 1000.0, 256), ("\x1b[?1;0;16S\x1b[?2;0;900;300S", 900.0, 300.0, 16)];
+    for (answers, width, height, colours) in limits {
+        let mut user = User::in_shell(folder.path(), "read go; $0 -e 'imagesc(magic(30))'");
+        user.resizes(200, 60);
+        user.types("\r");
+        user.sees(QUESTION);
+        user.types(&format!("{answers}{HAS_SIXEL}"));
+        user.sees(SIXEL_IMAGE);
+        let image = user.leaves_with(0);
+        let size = numbers_before("#", &image);
+        assert!((0.9..=1.0).contains(&(size[0] / width).max(size[1] / height)), "{size:?}");
+        assert!(image.contains("#15;2;") && !image.contains(&format!("#{colours};2;")));
+    }
+}
+
+#[test]
+fn keys_typed_around_the_question_for_sixel_are_kept_in_order() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut user = User::typing_ahead(folder.path(), "c = 1;\rplot(1:3)\rfor k = 2:3\r", "$0");
+    user.sees(QUESTION);
+    user.types(&format!("c = [c kψ\x7f];\rend\r\x1b[?1;0;256Sc(4) = {HAS_SIXEL}4;\rdisp(mat2str(c)), exit\r"));
+    let shown = user.leaves_with(0);
+    assert!(shown.contains(SIXEL_IMAGE) && shown.contains("[1 2 3 4]"), "{shown}");
+}
+
+#[test]
+fn a_late_answer_is_no_input_and_still_counts() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut user = User::in_shell(folder.path(), "$0");
+    user.sees(READY);
+    user.gets(&format!("x = 6\x1b[?2;0;640;480S{HAS_SIXEL}*7\r"), "x = 42");
+    user.gets("plot(1:3)\r", SIXEL_IMAGE);
+}
+
+#[test]
+fn a_script_leaves_to_the_shell_the_keys_that_it_does_not_ask_for() {
+    let folder = tempfile::tempdir().unwrap();
+    for (keys, code) in
+        [("next\r", "plot(1:3)"), ("1\r 2\rnext\r", "a = input(\"\"); pause; assert(input(\"\") == 2*a)")]
+    {
+        let line = format!("$0 -e '{code}' && read word && echo \"<$word>\"");
+        assert!(User::typing_ahead(folder.path(), keys, &line).leaves_with(0).contains("<next>"), "{code}");
+    }
+    // The question comes before the work, during which the user types.
+    let mut user = User::in_shell(folder.path(), "$0 -e 'disp working, plot(1:3)' && read word && echo \"<$word>\"");
+    assert!(!user.sees(QUESTION).contains("working"));
+    user.types(&format!("{HAS_SIXEL}next\r"));
+    let shown = user.leaves_with(0);
+    assert!(shown.contains(SIXEL_IMAGE) && shown.contains("<next>"), "{shown}");
+}
+
+#[test]
+fn input_takes_lines_in_the_order_in_which_they_were_typed() {
+    let folder = tempfile::tempdir().unwrap();
+    let code = "for k = 1:3, x(k) = input(\"x? \"); end, disp(mat2str(x))";
+    for (early, late) in [("1\r2\r3\r", ""), ("", "1\r2\r3\r"), ("1\r", "2\r3\r"), ("", "\x1b[200~1\r2\r3\x1b[201~\r")]
+    {
+        let mut user = User::typing_ahead(folder.path(), early, &format!("$0 -e '{code}'"));
+        if !late.is_empty() {
+            user.sees("x? ");
+            user.types(late);
+        }
+        user.sees("[1 2 3]");
+    }
+    let mut user = User::at_prompt(folder.path());
+    user.types(&format!("{code}\r1\r2\r3\rpause, y = input('', 's');\r four\rexit(numel(y))\r"));
+    assert!(user.leaves_with(4).contains("[1 2 3]"));
 }

@@ -2,8 +2,9 @@
 
 mod sixel;
 
+use super::query::{self, Listener, SixelLimits};
 use super::style::{self, setting};
-use super::{keyboard, screen};
+use super::{screen, tty};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use qmi::Figure;
 use std::io::stdout;
@@ -18,12 +19,20 @@ enum Protocol {
     Text,
 }
 
-static PROTOCOL: LazyLock<Option<Protocol>> = LazyLock::new(|| {
+/// What the environment says about the way to show figures.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Choice {
+    Nothing,
+    Use(Protocol),
+    AskTerminal,
+}
+
+static CHOICE: LazyLock<Choice> = LazyLock::new(|| {
     let says =
         |variable, names: &[&str]| setting(variable).is_some_and(|value| names.iter().any(|name| value.contains(name)));
-    Some(match setting("QMI_GRAPHICS").as_deref() {
-        _ if !style::is_screen(stdout()) => return None,
-        Some("none") => return None,
+    Choice::Use(match setting("QMI_GRAPHICS").as_deref() {
+        _ if !style::is_screen(stdout()) => return Choice::Nothing,
+        Some("none") => return Choice::Nothing,
         Some("kitty") => Protocol::Kitty,
         Some("iterm") => Protocol::Iterm,
         Some("sixel") => Protocol::Sixel,
@@ -36,14 +45,25 @@ static PROTOCOL: LazyLock<Option<Protocol>> = LazyLock::new(|| {
         }
         _ if says("TERM", &["wezterm"]) => Protocol::Iterm,
         _ if setting("KITTY_WINDOW_ID").is_some() && setting("TERM_PROGRAM").is_none() => Protocol::Kitty,
-        _ if says("TERM", &["sixel", "foot", "mlterm", "contour", "yaft"]) || admits_to_sixel() => Protocol::Sixel,
-        _ => Protocol::Text,
+        _ if says("TERM", &["sixel", "foot", "mlterm", "contour", "yaft"]) => Protocol::Sixel,
+        _ => return Choice::AskTerminal,
     })
 });
 
-/// Sixel graphics are feature 4 among a terminal's primary device attributes.
-fn admits_to_sixel() -> bool {
-    keyboard::ask("\x1b[c", b'c').is_some_and(|answer| answer.split([';', 'c']).skip(1).any(|feature| feature == "4"))
+/// Whether only the terminal itself can tell how to show figures.
+pub fn depend_on_terminal() -> bool {
+    *CHOICE == Choice::AskTerminal
+}
+
+fn protocol() -> Option<Protocol> {
+    match *CHOICE {
+        Choice::Nothing => None,
+        Choice::Use(protocol) => Some(protocol),
+        Choice::AskTerminal => {
+            query::ask(Listener::Shell);
+            Some(if query::has_sixel() { Protocol::Sixel } else { Protocol::Text })
+        }
+    }
 }
 
 /// Names the frame of an animation to kitty, so that the next one replaces it.
@@ -53,30 +73,41 @@ const FRAME_ID: u32 = 0x71_6d69;
 pub struct Picture {
     protocol: Protocol,
     data: String,
+    columns: usize,
     pub rows: usize,
 }
 
 impl Picture {
     /// `None` off a terminal.
     pub fn of(figure: &Figure) -> Option<Self> {
-        let protocol = (*PROTOCOL)?;
+        let protocol = protocol()?;
         let terminal = style::terminal();
-        let (columns, most_rows) = (terminal.columns.clamp(20, 100), terminal.rows.saturating_sub(3).clamp(6, 28));
+        let most_rows = terminal.rows.saturating_sub(3).clamp(6, 28);
         if protocol == Protocol::Text {
-            let data = figure.to_text(columns - 1, most_rows, style::colours(stdout()) == qmi::Colours::On);
-            return Some(Self { protocol, rows: data.lines().count(), data });
+            let columns = terminal.columns.clamp(20, 100) - 1;
+            let data = figure.to_text(columns, most_rows, style::colours(stdout()) == qmi::Colours::On);
+            return Some(Self { protocol, columns, rows: data.lines().count(), data });
         }
-        let (cell_width, cell_height) = keyboard::cell_size().unwrap_or((8, 16));
+        let (cell_width, cell_height) = tty::cell_size().unwrap_or((8, 16));
         let png = figure.to_png();
         let (width, height) = png_size(&png)?;
-        let fitted_width = ((columns - 1) * cell_width).min(most_rows * cell_height * width / height.max(1));
+        let width_within = |most_width: usize, most_height: usize| most_width.min(most_height * width / height);
+        let fitted_width = width_within((terminal.columns.clamp(2, 100) - 1) * cell_width, most_rows * cell_height);
         if protocol == Protocol::Sixel {
-            let (width, height, pixels) = figure.to_pixels(fitted_width);
+            let SixelLimits { size: (most_width, most_height), colours } = query::sixel_limits();
+            let (width, mut height, mut pixels) =
+                figure.to_pixels(fitted_width.min(width_within(most_width, most_height / 6 * 6)));
+            // Drawn at another size, the margins may come out a little larger.
+            height = height.min(most_height);
+            pixels.truncate(4 * width * height);
             let rows = height.next_multiple_of(6).div_ceil(cell_height);
-            return Some(Self { protocol, rows, data: sixel::encode(width, height, &pixels) });
+            let data = sixel::encode(width, height, &pixels, colours);
+            return Some(Self { protocol, columns: width.div_ceil(cell_width), rows, data });
         }
-        let rows = (fitted_width * height / width.max(1) / cell_height).max(1);
-        Some(Self { protocol, rows, data: BASE64_STANDARD.encode(png) })
+        // kitty fills the cells that it is given, so they must have the figure's shape.
+        let rows = (fitted_width * height / width / cell_height).max(1);
+        let columns = ((rows * cell_height * width / height).min(fitted_width) + cell_width / 2) / cell_width;
+        Some(Self { protocol, columns: columns.max(1), rows, data: BASE64_STANDARD.encode(png) })
     }
 
     /// Draws the picture at the cursor, and leaves the cursor under it.
@@ -103,7 +134,7 @@ impl Picture {
     }
 
     fn drawing(&self, kitty_keys: &str) -> String {
-        let Self { data, rows, .. } = self;
+        let Self { data, columns, rows, .. } = self;
         match self.protocol {
             Protocol::Text => data.lines().map(|line| format!("{line}\x1b[K\r\n")).collect(),
             Protocol::Sixel => data.clone(),
@@ -114,8 +145,11 @@ impl Picture {
             Protocol::Kitty => {
                 const CHUNK: usize = 4096;
                 let chunk = |start: usize| {
-                    let keys =
-                        if start == 0 { format!("a=T,f=100,q=2,C=1,r={rows}{kitty_keys},") } else { String::new() };
+                    let keys = if start == 0 {
+                        format!("a=T,f=100,q=2,C=1,c={columns},r={rows}{kitty_keys},")
+                    } else {
+                        String::new()
+                    };
                     let end = data.len().min(start + CHUNK);
                     format!("\x1b_G{keys}m={};{}\x1b\\", u8::from(end < data.len()), &data[start..end])
                 };
@@ -132,7 +166,7 @@ fn make_room(rows: usize) -> String {
 
 fn png_size(png: &[u8]) -> Option<(usize, usize)> {
     let number = |offset: usize| Some(u32::from_be_bytes(*png.get(offset..)?.first_chunk()?) as usize);
-    Some((number(16)?, number(20)?))
+    Some((number(16)?.max(1), number(20)?.max(1)))
 }
 
 /// Lets frames through no faster than the eye and the machine can take them.

@@ -3,10 +3,8 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-const PALETTE_SIZE: usize = 255;
-
-pub fn encode(width: usize, height: usize, rgba: &[u8]) -> String {
-    let (palette, indices) = quantize(rgba);
+pub fn encode(width: usize, height: usize, rgba: &[u8], colours: usize) -> String {
+    let (palette, indices) = quantize(rgba, colours.min(u8::MAX.into()));
     let mut out = format!("\x1bP0;1;0q\"1;1;{width};{height}");
     for (index, colour) in palette.iter().enumerate() {
         let [red, green, blue] = colour.map(|level| (usize::from(level) * 100 + 127) / 255);
@@ -34,19 +32,28 @@ pub fn encode(width: usize, height: usize, rgba: &[u8]) -> String {
     out + "\x1b\\"
 }
 
-/// The commonest colours at five bits a channel, and for each pixel the nearest of them.
-fn quantize(rgba: &[u8]) -> (Vec<[u8; 3]>, Vec<u8>) {
+/// A palette at five bits a channel, and for each pixel the nearest of its colours. Each colour is the one that is
+/// missed most so far, which keeps a thin curve's colour even among sixteen.
+fn quantize(rgba: &[u8], colours: usize) -> (Vec<[u8; 3]>, Vec<u8>) {
     let bucket = |pixel: &[u8]| pixel[..3].iter().fold(0, |key, level| key << 5 | usize::from(level >> 3));
     let colour = |key: usize| [10, 5, 0].map(|shift| ((key >> shift & 31) * 255 / 31) as u8);
-    let mut counts = vec![0_usize; 1 << 15];
+    let mut counts = vec![0_u64; 1 << 15];
     rgba.chunks_exact(4).for_each(|pixel| counts[bucket(pixel)] += 1);
-    let mut used: Vec<usize> = (0..counts.len()).filter(|key| counts[*key] > 0).collect();
-    used.sort_by_key(|key| std::cmp::Reverse(counts[*key]));
-    let palette: Vec<[u8; 3]> = used.iter().take(PALETTE_SIZE).map(|key| colour(*key)).collect();
-    let distance = |a: [u8; 3], b: [u8; 3]| (0..3).map(|k| u32::from(a[k].abs_diff(b[k])).pow(2)).sum::<u32>();
+    let used: Vec<usize> = (0..counts.len()).filter(|key| counts[*key] > 0).collect();
+    let distance = |a: [u8; 3], b: [u8; 3]| (0..3).map(|k| u64::from(a[k].abs_diff(b[k])).pow(2)).sum::<u64>();
+    let mut palette = Vec::new();
     let mut nearest = vec![0; counts.len()];
-    for key in used {
-        nearest[key] = (0..palette.len()).min_by_key(|k| distance(palette[*k], colour(key))).unwrap_or_default() as u8;
+    let mut errors = vec![u64::from(u32::MAX); counts.len()];
+    for index in 0..colours.min(used.len()) {
+        let missed = used.iter().max_by_key(|&&key| errors[key] * counts[key]).map_or([0; 3], |&key| colour(key));
+        palette.push(missed);
+        for &key in &used {
+            let error = distance(missed, colour(key));
+            if error < errors[key] {
+                errors[key] = error;
+                nearest[key] = index as u8;
+            }
+        }
     }
     (palette, rgba.chunks_exact(4).map(|pixel| nearest[bucket(pixel)]).collect())
 }

@@ -30,7 +30,7 @@ impl Completer for Assistant {
                 None => (word, self.names(word)),
             },
         };
-        candidates.retain(|candidate| candidate.starts_with(typed));
+        candidates.retain(|candidate| candidate.starts_with(typed) && !candidate.contains(char::is_control));
         candidates.sort();
         candidates.dedup();
         Ok((cursor - typed.len(), candidates))

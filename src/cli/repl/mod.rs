@@ -4,20 +4,19 @@ mod complete;
 mod highlight;
 
 use super::session::{Outcome, Script, Session};
-use super::{diagnostic, screen, signals, style};
-use qmi::Colours;
+use super::{diagnostic, editor, screen, signals, style};
+use rustyline::Helper;
 use rustyline::error::ReadlineError;
 use rustyline::hint::Hinter;
-use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
-use rustyline::{Behavior, Cmd, ColorMode, CompletionType, Config, Editor, Helper, KeyCode, KeyEvent, Modifiers};
 use std::cell::RefCell;
-use std::io::{IsTerminal, stdin, stdout};
+use std::io::{IsTerminal, stdin};
 use std::path::PathBuf;
 use std::rc::Rc;
 
 /// Answers the line editor's questions about the text being typed.
-struct Assistant {
+#[derive(Clone)]
+pub struct Assistant {
     session: Rc<RefCell<Session>>,
     marks_brackets: std::cell::Cell<bool>,
 }
@@ -31,18 +30,17 @@ pub fn run(mut session: Session) -> u8 {
 
 fn converse(session: Rc<RefCell<Session>>) -> rustyline::Result<u8> {
     let is_typed = stdin().is_terminal();
-    let mut editor = editor(is_typed)?;
-    editor.set_helper(Some(Assistant { session: session.clone(), marks_brackets: Default::default() }));
+    let assistant = Assistant { session: session.clone(), marks_brackets: Default::default() };
     // The prompt works without a history file.
     let history = history_file().filter(|_| is_typed);
-    history.iter().for_each(|path| drop(editor.load_history(path)));
+    history.iter().for_each(|path| drop(editor::with(|editor| editor.load_history(path))));
     if is_typed {
         screen::note(concat!("qmi ", env!("CARGO_PKG_VERSION"), ". Type help for the functions, Ctrl-D to leave."));
     }
     loop {
         screen::get().start_line();
         signals::forget();
-        let text = match editor.readline(if is_typed { ">> " } else { "" }) {
+        let text = match editor::read_entry(if is_typed { ">> " } else { "" }, &assistant) {
             Ok(text) => text,
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => return Ok(0),
@@ -52,29 +50,14 @@ fn converse(session: Rc<RefCell<Session>>) -> rustyline::Result<u8> {
             }
             Err(cause) => return Err(cause),
         };
-        if !text.trim().is_empty() && editor.add_history_entry(text.trim_end())? {
-            history.iter().for_each(|path| drop(editor.append_history(path)));
+        if !text.trim().is_empty() && editor::with(|editor| editor.add_history_entry(text.trim_end()))? {
+            history.iter().for_each(|path| drop(editor::with(|editor| editor.append_history(path))));
         }
         signals::forget();
         if let Outcome::Exit(status) = session.borrow_mut().run(&Script::Text { name: "prompt", text }) {
             return Ok(status);
         }
     }
-}
-
-fn editor(is_typed: bool) -> rustyline::Result<Editor<Assistant, FileHistory>> {
-    let config = Config::builder()
-        .max_history_size(5000)?
-        .completion_type(CompletionType::List)
-        .completion_show_all_if_ambiguous(true)
-        .behavior(if is_typed && !stdout().is_terminal() { Behavior::PreferTerm } else { Behavior::Stdio })
-        .color_mode(if style::colours(stdin()) == Colours::On { ColorMode::Enabled } else { ColorMode::Disabled })
-        .build();
-    let mut editor = Editor::with_config(config)?;
-    editor.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::ALT), Cmd::Newline);
-    editor.bind_sequence(KeyEvent(KeyCode::PageUp, Modifiers::NONE), Cmd::HistorySearchBackward);
-    editor.bind_sequence(KeyEvent(KeyCode::PageDown, Modifiers::NONE), Cmd::HistorySearchForward);
-    Ok(editor)
 }
 
 fn history_file() -> Option<PathBuf> {
@@ -87,10 +70,15 @@ fn history_file() -> Option<PathBuf> {
     Some(folder.join("history"))
 }
 
+impl Assistant {
+    pub fn wants_more(&self, entry: &str) -> bool {
+        self.session.borrow().qmi.wants_more(entry)
+    }
+}
+
 impl Validator for Assistant {
     fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
-        let wants_more = self.session.borrow().qmi.wants_more(context.input());
-        Ok(if wants_more { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
+        Ok(if self.wants_more(context.input()) { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
     }
 }
 
