@@ -7,5 +7,5 @@ pub fn line(text: &str) -> String {
 
 /// As [`line`], but line ends stay.
 pub fn lines(text: &str) -> String {
-    text.replace("\r\n", "\n").split('\n').map(line).collect::<Vec<_>>().join("\n")
+    text.replace("\r\n", "\n").replace(|c: char| c.is_control() && c != '\t' && c != '\n', "\u{fffd}")
 }

@@ -115,8 +115,9 @@ fn ask_terminal_early(arguments: &Arguments, script: Option<&Script>) {
     if !pictures::depend_on_terminal() {
         return;
     }
-    let text = match script.filter(|_| !arguments.interactive && !arguments.watch) {
+    let text = match script {
         None => return query::ask(Listener::Prompt),
+        Some(_) if arguments.interactive || arguments.watch => return query::ask(Listener::Script),
         Some(Script::Text { text, .. }) => text.clone(),
         Some(Script::File(path)) if path.is_file() => qmi::decode(&std::fs::read(path).unwrap_or_default()),
         Some(Script::File(_)) => return,

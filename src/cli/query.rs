@@ -16,7 +16,7 @@ const ANSWER_START: &[u8] = b"\x1b[?";
 const PATIENCE: Duration = Duration::from_secs(2);
 
 /// The prompt opens after this time, and takes a later answer itself.
-const PATIENCE_AT_PROMPT: Duration = Duration::from_millis(300);
+const PATIENCE_AT_PROMPT: Duration = Duration::from_millis(500);
 
 /// Who is to get the keys that the user has typed ahead.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,7 +37,7 @@ pub struct SixelLimits {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
     Unasked,
-    Asked,
+    Asked(Instant),
     Answered { has_sixel: bool },
 }
 
@@ -56,7 +56,7 @@ fn stage() -> Stage {
 }
 
 pub fn is_open() -> bool {
-    stage() == Stage::Asked
+    matches!(stage(), Stage::Asked(_))
 }
 
 pub fn has_sixel() -> bool {
@@ -74,15 +74,25 @@ pub fn ask(listener: Listener) {
         && (listener != Listener::Shell || keys.is_idle())
         && stdout().write_all(QUESTIONS).and_then(|()| stdout().flush()).is_ok()
     {
-        QUERY.with_borrow_mut(|query| query.stage = Stage::Asked);
+        QUERY.with_borrow_mut(|query| query.stage = Stage::Asked(Instant::now()));
         keyboard::keep(&keys_before_answer(&keys, listener));
     }
 }
 
+/// Waits for an answer that is still due as the prompt closes.
+pub fn finish() {
+    if matches!(stage(), Stage::Asked(asked) if asked.elapsed() < PATIENCE)
+        && let Some(keys) = RawKeys::open()
+    {
+        keys_before_answer(&keys, Listener::Shell);
+    }
+}
+
 fn keys_before_answer(keys: &RawKeys, listener: Listener) -> Vec<u8> {
-    let asked = Instant::now();
     let mut typed = Vec::new();
-    while is_open() && !INTERRUPT.is_raised() {
+    while let Stage::Asked(asked) = stage()
+        && !INTERRUPT.is_raised()
+    {
         // What is typed may draw a figure or leave before the prompt reads anything.
         let patience = if listener == Listener::Prompt && typed.is_empty() { PATIENCE_AT_PROMPT } else { PATIENCE };
         match keys.read() {

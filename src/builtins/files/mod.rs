@@ -68,7 +68,7 @@ fn read_bytes(call: &mut Call, path: &Path) -> Result<Vec<u8>> {
     bytes.or_else(|cause| fail(call.session(), error!("cannot read '{}': {}", path.display(), reason(&cause))))
 }
 
-fn read_text(call: &mut Call, path: &Path) -> Result<String> {
+pub fn read_text(call: &mut Call, path: &Path) -> Result<String> {
     decoded(read_bytes(call, path)?)
 }
 

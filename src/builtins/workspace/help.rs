@@ -1,10 +1,12 @@
 //! `help` and `type`.
 
+use crate::builtins::files::read_text;
 use crate::builtins::prelude::*;
 use crate::builtins::{Code, Entry, entries, find, refusal};
 use crate::error::Error;
-use crate::printable;
 use crate::spelling::nearest;
+use crate::{host, printable};
+use std::path::Path;
 
 pub const TOPIC: Topic = Topic { name: "session", natives: NATIVES, source: "" };
 
@@ -89,13 +91,17 @@ fn lookfor(call: &mut Call) -> Returns {
 
 fn show_code(call: &mut Call) -> Returns {
     let name = call.string(0)?;
-    let file = |call: &mut Call| Some(crate::syntax::decode(&call.session().files().ok()?.read(name.as_ref()).ok()?));
+    let path = Path::new(&name);
+    let is_file = call.session().files().is_ok_and(|mut files| files.entry(path) == Some(host::Entry::File));
     let code = match (call.runtime.user_source(&name), find(&name).map(|entry| entry.code)) {
         (Some(source), _) => source,
         (_, Some(Code::Qmi(source))) => source.to_owned(),
         (_, Some(Code::Native(_))) => format!("{name} is written in Rust; help {name} explains it."),
-        _ => file(call).ok_or_else(|| unknown(&name))?,
+        _ if is_file => read_text(call, path)?,
+        _ => return Err(unknown(&name)),
     };
+    // Two copies, in which a control character grows to three bytes.
+    memory::check_room::<[u8; 8]>(code.len())?;
     call.session().print(&(printable::lines(code.trim_end()) + "\n"))?;
     none()
 }

@@ -33,7 +33,7 @@ pub fn encode(width: usize, height: usize, rgba: &[u8], colours: usize) -> Strin
 }
 
 /// A palette at five bits a channel, and for each pixel the nearest of its colours. Each colour is the one that is
-/// missed most so far, which keeps a thin curve's colour even among sixteen.
+/// missed most so far. Areas count by their root, so that a thin curve has a chance beside an image.
 fn quantize(rgba: &[u8], colours: usize) -> (Vec<[u8; 3]>, Vec<u8>) {
     let bucket = |pixel: &[u8]| pixel[..3].iter().fold(0, |key, level| key << 5 | usize::from(level >> 3));
     let colour = |key: usize| [10, 5, 0].map(|shift| ((key >> shift & 31) * 255 / 31) as u8);
@@ -45,7 +45,8 @@ fn quantize(rgba: &[u8], colours: usize) -> (Vec<[u8; 3]>, Vec<u8>) {
     let mut nearest = vec![0; counts.len()];
     let mut errors = vec![u64::from(u32::MAX); counts.len()];
     for index in 0..colours.min(used.len()) {
-        let missed = used.iter().max_by_key(|&&key| errors[key] * counts[key]).map_or([0; 3], |&key| colour(key));
+        let missed =
+            used.iter().max_by_key(|&&key| errors[key] * counts[key].isqrt()).map_or([0; 3], |&key| colour(key));
         palette.push(missed);
         for &key in &used {
             let error = distance(missed, colour(key));

@@ -4,7 +4,7 @@ mod complete;
 mod highlight;
 
 use super::session::{Outcome, Script, Session};
-use super::{diagnostic, editor, screen, signals, style};
+use super::{diagnostic, editor, query, screen, signals, style};
 use rustyline::Helper;
 use rustyline::error::ReadlineError;
 use rustyline::hint::Hinter;
@@ -24,8 +24,9 @@ pub struct Assistant {
 /// Reads and runs entries until the input ends. Gives the exit status.
 pub fn run(mut session: Session) -> u8 {
     session.qmi.abridge_huge_values(true);
-    converse(Rc::new(RefCell::new(session)))
-        .unwrap_or_else(|cause| diagnostic::complain(&format!("cannot read from the terminal: {cause}"), 1))
+    let status = converse(Rc::new(RefCell::new(session)));
+    query::finish();
+    status.unwrap_or_else(|cause| diagnostic::complain(&format!("cannot read from the terminal: {cause}"), 1))
 }
 
 fn converse(session: Rc<RefCell<Session>>) -> rustyline::Result<u8> {
