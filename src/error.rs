@@ -236,6 +236,7 @@ impl From<Doubt> for Error {
             Doubt::Singular { rcond: 0.0 } => "MATLAB:singularMatrix",
             Doubt::Singular { .. } => "MATLAB:nearlySingularMatrix",
             Doubt::RankDeficient { .. } => "MATLAB:rankDeficientMatrix",
+            Doubt::NotFinite { .. } => "MATLAB:illConditionedMatrix",
             Doubt::Inaccurate(_) => "qmi:inaccurate",
         })
     }

@@ -66,6 +66,12 @@ pub enum Doubt {
     RankDeficient {
         rank: usize,
     },
+    /// As the error of this name, where the result is still given.
+    NotFinite {
+        row: usize,
+        col: usize,
+        value: f64,
+    },
     /// The text is a whole message.
     Inaccurate(String),
 }
@@ -78,6 +84,7 @@ impl fmt::Display for Doubt {
                 write!(f, "the matrix is nearly singular (rcond = {rcond:.1e}), so the result may be inaccurate")
             }
             Self::RankDeficient { rank } => write!(f, "the matrix is rank deficient (rank {rank})"),
+            &Self::NotFinite { row, col, value } => LinalgError::NotFinite { row, col, value }.fmt(f),
             Self::Inaccurate(message) => f.write_str(message),
         }
     }

@@ -1,7 +1,7 @@
 //! Householder reflections `H = I - tau*v*v'` with `v = [1; tail]`: finding one, and applying many.
 
 use super::vector::{add_multiple, dot, length, rescale, unit_scale, vectorised};
-use super::{Array, Form, Result, Scalar, threads, tuning};
+use super::{Array, Form, Result, Scalar, stop, threads, tuning};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::householder::{self as blocked, upgrade_householder_factor};
 use faer::linalg::qr::no_pivoting::factor::recommended_block_size;
@@ -49,24 +49,25 @@ pub struct Reflections<'a, T> {
 
 impl<T: Scalar> Reflections<'_, T> {
     /// Multiplies the columns in `x` by `Q` or `Q'`.
-    pub fn apply(self, x: &mut [T], form: Form) {
-        self.apply_in_shares(x, form, usize::MAX, |_| usize::MAX);
+    pub fn apply(self, x: &mut [T], form: Form) -> Result<()> {
+        self.apply_in_shares(x, form, usize::MAX, |_| usize::MAX)
     }
 
     /// The first `cols` columns of `Q`.
     pub fn unitary(self, cols: usize) -> Result<Array<T>> {
         let mut q = Array::identity(self.rows, cols)?;
         // Narrow shares of the identity end in many zeros, which the later reflections leave alone.
-        self.apply_in_shares(q.data_mut(), Form::Plain, 128, |end| end);
+        self.apply_in_shares(q.data_mut(), Form::Plain, 128, |end| end)?;
         Ok(q)
     }
 
     /// `height` tells in how many rows the columns before a given one are not zero.
     #[inline(never)]
-    fn apply_in_shares(self, x: &mut [T], form: Form, widest: usize, height: fn(usize) -> usize) {
+    fn apply_in_shares(self, x: &mut [T], form: Form, widest: usize, height: fn(usize) -> usize) -> Result<()> {
         let cols = x.len() / self.rows.max(1);
         if self.rows <= tuning::PLAIN_REFLECTIONS_UP_TO || cols < tuning::BLOCK_REFLECTIONS_FROM_COLUMNS {
-            return self.apply_one_by_one(x, form);
+            self.apply_one_by_one(x, form);
+            return Ok(());
         }
         let threads = threads::count_for((size_of_val(x) / 4) as f64 * self.taus.len() as f64);
         let size = recommended_block_size::<T>(self.rows, self.rows).max(16);
@@ -80,11 +81,13 @@ impl<T: Scalar> Reflections<'_, T> {
             blocks.reverse();
         }
         let width = cols.div_ceil(threads).min(widest);
-        threads::for_each(threads, x.chunks_mut(width * self.rows).enumerate().rev(), |(k, share)| {
+        threads::try_for_each(threads, x.chunks_mut(width * self.rows).enumerate().rev(), |(k, share)| {
             for (block, factor) in blocks.iter().filter(|(block, _)| block.first_row < height((k + 1) * width)) {
+                stop::check()?;
                 block.apply_at_once(factor, share, form);
             }
-        });
+            Ok(())
+        })
     }
 
     fn apply_one_by_one(self, x: &mut [T], form: Form) {

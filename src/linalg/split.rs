@@ -1,7 +1,7 @@
 //! Work on the independent blocks of a matrix, and joining its results.
 
 use super::{Array, Blocks, CscBuilder, Matrix, Result, Scalar, Shape, c64};
-use super::{on_matrix, threads, tuning, worth_compressing};
+use super::{on_matrix, stop, threads, tuning, worth_compressing};
 use crate::sorting::sort_by_number;
 
 /// The result of `solve` for each block.
@@ -10,21 +10,36 @@ pub fn solve_each<R: Send>(
     blocks: &Blocks,
     solve: &(dyn Fn(&Matrix) -> Result<R> + Sync),
 ) -> Result<Vec<R>> {
-    let run = |block: usize| solve(&*blocks.extract(a, block)?);
+    let sizes: Vec<usize> = blocks.members.iter().map(Vec::len).collect();
+    run_each(&sizes, &|block| solve(&*blocks.extract(a, block)?))
+}
+
+/// The results of independent decompositions of these orders.
+pub fn run_each<R: Send>(sizes: &[usize], run: &(dyn Fn(usize) -> Result<R> + Sync)) -> Result<Vec<R>> {
     // Small blocks run far below the processor's peak, which the second term stands for.
-    let cost = |block: usize| (blocks.members[block].len() as f64).powi(2) * (blocks.members[block].len() + 300) as f64;
-    let all = 0..blocks.members.len();
+    let cost = |k: usize| (sizes[k] as f64).powi(2) * (sizes[k] + 300) as f64;
+    let all = 0..sizes.len();
     let total: f64 = all.clone().map(cost).sum();
-    let has_dominant = all.clone().any(|block| cost(block) > tuning::DOMINANT_BLOCK * total);
+    let has_dominant = all.clone().any(|k| cost(k) > tuning::DOMINANT_BLOCK * total);
     let threads = if has_dominant { 1 } else { threads::count_for(total) };
     if threads == 1 {
-        return all.map(run).collect();
+        return all.map(|k| stop::check().and_then(|()| run(k))).collect();
     }
-    let mut results: Vec<Option<Result<R>>> = all.map(|_| None).collect();
+    let mut results: Vec<Option<R>> = all.map(|_| None).collect();
     let mut queue: Vec<_> = results.iter_mut().enumerate().collect();
-    sort_by_number(&mut queue, |&(block, _)| -cost(block));
-    threads::for_each(threads, queue.into_iter(), |(block, result)| *result = Some(run(block)));
-    results.into_iter().flatten().collect()
+    sort_by_number(&mut queue, |&(k, _)| -cost(k));
+    threads::try_for_each(threads, queue.into_iter(), |(k, result)| run(k).map(|found| *result = Some(found)))?;
+    Ok(results.into_iter().flatten().collect())
+}
+
+/// Two decompositions of order `n`, side by side if that pays.
+pub fn both<R: Send>(
+    n: usize,
+    first: &(dyn Fn() -> Result<R> + Sync),
+    second: &(dyn Fn() -> Result<R> + Sync),
+) -> Result<(R, R)> {
+    let mut results = run_each(&[n, n], &|k| if k == 0 { first() } else { second() })?;
+    Ok((results.remove(0), results.remove(0)))
 }
 
 /// The matrix that has `parts` in the places of the blocks.

@@ -1,20 +1,21 @@
 //! What a square matrix shows at a glance: its independent blocks and its band.
 
-use super::{Array, CscBuilder, Matrix, Result, Scalar, on_matrix};
+use super::{Array, CscBuilder, Matrix, Result, Scalar, graph, on_matrix};
 use std::borrow::Cow;
 
 /// The connected components of a square matrix's non-zero pattern. A conserved quantity shows up as several.
 pub struct Blocks {
-    /// The ascending indices of each block, ordered by their first.
+    /// The ascending indices of each block.
     pub members: Vec<Vec<usize>>,
     /// Each index's position within its block.
     position: Vec<usize>,
 }
 
 impl Blocks {
+    /// They are ordered by their first indices.
     pub fn of(a: &Matrix) -> Self {
         let n = a.rows();
-        let mut sets = DisjointSets { parent: (0..n).collect(), count: n };
+        let mut sets = DisjointSets::new(n);
         for col in 0..n {
             if sets.count == 1 {
                 break;
@@ -35,6 +36,16 @@ impl Blocks {
             *place = members[block_of[root]].len();
             members[block_of[root]].push(index);
         }
+        Self { members, position }
+    }
+
+    /// The blocks on the diagonal once the matrix is ordered to be block upper triangular, in that order.
+    pub fn strong(a: &Matrix) -> Self {
+        let n = a.rows();
+        let is_plainly_one = (1..n).all(|k| a.at(k, k - 1).is_nonzero() && a.at(k - 1, k).is_nonzero());
+        let members = if is_plainly_one { vec![(0..n).collect()] } else { graph::strong_components(a) };
+        let mut position = vec![0; n];
+        members.iter().for_each(|block: &Vec<usize>| block.iter().zip(0..).for_each(|(&index, k)| position[index] = k));
         Self { members, position }
     }
 
@@ -61,7 +72,7 @@ impl Blocks {
     }
 }
 
-/// The rows and columns of the ascending `members`, which `a` must not lead out of. `position` inverts `members`.
+/// The rows and columns of the ascending `members`. `position` inverts `members`.
 pub fn restricted(a: &Matrix, members: &[usize], position: &[usize]) -> Result<Matrix> {
     let n = members.len();
     Ok(on_matrix!(a,
@@ -69,7 +80,8 @@ pub fn restricted(a: &Matrix, members: &[usize], position: &[usize]) -> Result<M
         s => {
             let mut part = CscBuilder::new(n, n, members.iter().map(|&col| s.col(col).0.len()).sum())?;
             for &col in members {
-                s.col_entries(col).for_each(|(row, value)| part.push(position[row], value));
+                let inside = s.col_entries(col).filter(|&(row, _)| members.get(position[row]) == Some(&row));
+                inside.for_each(|(row, value)| part.push(position[row], value));
                 part.end_column();
             }
             part.finish().into()
@@ -78,13 +90,17 @@ pub fn restricted(a: &Matrix, members: &[usize], position: &[usize]) -> Result<M
 }
 
 /// Every set's root is its smallest member.
-struct DisjointSets {
+pub struct DisjointSets {
     parent: Vec<usize>,
     count: usize,
 }
 
 impl DisjointSets {
-    fn root(&mut self, mut index: usize) -> usize {
+    pub fn new(n: usize) -> Self {
+        Self { parent: (0..n).collect(), count: n }
+    }
+
+    pub fn root(&mut self, mut index: usize) -> usize {
         while self.parent[index] != index {
             self.parent[index] = self.parent[self.parent[index]];
             index = self.parent[index];
@@ -92,7 +108,7 @@ impl DisjointSets {
         index
     }
 
-    fn join(&mut self, a: usize, b: usize) {
+    pub fn join(&mut self, a: usize, b: usize) {
         let (a, b) = (self.root(a), self.root(b));
         if a != b {
             self.parent[a.max(b)] = a.min(b);

@@ -19,6 +19,8 @@ pub const SPARE_BUFFER_LENGTHS: Range<usize> = 128..4096;
 pub const THREADS_FROM_FLOPS: f64 = 4e6;
 /// A job of so many operations may take a good part of a second, so it runs where Ctrl-C need not wait for it.
 pub const DETACHED_FROM_FLOPS: f64 = 1e9;
+/// The work of a sparse factorisation is not known beforehand; in three dimensions it is up to this for each entry.
+pub const SPARSE_FLOPS_PER_ENTRY: f64 = 5e4;
 /// Under a limit on the address space a thread must find this many bytes, of which it takes about a quarter.
 pub const ADDRESS_SPACE_PER_THREAD: f64 = 6e8;
 /// Threads meet at every step of a factorisation, so only this part of its operations counts toward sharing it.
@@ -118,8 +120,26 @@ pub const QL_LEAF_UP_TO: usize = 24;
 pub const PLAIN_REAL_QR_UP_TO: usize = 250;
 /// The same for a complex matrix, on which faer gains sooner.
 pub const PLAIN_COMPLEX_QR_UP_TO: usize = 120;
-/// A matrix of a pair is inverted without looking further if its condition is below this times the order.
-pub const HARMLESS_CONDITION: f64 = 1e4;
+/// A matrix of a pair is inverted, which is faster than QZ, if its condition is below this times the order.
+pub const HARMLESS_CONDITION: f64 = 100.0;
+/// A gauge that spans fewer powers of two can win no more than three digits.
+pub const STEEP_GAUGE: i32 = 10;
+/// Below this order, sums over rows and columns find all but the steepest gauges.
+pub const MILD_GAUGE_FROM: usize = 8;
+/// The values of a band come sooner from rotations if it is less than one in so many columns wide.
+pub const NARROW_VALUES_ONE_IN: usize = 40;
+/// The same with vectors, to which each rotation must be applied.
+pub const NARROW_VECTORS_ONE_IN: usize = 200;
+/// The search for a symmetry may take this part of the time of the plain solution.
+pub const SEARCH_SHARE: f64 = 0.04;
+/// Once it has found one it gets so many times as much, since each more saves several times the work.
+pub const SEARCH_REWARD: f64 = 3.0;
+/// The nanoseconds that the search takes to sort its states once, for each of them.
+pub const SORT_TIME_PER_STATE: f64 = 15.0;
+/// With time for fewer sorts than this, it could find nothing.
+pub const SEARCH_FROM_SORTS: f64 = 8.0;
+/// The nanoseconds for which `sectors` searches a block.
+pub const DESCRIBING_TIME: Range<f64> = 1e7..2e9;
 /// Up to this norm `expm` sums a series, which keeps the digits of small entries; beyond it eigenvectors lose less.
 pub const SHORT_STEP: f64 = 4.0;
 /// From this order on, a squaring in `expm` costs far more than a closer look at how many are needed.
@@ -139,6 +159,8 @@ pub const EIGS_LAST_RESORT_UP_TO: usize = 2500;
 pub const EIGS_RESTARTS_BEFORE_FACTORING: Range<f64> = 4.0..1000.0;
 /// The cost of a function is unknown, so it gets one restart for so many rows before the last resort.
 pub const EIGS_ROWS_PER_RESTART: usize = 10;
+/// A factorisation that costs fewer restarts than these is made to balance a matrix, or to test its levels.
+pub const EIGS_RESTARTS_PER_CHECK: f64 = 50.0;
 /// After so many restarts, a shift below the spectrum moves closer, since new factors are cheaper than waiting.
 pub const EIGS_RESTARTS_PER_SHIFT: usize = 5;
 /// A level this much nearer to the shift than the last wanted one would cost the others digits, so the shift moves.

@@ -22,6 +22,26 @@ fn general_matrices() {
 }
 
 #[test]
+fn matrices_with_symmetries() {
+    holds(include_str!("spectral/symmetric.qm"));
+}
+
+#[test]
+fn banded_matrices() {
+    holds(include_str!("spectral/banded.qm"));
+}
+
+#[test]
+fn block_triangular_matrices() {
+    holds(include_str!("spectral/triangular.qm"));
+}
+
+#[test]
+fn matrices_with_unequal_hopping() {
+    holds(include_str!("spectral/skin.qm"));
+}
+
+#[test]
 fn large_matrices() {
     holds(include_str!("spectral/large.qm"));
 }

@@ -44,8 +44,10 @@ fn expmv(call: &mut Call) -> Returns {
         return Err(error!("complex times must lie on one line through 0, as -1i*t does").blame(2));
     }
     let along: Vec<f64> = along.iter().map(|t| t.re).collect();
-    let result = Value::from(krylov::exponential_times(&a, direction, &v, &along)?);
-    one(if v.cols() == 1 { result } else { result.reshaped(Shape::new(&[v.rows(), v.cols(), along.len()]))? })
+    let shape = (v.cols() != 1).then(|| Shape::new(&[v.rows(), v.cols(), along.len()]));
+    let checked = krylov::exponential_times(&a, direction, &v, &along)?;
+    let result = Value::from(call.heed(checked));
+    one(if let Some(shape) = shape { result.reshaped(shape)? } else { result })
 }
 
 fn follow_slope(call: &mut Call) -> Returns {

@@ -1,6 +1,6 @@
 //! Eigenvalues, eigenvectors, and the Schur and Hessenberg forms.
 
-use super::finite_square;
+use super::{finite_square, warn_of_sensitivity};
 use crate::builtins::prelude::*;
 use crate::linalg::eigen::{self, pencil};
 use crate::linalg::spectral::{Balancing, Eigen, Wanted, general};
@@ -57,7 +57,7 @@ fn eig(call: &mut Call) -> Returns {
         _ => Wanted::Both,
     };
     let a = finite_square(call, 0)?;
-    let Eigen { values, right, left } = if is_pair {
+    let Eigen { values, right, left, sensitive } = if is_pair {
         if call.args[1].shape() != *a.shape() {
             let error = call.expected(1, &format!("a second matrix of the first one's size, {}", a.shape()));
             let is_count = call.args[1].numel() == 1;
@@ -68,6 +68,7 @@ fn eig(call: &mut Call) -> Returns {
     } else {
         eigen::eigen_with(&a, wanted, balancing)?
     };
+    warn_of_sensitivity(call, sensitive.iter().map(|doubt| doubt.error));
     if values.iter().any(|value| value.has_nan()) {
         let warning = error!("the basis is linearly dependent to working precision, so some eigenvalues are NaN");
         call.runtime.warn_once(warning.with_help("use fewer basis functions, or less similar ones").blame(1));

@@ -3,8 +3,10 @@
 use super::column_from;
 use super::eigs_options::{Options, Unconverged};
 use crate::builtins::prelude::*;
+use crate::builtins::spectra::warn_of_sensitivity;
 use crate::linalg::krylov::{self, Levels, Request, Target};
 use crate::linalg::product::{Factor, Form, multiply};
+use crate::linalg::spectral::Wanted;
 use crate::linalg::{self, Csc};
 use smallvec::smallvec;
 
@@ -74,7 +76,8 @@ fn eigs(call: &mut Call) -> Returns {
     }
     let Options { restarts, width, .. } = options;
     let (tolerance, start) = (options.tolerance.clamp(1e-13, 1e-3), options.start.as_deref());
-    let request = Request { count, target, tolerance, restarts, width, start };
+    let wanted = if call.nargout < 2 { Wanted::Values } else { Wanted::Right };
+    let request = Request { count, target, wanted, tolerance, restarts, width, start };
     let found = match function {
         _ if count == 0 => Levels { levels: Vec::new(), complete: true },
         None => krylov::eigs(&*a.matrix()?, b.as_deref(), &request)?,
@@ -105,6 +108,7 @@ fn results(call: &mut Call, Levels { mut levels, complete }: Levels, n: usize, o
         let help = "give a number near the wanted levels as the shift, or raise 'MaxIterations' or 'SubspaceDimension'";
         call.runtime.warn_once(warning.with_identifier("MATLAB:eigs:NotAllEigsConverged").with_help(help));
     }
+    warn_of_sensitivity(call, levels.iter().filter(|level| level.converged).filter_map(|level| level.error));
     levels.retain(|level| level.converged || options.unconverged != Unconverged::Drop);
     for level in levels.iter_mut().filter(|level| !level.converged && options.unconverged == Unconverged::ReplaceNan) {
         level.value = f64::NAN.into();

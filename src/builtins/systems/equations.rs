@@ -9,7 +9,7 @@ pub const TOPIC: Topic = Topic { name: "linear systems", natives: NATIVES, sourc
 #[rustfmt::skip]
 const NATIVES: &[Builtin] = &[
     builtin("X = inv(A)", "The inverse of a square matrix. To solve A*x = b, A\\b is faster and more accurate.", "inv([2 1; 1 1])", inv),
-    builtin("d = det(A)", "The determinant.", "det([0 -1i; 1i 0])", |call| one(from_factors(call, systems::determinant)?)),
+    builtin("d = det(A)", "The determinant.", "det([0 -1i; 1i 0])", det),
     builtin("r = rcond(A)", "An estimate of 1/cond(A, 1): near eps for a nearly singular matrix.", "rcond([1 1; 1 1.001])",
         |call| one(from_factors(call, systems::rcond)?)),
     builtin("n = norm(A) | n = norm(A, p) | n = norm(A, 'fro')",
@@ -21,6 +21,11 @@ fn inv(call: &mut Call) -> Returns {
     let checked = systems::inverse(&*call.square(0)?)?;
     let inverse = call.heed(checked);
     one(Value::numeric(inverse, Class::Double, call.args[0].sparsity()))
+}
+
+fn det(call: &mut Call) -> Returns {
+    let checked = from_factors(call, systems::determinant)?;
+    one(call.heed(checked))
 }
 
 /// A number from the factors of the square matrix that is the first argument.

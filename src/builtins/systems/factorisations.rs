@@ -139,7 +139,7 @@ fn qr(call: &mut Call) -> Returns {
     let economy = flags.contains(&Flag::Economy) || flags.contains(&Flag::Zero);
     let inner = if economy { a.rows().min(a.cols()) } else { a.rows() };
     let (q, r, order): (Matrix, Matrix, _) = on_dense!(a.dense()?, x => {
-        let qr = Qr::of(x.try_into_owned()?, if call.nargout == 3 { Pivoting::Longest } else { Pivoting::None });
+        let qr = Qr::of(x.try_into_owned()?, if call.nargout == 3 { Pivoting::Longest } else { Pivoting::None })?;
         let (q, r) = qr.factors(if call.nargout < 2 { 0 } else { inner }, inner)?;
         (q.into(), r.into(), qr.order)
     });

@@ -1,11 +1,16 @@
 //! The eigenproblem of any square matrix: looks at it, splits it, and joins what the solvers find.
 
+pub mod gauge;
+mod nonhermitian;
 pub mod pencil;
+pub mod sectors;
+pub mod sensitivity;
+mod triangular;
 mod walls;
 
-use crate::linalg::spectral::{Balancing, Eigen, Wanted, general, hermitian};
+use crate::linalg::spectral::{Balancing, Eigen, Wanted, general};
 use crate::linalg::symmetry::is_hermitian;
-use crate::linalg::{Blocks, Csc, Matrix, Result, c64, split};
+use crate::linalg::{Blocks, Csc, Matrix, Result, TryClone, c64, split};
 use crate::sorting::sort_by_number;
 
 /// Vectors have unit norm and the fixed phase. For a Hermitian matrix they are orthonormal, and the values ascend.
@@ -20,7 +25,7 @@ pub fn eigen_with(a: &Matrix, wanted: Wanted, balancing: Balancing) -> Result<Ei
         if hermitian || block.rows() < a.rows() && is_hermitian(block) {
             hermitian_block(block, wanted)
         } else {
-            walls::refine(block, general::solve(block, wanted, balancing)?, wanted)
+            nonhermitian::solve(block, wanted, balancing)
         }
     };
     if Blocks::is_plainly_one(a) {
@@ -41,8 +46,10 @@ pub fn eigen_with(a: &Matrix, wanted: Wanted, balancing: Balancing) -> Result<Ei
         let vectors: Option<Vec<&Matrix>> = parts.iter().map(side).collect();
         vectors.map(|vectors| split::gather_columns(&blocks, &vectors, &sources)).transpose()
     };
+    let values: Vec<c64> = sources.iter().map(value).collect();
     Ok(Eigen {
-        values: sources.iter().map(value).collect(),
+        sensitive: sensitivity::of_blocks(&parts, &values),
+        values,
         right: gather(|part| part.right.as_ref())?,
         left: gather(|part| part.left.as_ref())?,
     })
@@ -60,9 +67,9 @@ pub fn schur(a: &Matrix) -> Result<(Matrix, Matrix)> {
 
 fn hermitian_block(a: &Matrix, wanted: Wanted) -> Result<Eigen> {
     let (values, right) = match wanted {
-        Wanted::Values => (hermitian::values(a)?, None),
-        _ => hermitian::pairs(a).map(|(values, vectors)| (values, Some(vectors)))?,
+        Wanted::Values => (sectors::values(a)?, None),
+        _ => sectors::pairs(a).map(|(values, vectors)| (values, Some(vectors)))?,
     };
-    let left = if wanted == Wanted::Both { right.clone() } else { None };
-    Ok(Eigen { values: values.into_iter().map(c64::from).collect(), right, left })
+    let left = if wanted == Wanted::Both { right.as_ref().map(Matrix::try_clone).transpose()? } else { None };
+    Ok(Eigen { values: values.into_iter().map(c64::from).collect(), right, left, sensitive: Vec::new() })
 }

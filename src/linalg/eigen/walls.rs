@@ -25,8 +25,10 @@ pub fn refine(a: &Matrix, mut found: Eigen, wanted: Wanted) -> Result<Eigen> {
         let mut shifted = a.to_array::<c64>()?;
         shifted.data_mut().iter_mut().for_each(|z| *z /= radius);
         (0..n).for_each(|k| shifted[(k, k)] += 2.0);
-        let inverse = systems::inverse(&Matrix::from(shifted).narrowed());
-        let Some(inverse) = inverse.ok().map(|inverse| inverse.value).filter(Matrix::is_finite) else { continue };
+        let inverse = systems::inverse(&Matrix::from(shifted).narrowed())?.value;
+        if !inverse.is_finite() {
+            continue;
+        }
         let mut better = general::solve(&inverse, wanted, Balancing::On)?;
         let order = by_size(&better.values);
         let (high, new) = order.split_at(n - count);
@@ -51,12 +53,12 @@ pub fn refine(a: &Matrix, mut found: Eigen, wanted: Wanted) -> Result<Eigen> {
     Ok(found)
 }
 
-fn by_size(values: &[c64]) -> Vec<usize> {
+pub fn by_size(values: &[c64]) -> Vec<usize> {
     ascending(values.iter().map(|value| value.modulus()))
 }
 
 /// `old`, with the pairs at `places` replaced by those of `new` at `sources`.
-fn merge(old: &Eigen, mut places: Vec<usize>, new: &Eigen, mut sources: Vec<usize>) -> Result<Eigen> {
+pub fn merge(old: &Eigen, mut places: Vec<usize>, new: &Eigen, mut sources: Vec<usize>) -> Result<Eigen> {
     places.sort_unstable();
     sources.sort_unstable();
     let moves = || places.iter().zip(&sources);
@@ -68,5 +70,6 @@ fn merge(old: &Eigen, mut places: Vec<usize>, new: &Eigen, mut sources: Vec<usiz
         moves().for_each(|(&place, &source)| old.col_mut(place).copy_from_slice(new.col(source)));
         Ok(Some(Matrix::from(old).narrowed()))
     };
-    Ok(Eigen { values, right: vectors(&old.right, &new.right)?, left: vectors(&old.left, &new.left)? })
+    let sensitive = old.sensitive.iter().filter(|doubt| values.contains(&doubt.value)).copied().collect();
+    Ok(Eigen { values, sensitive, right: vectors(&old.right, &new.right)?, left: vectors(&old.left, &new.left)? })
 }

@@ -2,8 +2,8 @@
 
 use super::hermitian::compose;
 use super::{blockwise, taylor, tiny};
-use crate::linalg::eigen::eigen;
-use crate::linalg::spectral::{Wanted, hermitian};
+use crate::linalg::eigen::{eigen, sectors};
+use crate::linalg::spectral::Wanted;
 use crate::linalg::symmetry::{self, hermitian_factor, is_hermitian};
 use crate::linalg::{Checked, LinalgError, Matrix, Result, Scalar, c64, tuning};
 
@@ -28,7 +28,7 @@ fn of_block(a: &Matrix) -> Result<Matrix> {
     if symmetry::size(a) > tuning::SHORT_STEP
         && let Some(factor) = hermitian_factor(a)
     {
-        let (values, vectors) = hermitian::pairs(&a.map_entries(&|_, _, z| z * factor.conj())?)?;
+        let (values, vectors) = sectors::pairs(&a.map_entries(&|_, _, z| z * factor.conj())?)?;
         let result = compose(&vectors, &values.iter().map(|&value| exp(factor * value)).collect::<Vec<_>>())?;
         return Ok(if a.is_complex() { result } else { result.real_part() });
     }

@@ -3,15 +3,18 @@
 use super::exponential::exp;
 use super::hermitian::{compose, noise_levels, relative_noise};
 use super::{blockwise, collect, triangular};
+use crate::linalg::eigen::gauge::{Factoring, Gauge};
+use crate::linalg::eigen::sectors;
 use crate::linalg::product::{Form, multiply_arrays, multiply_dense};
 use crate::linalg::spectral::general::{Schur, balanced_schur};
-use crate::linalg::spectral::hermitian;
 use crate::linalg::symmetry::{self, column_sizes, is_graded, is_hermitian};
 use crate::linalg::vector::{add_multiple, largest, length, magnitude};
-use crate::linalg::{Array, Checked, Doubt, LinalgError, Matrix, Result, Scalar, c64, complex_sqrt, probe};
+use crate::linalg::{Array, Blocks, Checked, Doubt, LinalgError, Matrix, Result, Scalar, c64, complex_sqrt, probe};
 
 /// The relative residual of a square root that earns a warning.
 const POOR_ROOT: f64 = 1e-9;
+/// A gauge may cost so many binary digits of the result.
+const MOST_LOST_BITS: f64 = 20.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Function {
@@ -46,7 +49,7 @@ fn doubt(message: &str) -> Option<Doubt> {
 impl Function {
     fn of(self, a: &Matrix) -> Result<Checked<Matrix>> {
         let of_block =
-            |block: &Matrix| if is_hermitian(block) { self.of_hermitian(block) } else { self.by_schur(block) };
+            |block: &Matrix| if is_hermitian(block) { self.of_hermitian(block) } else { self.of_general(block) };
         blockwise(a, &|z| self.of_number(z, 0.0), &of_block)
     }
 
@@ -76,11 +79,25 @@ impl Function {
     }
 
     fn of_hermitian(self, a: &Matrix) -> Result<Checked<Matrix>> {
-        let (values, vectors) = hermitian::pairs(a)?;
+        let (values, vectors) = sectors::pairs(a)?;
         let noise = noise_levels(a, &values, &vectors)?;
         let images = values.iter().zip(noise).map(|(value, noise)| self.of_number(value.into(), noise.max(1e-320)));
         let (images, doubt) = collect(images);
         Ok(Checked { value: compose(&vectors, &images)?, doubt })
+    }
+
+    fn of_general(self, a: &Matrix) -> Result<Checked<Matrix>> {
+        let factoring = if Blocks::strong(a).members.len() == 1 { Factoring::Allowed } else { Factoring::TooCostly };
+        if let Some(gauge) = Gauge::of(a, factoring)? {
+            let Checked { value: balanced, doubt } = self.by_schur(&gauge.balanced(a)?)?;
+            let value = gauge.restore_function(&balanced)?;
+            // The way back magnifies the rounding by the whole span. That is harmless only if the result grows alike.
+            let growth = symmetry::size(&value).log2() - symmetry::size(&balanced).log2();
+            if !value.is_finite() && !balanced.is_finite() || f64::from(gauge.span()) - growth < MOST_LOST_BITS {
+                return Ok(Checked { value, doubt });
+            }
+        }
+        self.by_schur(a)
     }
 
     fn by_schur(self, a: &Matrix) -> Result<Checked<Matrix>> {
@@ -121,7 +138,7 @@ impl Function {
     fn of_triangular(self, t: &Array<c64>, rank: usize, rounding: f64) -> Result<Array<c64>> {
         let regular = Array::from_fn(rank, rank, |row, col| t[(row, col)])?;
         let image = match self {
-            ROOT => triangular::square_root(regular),
+            ROOT => triangular::square_root(regular)?,
             Self::Power(p) => triangular::power(regular, p)?,
             Self::Logarithm => triangular::logarithm(regular)?,
         };

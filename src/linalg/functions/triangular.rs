@@ -2,7 +2,7 @@
 
 use super::taylor;
 use crate::linalg::vector::{add_multiple, largest, sum_of_magnitudes, vectorised};
-use crate::linalg::{Array, Result, Scalar, c64, complex_sqrt, probe};
+use crate::linalg::{Array, Result, Scalar, c64, complex_sqrt, probe, stop};
 
 /// The Gauss-Legendre rule of 8 points on [-1, 1]: the positive nodes, with their weights.
 const RULE: [(f64, f64); 4] = [
@@ -31,14 +31,15 @@ pub fn solve(t: &Array<c64>, shift: c64, x: &mut [c64]) {
 }
 
 /// The recurrence of Björck and Hammarling, column by column.
-pub fn square_root(mut t: Array<c64>) -> Array<c64> {
+pub fn square_root(mut t: Array<c64>) -> Result<Array<c64>> {
     for col in 0..t.cols() {
+        stop::check()?;
         let (mut above, corner) = (t.col(col)[..col].to_vec(), complex_sqrt(t[(col, col)]));
         solve(&t, corner, &mut above);
         t.col_mut(col)[..col].copy_from_slice(&above);
         t[(col, col)] = corner;
     }
-    t
+    Ok(t)
 }
 
 /// Inverse scaling and squaring: roots until `T = I + X` with a small `X`, and then `∫ X/(I + s*X) ds` from 0 to 1.
@@ -52,13 +53,14 @@ pub fn logarithm(mut t: Array<c64>) -> Result<Array<c64>> {
         if roots == MOST_ROOTS {
             return Err(probe::failure("the logarithm"));
         }
-        (t, roots) = (square_root(t), roots + 1);
+        (t, roots) = (square_root(t)?, roots + 1);
     }
     (0..n).for_each(|k| t[(k, k)] -= 1.0);
     let mut result = Array::<c64>::zeros(t.shape().clone())?;
     for (node, weight) in RULE.into_iter().flat_map(|(node, weight)| [(node, weight), (-node, weight)]) {
         let shift = 2.0 / (1.0 + node);
         for col in 0..n {
+            stop::check()?;
             let mut term = t.col(col)[..=col].to_vec();
             solve(&t, shift.into(), &mut term);
             add_multiple(result.col_mut(col), libm::scalbn(0.5 * weight * shift, roots).into(), &term);

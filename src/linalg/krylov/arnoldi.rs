@@ -200,7 +200,12 @@ impl<'a, 'o, T: Scalar> Search<'a, 'o, T> {
         if self.symmetry == Symmetry::Hermitian {
             let mut best: Vec<usize> = (0..count).collect();
             self.request.target.select(&mut best, self.request.count, |&k| self.locked[k]);
-            let level = |k| Level { vector: widened(self.basis.vector(k)), value: self.locked[k], converged: true };
+            let level = |k| Level {
+                vector: widened(self.basis.vector(k)),
+                value: self.locked[k],
+                converged: true,
+                error: None,
+            };
             return Ok(best.into_iter().map(level).collect());
         }
         // The locked vectors are Schur vectors; the eigenvectors are sums of them.
@@ -228,6 +233,7 @@ pub fn decompose(a: &Matrix, b: Option<&Matrix>, request: &Request) -> Result<Le
     let mut chosen: Vec<usize> = (0..n).collect();
     request.target.select(&mut chosen, request.count, |&k| eigen.values[k]);
     let vector = |k: usize| (0..n).map(|row| vectors.at(row, k)).collect();
-    let level = |k| Level { vector: vector(k), value: eigen.values[k], converged: true };
+    let error = |k: usize| eigen.sensitive.iter().find(|doubt| doubt.value == eigen.values[k]).map(|doubt| doubt.error);
+    let level = |k| Level { vector: vector(k), value: eigen.values[k], converged: true, error: error(k) };
     Ok(Levels { levels: chosen.into_iter().map(level).collect(), complete: true })
 }

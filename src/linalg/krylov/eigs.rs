@@ -1,18 +1,20 @@
 //! A few eigenvalues of a large matrix: which method serves which request.
 
 use super::arnoldi::decompose;
-use super::cost;
 use super::operator::{Rows, Symmetry, in_cheapest_storage};
 use super::pencil::{Effort, Mode, Pencil};
-use super::target::{Levels, Request, Target};
+use super::target::{Level, Levels, Request, Target};
+use super::{cost, nonhermitian};
 use crate::linalg::TryIntoOwned;
+use crate::linalg::eigen::gauge::Factoring;
 use crate::linalg::norm::one_norm;
 use crate::linalg::phase::normalize;
 use crate::linalg::product::{self, Factor, Form};
-use crate::linalg::symmetry::is_hermitian;
+use crate::linalg::spectral::Wanted;
+use crate::linalg::symmetry::{self, is_hermitian};
 use crate::linalg::systems::singular_values;
 use crate::linalg::vector::{add_multiple, length, unit_scale};
-use crate::linalg::{Array, Band, Blocks, Matrix, Result, Scalar, c64, on_compressed, stop, tuning};
+use crate::linalg::{Array, Blocks, LinalgError, Matrix, Result, Scalar, c64, on_compressed, stop, tuning};
 
 pub fn is_small(n: usize, request: &Request) -> bool {
     n <= tuning::EIGS_WHOLE_UP_TO + tuning::EIGS_WHOLE_PER_LEVEL * request.count
@@ -26,13 +28,20 @@ pub fn has_last_resort(n: usize, request: &Request) -> bool {
 pub fn eigs(a: &Matrix, b: Option<&Matrix>, request: &Request) -> Result<Levels> {
     let a = in_cheapest_storage(a)?;
     let blocks = Some(&*a).filter(|a| b.is_none() && !is_small(a.rows(), request)).map(Blocks::of);
-    let Some(blocks) = blocks.filter(|blocks| blocks.members.len() > 1) else { return of_block(&a, b, request) };
+    match blocks.filter(|blocks| blocks.members.len() > 1) {
+        Some(blocks) => best_of_blocks(&a, &blocks, request),
+        None => of_block(&a, b, request),
+    }
+}
+
+/// The wanted ones among the levels of the blocks, each with a vector that is zero outside its own.
+pub fn best_of_blocks(a: &Matrix, blocks: &Blocks, request: &Request) -> Result<Levels> {
     let (mut best, mut complete) = (Vec::new(), true);
     for (block, members) in blocks.members.iter().enumerate() {
         stop::check()?;
         let start: Option<Vec<c64>> = request.start.map(|start| members.iter().map(|&k| start[k]).collect());
         let part = Request { count: request.count.min(members.len()), start: start.as_deref(), ..*request };
-        let found = of_block(&*blocks.extract(&a, block)?, None, &part)?;
+        let found = of_block(&*blocks.extract(a, block)?, None, &part)?;
         complete &= found.complete;
         best.extend(found.levels.into_iter().map(|level| (level, members)));
         request.target.select(&mut best, request.count, |(level, _)| level.value);
@@ -45,12 +54,17 @@ pub fn eigs(a: &Matrix, b: Option<&Matrix>, request: &Request) -> Result<Levels>
 }
 
 fn of_block(a: &Matrix, b: Option<&Matrix>, request: &Request) -> Result<Levels> {
-    let n = a.rows();
-    // Rounding moves the levels of a triangular matrix far, and `eig` reads them off its diagonal.
-    let triangular = || matches!(Band::of(a), Band { lower: 0, .. } | Band { upper: 0, .. });
-    if is_small(n, request) || b.is_none() && n <= tuning::EIGS_LAST_RESORT_UP_TO && triangular() {
-        return decompose(a, b, request);
+    if is_small(a.rows(), request) {
+        decompose(a, b, request)
+    } else if is_hermitian(a) {
+        of_balanced(a, b, request)
+    } else {
+        nonhermitian::levels(a, b, request)
     }
+}
+
+pub fn of_balanced(a: &Matrix, b: Option<&Matrix>, request: &Request) -> Result<Levels> {
+    let n = a.rows();
     let real = !a.is_complex() && !b.is_some_and(Matrix::is_complex);
     let found = match is_hermitian(a) && b.is_none_or(is_hermitian) {
         true if real => Pencil::<f64>::hermitian(n, b)?.map(|pencil| pencil.levels(a, request)),
@@ -58,31 +72,39 @@ fn of_block(a: &Matrix, b: Option<&Matrix>, request: &Request) -> Result<Levels>
         false => None,
     };
     let needs_sure_ends = n <= tuning::EIGS_SURE_ENDS_UP_TO && !matches!(request.target, Target::Nearest(_));
-    let general = || Pencil::<c64>::general(n, b).levels(a, request);
     let mut found = match found {
         Some(found) => found?,
         None if needs_sure_ends => return decompose(a, b, request),
-        None if real => with_real_symmetry(general()?, typical_level(a, b), request),
-        None => general()?,
+        None => match Pencil::<c64>::general(n, b).levels(a, request) {
+            Err(LinalgError::Failed(_)) if b.is_none() && has_last_resort(n, request) => {
+                return decompose(a, b, request);
+            }
+            Ok(found) if real => with_real_symmetry(found, typical_level(a, b), request),
+            other => other?,
+        },
     };
-    reject_misfits(&mut found, a, b, request)?;
+    found.reject_misfits(a, b, request)?;
     if !found.complete && has_last_resort(n, request) { decompose(a, b, request) } else { Ok(found) }
 }
 
-/// Tests each level against the problem as it was posed.
-fn reject_misfits(found: &mut Levels, a: &Matrix, b: Option<&Matrix>, request: &Request) -> Result<()> {
-    let (a_size, b_size, mut fits) = (one_norm(a), b.map_or(1.0, one_norm), Vec::new());
-    for level in &found.levels {
-        let x = Matrix::from(Array::column(level.vector.clone())).narrowed();
-        let times = |matrix| Ok(product::multiply(matrix, &x)?.dense()?.into_complex()?.try_into_owned()?.into_data());
-        let mut residual = times(a)?;
-        add_multiple(&mut residual, -level.value, &b.map_or_else(|| Ok(level.vector.clone()), times)?);
-        let size = (a_size + level.value.modulus() * b_size) * length(&level.vector);
-        fits.push(length(&residual) <= (100.0 * request.tolerance).max(1e-9) * size);
+/// The relative residual of a level in the problem as it was posed.
+pub fn residual(a: &Matrix, b: Option<&Matrix>, level: &Level) -> Result<f64> {
+    let x = Matrix::from(Array::column(level.vector.clone())).narrowed();
+    let times = |matrix| Ok(product::multiply(matrix, &x)?.dense()?.into_complex()?.try_into_owned()?.into_data());
+    let mut residual = times(a)?;
+    add_multiple(&mut residual, -level.value, &b.map_or_else(|| Ok(level.vector.clone()), times)?);
+    let size = symmetry::size(a) + level.value.modulus() * b.map_or(1.0, symmetry::size);
+    Ok(length(&residual) / (size * length(&level.vector)).max(f64::MIN_POSITIVE))
+}
+
+impl Levels {
+    pub(super) fn reject_misfits(&mut self, a: &Matrix, b: Option<&Matrix>, request: &Request) -> Result<()> {
+        let allowed = (100.0 * request.tolerance).max(1e-9);
+        let fits = self.levels.iter().map(|level| Ok(residual(a, b, level)? <= allowed));
+        let mut fits = fits.collect::<Result<Vec<bool>>>()?.into_iter();
+        self.reject(|_| fits.next() == Some(false));
+        Ok(())
     }
-    let mut fits = fits.into_iter();
-    found.reject(|_| fits.next() == Some(false));
-    Ok(())
 }
 
 /// A size that the smallest levels can be measured against, even if they are zero.
@@ -121,7 +143,10 @@ impl<T: Scalar> Pencil<'_, T> {
                 rows.apply(x, y);
                 Ok(())
             };
-            let found = self.search(&mut apply, Mode::Direct, request, effort)?;
+            let mut found = self.search(&mut apply, Mode::Direct, request, effort)?;
+            if !hermitian && found.complete && cost::factoring(a, request) == Factoring::Allowed {
+                self.judge_end(a, &mut found)?;
+            }
             if can_factor && !found.complete { self.by_factoring(a, request) } else { Ok(found) }
         })
     }
@@ -199,7 +224,15 @@ pub fn largest_singular_value(a: &Matrix) -> Result<f64> {
         let scaled: Matrix = on_compressed!(a.compressed()?, s => s.map(|&x| x * factor)?.into());
         let gram = product::multiply(Factor { form: Form::Adjoint, ..(&scaled).into() }, &scaled)?;
         let target = Target::HIGHEST;
-        let request = Request { count: 1, target, tolerance: 1e-13, restarts: None, width: 0, start: None };
+        let request = Request {
+            count: 1,
+            target,
+            wanted: Wanted::Values,
+            tolerance: 1e-13,
+            restarts: None,
+            width: 0,
+            start: None,
+        };
         let found = eigs(&gram, None, &request)?;
         if found.complete {
             return Ok(found.levels[0].value.re.sqrt() / factor);

@@ -1,25 +1,36 @@
 //! `expm(t*A)*V` at many times: which method is cheapest, and the two that decompose the matrix.
 
+use super::bounds::{Disc, conserves_trace, growth_rate};
 use super::lanczos_steps::march;
 use super::operator::{Rows, Symmetry, in_cheapest_storage};
+use super::taylor_steps::{self, Taylor};
 use crate::linalg::eigen::eigen;
+use crate::linalg::eigen::gauge::Gauge;
 use crate::linalg::functions::expm;
 use crate::linalg::product::{Factor, Form, multiply};
 use crate::linalg::spectral::{Eigen, Wanted};
 use crate::linalg::structure::restricted;
 use crate::linalg::symmetry::hermitian_factor;
-use crate::linalg::vector::largest;
-use crate::linalg::{Array, LinalgError, Matrix, Result, Scalar, Shape, c64, on_dense, on_matrix, stop, tuning};
+use crate::linalg::vector::{length, magnitude};
+use crate::linalg::{
+    Array, Checked, Doubt, LinalgError, Matrix, Result, Scalar, Shape, c64, on_dense, on_matrix, stop, tuning,
+};
 use crate::sorting::sort_by_number;
 
+/// Lanczos steps are trusted while their errors can have grown no more than this beside the state.
+const MOST_AMPLIFICATION: f64 = 1e3;
+/// Near the end of the range of numbers.
+const VANISHING: f64 = 1e-290;
+
 /// `expm(t*direction*A)*V` for each of the `times`, side by side. All are finite, and `direction` has modulus 1.
-pub fn exponential_times(a: &Matrix, direction: c64, v: &Matrix, times: &[f64]) -> Result<Matrix> {
+pub fn exponential_times(a: &Matrix, direction: c64, v: &Matrix, times: &[f64]) -> Result<Checked<Matrix>> {
     let is_complex = a.is_complex() || v.is_complex() || direction.im != 0.0;
     let evaluate = if is_complex { evaluate::<c64> } else { evaluate::<f64> };
     evaluate(&*in_cheapest_storage(a)?, direction, v, times)
 }
 
-fn evaluate<T: Scalar>(whole: &Matrix, direction: c64, v: &Matrix, times: &[f64]) -> Result<Matrix> {
+fn evaluate<T: Scalar>(whole: &Matrix, direction: c64, v: &Matrix, times: &[f64]) -> Result<Checked<Matrix>> {
+    let mut doubt = None;
     let (n, cols) = (v.rows(), v.cols());
     let mut result = Array::<T>::zeros(Shape::matrix(n, cols.saturating_mul(times.len())))?;
     let states = reachable(whole, v);
@@ -38,10 +49,12 @@ fn evaluate<T: Scalar>(whole: &Matrix, direction: c64, v: &Matrix, times: &[f64]
             states.iter().zip(x).for_each(|(&row, &x)| target[row] = x);
         };
         if !times.is_empty() && !states.is_empty() {
-            Flow { a, direction: direction * sign, start: &start, times: &times }.run(&mut put)?;
+            let flow = Flow { a, direction: direction * sign, start: &start, times: &times };
+            let is_relaxing = flow.direction == c64::ONE && conserves_trace(whole);
+            doubt = doubt.or(flow.run(is_relaxing, &mut put)?);
         }
     }
-    Ok(result.into())
+    Ok(Checked { value: result.into(), doubt })
 }
 
 /// The states that `A` can reach from those in `V`, ascending. A conserved or decaying quantity keeps them few.
@@ -67,9 +80,11 @@ pub struct Flow<'a, T> {
 }
 
 impl<T: Scalar> Flow<'_, T> {
-    fn run(&self, put: &mut Output<T>) -> Result<()> {
+    /// `is_relaxing` says that the flow is that of a density matrix, which amplifies nothing.
+    fn run(&self, is_relaxing: bool, put: &mut Output<T>) -> Result<Option<Doubt>> {
         let (n, cols, count) = (self.a.rows() as f64, self.start.cols() as f64, self.times.len() as f64);
-        let phase = spread(self.a) * self.times[self.times.len() - 1];
+        let disc = Disc::of(self.a);
+        let phase = disc.radius * self.times[self.times.len() - 1];
         // Estimates in nanoseconds. Only a decomposition is indifferent to how many periods pass.
         let per_product = 1.5 * self.a.stored_entries() as f64 + 8.0 * n + 500.0;
         let by_products = cols * ((2.0 * phase + 10.0) * per_product + count * (15.0 * n + 2000.0));
@@ -77,13 +92,13 @@ impl<T: Scalar> Flow<'_, T> {
         let by_levels = n.powi(3) / 2.0 + 100.0 * n * n + applying;
         let exponentials = self.steps().filter(|step| step.is_some()).count() as f64;
         let by_steps = exponentials * (8.0 + (1.0 + phase / count).log2()) * (n.powi(3) / 4.0 + 500.0) + applying;
-        if by_levels < by_products.min(tuning::EXPMV_HOPELESS)
-            && let Some(turn) = hermitian_factor(self.a)
-        {
-            return self.by_levels(&self.a.map_entries(&|_, _, z| z * turn.conj())?, self.direction * turn, put);
+        let turn = hermitian_factor(self.a);
+        if let Some(turn) = turn.filter(|_| by_levels < by_products.min(tuning::EXPMV_HOPELESS)) {
+            let hermitian = self.a.map_entries(&|_, _, z| z * turn.conj())?;
+            return self.by_levels(&hermitian, self.direction * turn, put).map(|()| None);
         }
         if by_steps < by_products.min(tuning::EXPMV_HOPELESS) {
-            return self.by_steps(put);
+            return self.by_steps(put).map(|()| None);
         }
         if by_products >= tuning::EXPMV_HOPELESS {
             let message =
@@ -91,10 +106,54 @@ impl<T: Scalar> Flow<'_, T> {
             return Err(LinalgError::Failed(message));
         }
         let rows = Rows::of(self.a, Symmetry::General)?;
-        (0..self.start.cols()).try_for_each(|col| {
-            let (direction, start) = (T::from_complex(self.direction), self.start.col(col));
-            march(&rows, direction, start, self.times, &mut |time, x| put(time, col, x))
-        })
+        let rate = (turn.is_none() && !is_relaxing).then(|| growth_rate(self.a, self.direction));
+        if self.by_lanczos(&rows, rate, put)? {
+            return Ok(None);
+        }
+        if by_steps < by_products * taylor_steps::PRODUCTS / 3.0 {
+            return self.by_steps(put).map(|()| None);
+        }
+        self.by_taylor(&rows, &disc, put)
+    }
+
+    /// Gives up, and says so, once an error that grows at `rate` would outgrow a state by too much.
+    fn by_lanczos(&self, rows: &Rows, rate: Option<f64>, put: &mut Output<T>) -> Result<bool> {
+        for col in 0..self.start.cols() {
+            let start = self.start.col(col);
+            let allowed = (MOST_AMPLIFICATION / length(start)).ln();
+            let is_trusted = |time: f64, size: f64| rate.is_none_or(|rate| rate * time <= allowed + size.ln());
+            let direction = T::from_complex(self.direction);
+            if !march(rows, direction, start, self.times, &is_trusted, &mut |time, x| put(time, col, x))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    pub fn by_taylor(&self, rows: &Rows, disc: &Disc, put: &mut Output<T>) -> Result<Option<Doubt>> {
+        let (direction, centre) = (T::from_complex(self.direction), T::from_complex(disc.centre));
+        let taylor = Taylor { a: rows, direction, centre, radius: disc.radius };
+        // What runs against the preferred direction fades, and regains its size on the way back.
+        let gauge = Gauge::along_tree(self.a)?;
+        let mut has_vanished = false;
+        let mut watch = |x: &[T]| {
+            if f64::from(gauge.span()) > -VANISHING.log2() {
+                let present = x.iter().map(|&z| magnitude(z)).zip(gauge.exponents()).filter(|&(size, _)| size > 0.0);
+                let leading = present.max_by_key(|&(size, &exponent)| libm::ilogb(size).saturating_sub(exponent));
+                has_vanished |= leading.is_some_and(|(size, _)| size < VANISHING);
+            }
+        };
+        for col in 0..self.start.cols() {
+            let mut x = self.start.col(col).to_vec();
+            let mut now = 0.0;
+            for (k, &time) in self.times.iter().enumerate() {
+                taylor.advance(&mut x, time - now, &mut watch)?;
+                now = time;
+                put(k, col, &x);
+            }
+        }
+        let message = "a part of the state has faded below 1e-290, and may be missing when the hopping brings it back";
+        Ok(has_vanished.then(|| Doubt::Inaccurate(message.into())))
     }
 
     /// For each time, the step that leads to it; `None` where the previous step serves to within rounding.
@@ -154,13 +213,4 @@ impl<T: Scalar> Flow<'_, T> {
         (0..states.cols()).for_each(|col| put(first + col / cols, col % cols, states.col(col)));
         Ok(())
     }
-}
-
-/// Gershgorin's bound on the distance of the eigenvalues from their mean.
-fn spread(a: &Matrix) -> f64 {
-    let n = a.rows();
-    let (mut diagonal, mut radii) = (vec![c64::ZERO; n], vec![0.0; n]);
-    a.for_each_nonzero(|row, col, z| if row == col { diagonal[col] = z } else { radii[col] += z.l1_norm() });
-    let mean = diagonal.iter().sum::<c64>() / n as f64;
-    largest(diagonal.iter().zip(radii).map(|(z, radius)| (z - mean).modulus() + radius))
 }

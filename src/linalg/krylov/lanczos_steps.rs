@@ -15,13 +15,15 @@ const TOLERANCE: f64 = 1e-11;
 const MOST_GROWTH: f64 = 100.0;
 
 /// Gives `put` the state at each of the `times`, which ascend from 0 or later.
+/// Tells whether it came to the end, which it does if the length of the state at each time `is_trusted`.
 pub fn march<T: Scalar>(
     a: &Rows,
     direction: T,
     start: &[T],
     times: &[f64],
+    is_trusted: &dyn Fn(f64, f64) -> bool,
     put: &mut dyn FnMut(usize, &[T]),
-) -> Result<()> {
+) -> Result<bool> {
     let (mut x, mut basis) = (start.to_vec(), Basis::new(start.len()));
     let (end, mut now, mut next) = (times[times.len() - 1], 0.0, 0);
     while next < times.len() {
@@ -50,6 +52,9 @@ pub fn march<T: Scalar>(
                 break;
             }
             (weights, elapsed) = (later, elapsed + step);
+            if !is_trusted(now + elapsed, size * growth) {
+                return Ok(false);
+            }
             if step == left {
                 state(&weights, &mut x);
                 put(next, &x);
@@ -61,7 +66,7 @@ pub fn march<T: Scalar>(
             now += elapsed;
         }
     }
-    Ok(())
+    Ok(true)
 }
 
 /// The operator in the Krylov space, less the mean of its diagonal.

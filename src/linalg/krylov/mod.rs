@@ -2,16 +2,19 @@
 
 pub mod arnoldi;
 pub mod basis;
+pub mod bounds;
 mod cost;
 mod eigs;
 pub mod exponential;
 mod function;
 pub mod lanczos_steps;
+mod nonhermitian;
 pub mod operator;
 pub mod pencil;
 mod projection;
 mod shift;
 mod target;
+pub mod taylor_steps;
 
 pub use eigs::{eigs, largest_singular_value};
 pub use exponential::exponential_times;

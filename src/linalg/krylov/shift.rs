@@ -3,12 +3,16 @@
 use super::operator::Symmetry;
 use super::pencil::{Effort, Mode, Pencil};
 use super::target::{Levels, Request};
+use crate::linalg::eigen::sensitivity;
 use crate::linalg::norm::one_norm;
+use crate::linalg::phase::normalize;
 use crate::linalg::systems::{Cholesky, Factors, Need, Ordering};
-use crate::linalg::vector::{magnitude, rescale};
+use crate::linalg::vector::{add_multiple, dot, length, magnitude, rescale};
 use crate::linalg::{Array, Form, LinalgError, Matrix, Result, Scalar, c64, on_compressed, tuning};
 
 const ATTEMPTS: usize = 8;
+const NO_SHIFT: &str = "A - sigma*B is singular to working precision for every shift near this one: \
+    either the pair is singular, or its eigenvalues are too sensitive to rounding";
 
 /// The factors of `A - shift*B`.
 enum Inverse<T> {
@@ -31,13 +35,50 @@ impl<T: Scalar> Pencil<'_, T> {
             let mut found = self.search_inverse(&inverse, shift - step, &request, Effort::Unlimited)?;
             let (nearest, farthest) = distances(&found, shift - step);
             if nearest >= tuning::EIGS_SHIFT_TOO_NEAR * farthest || attempt == ATTEMPTS {
+                if self.symmetry == Symmetry::General {
+                    self.judge(a, &inverse, shift - step, f64::EPSILON, &mut found);
+                }
                 request.target.select(&mut found.levels, count, |level| level.value);
                 return Ok(found);
             }
             // One more level, in case the step changes which is the last.
             (step, request.count) = (least_step.max(step + 10.0 * tuning::EIGS_SHIFT_TOO_NEAR * farthest), count + 1);
         }
-        Err(LinalgError::Failed("A - sigma*B is singular for every shift near this one".into()))
+        Err(LinalgError::Failed(NO_SHIFT.into()))
+    }
+
+    /// Tests the levels at an end of a spectrum, with the factors at a shift beside the first.
+    pub fn judge_end(&self, a: &Matrix, found: &mut Levels) -> Result<()> {
+        let shift = found.levels[0].value + c64::new(6e-4, 8e-4) * self.largest_scale(a);
+        match self.factor(a, shift)? {
+            Some(inverse) => self.judge(a, &inverse, shift, 1e-13, found),
+            None => found.levels[0].error = Some(1e-3 * self.largest_scale(a)),
+        }
+        Ok(())
+    }
+
+    /// Estimates the errors of levels that are exact for a matrix changed by this part. The adjoint of the inverse
+    /// stretches a level's vector by its condition number, over its distance from the shift.
+    fn judge(&self, a: &Matrix, inverse: &Inverse<T>, shift: c64, backward_error: f64, found: &mut Levels) {
+        let Inverse::General(lu) = inverse else { return };
+        let mut earlier: Vec<Vec<T>> = Vec::new();
+        for level in found.levels.iter_mut().filter(|level| level.converged) {
+            // Without its parts along the nearer levels, it does not feel their larger stretching.
+            let mut x: Vec<T> = level.vector.iter().map(|&z| T::from_complex(z)).collect();
+            for other in earlier.iter().chain(&earlier) {
+                let overlap = dot(other, &x);
+                add_multiple(&mut x, -overlap, other);
+            }
+            normalize(&mut x);
+            earlier.push(x.clone());
+            lu.solve(&mut x, Form::Adjoint);
+            let error = backward_error * length(&x) * (level.value - shift).modulus() * self.b.map_or(1.0, one_norm);
+            level.error = (error > sensitivity::TOLERATED).then(|| error.min(1.0) * self.largest_scale(a));
+        }
+    }
+
+    fn largest_scale(&self, a: &Matrix) -> f64 {
+        one_norm(a) / self.b.map_or(1.0, one_norm)
     }
 
     /// The lowest levels of a Hermitian problem times `sign`.
@@ -128,7 +169,7 @@ impl<T: Scalar> Pencil<'_, T> {
     }
 
     /// `sign*A - shift*B`.
-    fn shifted(&self, a: &Matrix, sign: f64, shift: c64) -> Result<Matrix> {
+    pub fn shifted(&self, a: &Matrix, sign: f64, shift: c64) -> Result<Matrix> {
         let identity = Matrix::identity(self.n, self.n)?;
         let b = self.b.unwrap_or(&identity);
         if a.is_compressed() {

@@ -1,5 +1,6 @@
 //! Which eigenvalues are wanted, and in which order.
 
+use crate::linalg::spectral::Wanted;
 use crate::linalg::{Scalar, c64};
 use crate::sorting::sort_by_number;
 
@@ -43,6 +44,8 @@ impl Target {
 pub struct Request<'a> {
     pub count: usize,
     pub target: Target,
+    /// Vectors come in any case, but are checked only if they are wanted.
+    pub wanted: Wanted,
     /// The residual that is allowed, relative to the eigenvalue.
     pub tolerance: f64,
     /// A limit on the restarts. Without one, a problem of modest size is decomposed whole if need be.
@@ -56,6 +59,8 @@ pub struct Level {
     pub value: c64,
     pub vector: Vec<c64>,
     pub converged: bool,
+    /// How far rounding is likely to have moved the value, if that is more than is tolerated.
+    pub error: Option<f64>,
 }
 
 pub struct Levels {

@@ -16,11 +16,14 @@ pub struct Hessenberg<T> {
 
 impl<T: Scalar> Hessenberg<T> {
     /// The entries of `a` must be near 1 in size, or smaller.
-    pub fn of(a: Array<T>) -> Self {
+    pub fn of(a: Array<T>) -> Result<Self> {
         let n = a.rows();
         // Only the plain loops pass over the columns that are reduced already.
         let is_reduced = || (2..n).all(|row| a.col(row - 2)[row..].iter().all(|z| !z.is_nonzero()));
-        if n <= tuning::PLAIN_HESSENBERG_UP_TO || is_reduced() { Self::by_plain_loops(a) } else { Self::by_faer(a) }
+        if n <= tuning::PLAIN_HESSENBERG_UP_TO || is_reduced() {
+            return Ok(Self::by_plain_loops(a));
+        }
+        threads::detached(10.0 * (n as f64).powi(3), move || Self::by_faer(a))
     }
 
     /// The subdiagonal comes out real.

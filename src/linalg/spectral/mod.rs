@@ -26,4 +26,12 @@ pub struct Eigen {
     pub values: Vec<c64>,
     pub right: Option<Matrix>,
     pub left: Option<Matrix>,
+    /// The values that rounding has moved by more than is tolerated.
+    pub sensitive: Vec<Sensitive>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Sensitive {
+    pub value: c64,
+    pub error: f64,
 }

@@ -3,7 +3,7 @@
 use super::dense_lu::pivot_among;
 use super::scaling::Scaling;
 use crate::linalg::vector::{add_multiple, dot};
-use crate::linalg::{Array, Band, Form, Matrix, Result, Scalar, Shape};
+use crate::linalg::{Array, Band, Form, Matrix, Result, Scalar, Shape, stop};
 
 pub struct BandLu<T> {
     /// A column for each of the matrix, with the diagonal in row `above`.
@@ -23,6 +23,7 @@ impl<T: Scalar> BandLu<T> {
         a.for_each_nonzero(|row, col, z| packed[(above + row - col, col)] = scaling.entry(row, col, z));
         let (mut swaps, mut last) = (Vec::with_capacity(n), 0);
         for k in 0..n {
+            stop::check()?;
             let (column, later) = packed.data_mut()[k * height..].split_at_mut(height);
             let column = &mut column[above..][..1 + band.lower.min(n - 1 - k)];
             let swap = pivot_among(column);

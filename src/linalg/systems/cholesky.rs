@@ -2,7 +2,7 @@
 
 use super::triangle::{Half, Triangle};
 use crate::linalg::permutation::{Pattern, gather, no_room, scatter};
-use crate::linalg::{Array, Csc, CscBuilder, Form, Matrix, Result, Scalar, Shape, threads, tuning};
+use crate::linalg::{Array, Csc, CscBuilder, Form, Matrix, Result, Scalar, Shape, memory, threads, tuning};
 use faer::Side;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
@@ -37,18 +37,24 @@ impl<T: Scalar> Cholesky<T> {
             })
         };
         if n > 0 && a.is_mostly_zeros() {
-            let mut entries = Vec::new();
+            let mut entries = memory::with_capacity(a.nnz())?;
             upper_half(&mut |row, col, value| entries.push((row, col, value)));
-            return compressed(&Csc::from_entries(n, n, entries, &|_, later| later)?, ordering);
+            let upper_half = Csc::from_entries(n, n, entries, &|_, later| later)?;
+            let flops = tuning::SPARSE_FLOPS_PER_ENTRY * upper_half.nnz() as f64;
+            return threads::detached(flops, move || compressed(&upper_half, ordering))?;
         }
         let mut lower = Array::zeros(Shape::matrix(n, n))?;
         upper_half(&mut |row, col, value| lower[(col, row)] = value.conjugated());
-        Ok(Self::of_lower_half(lower))
+        Self::of_lower_half(lower)
     }
 
     /// The same for a dense matrix, of which it reads the lower half.
+    pub fn of_lower_half(a: Array<T>) -> Result<Option<Self>> {
+        threads::detached((size_of::<T>() / 4) as f64 * (a.rows() as f64).powi(3), move || Self::by_faer(a))
+    }
+
     #[inline(never)]
-    pub fn of_lower_half(mut a: Array<T>) -> Option<Self> {
+    fn by_faer(mut a: Array<T>) -> Option<Self> {
         let n = a.rows();
         let outcome = threads::with_par((n as f64).powi(3) / 2.0 * tuning::FACTORISATION_SHARE, |par| {
             let mut buffer = MemBuffer::new(cholesky_in_place_scratch::<T>(n, par, Default::default()));

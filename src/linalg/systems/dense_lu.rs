@@ -3,7 +3,7 @@
 use super::triangle::{Diagonal, Half, solve_by_columns, solve_dense};
 use crate::linalg::permutation::{gather, scatter};
 use crate::linalg::vector::{add_multiple, largest, magnitude};
-use crate::linalg::{Array, Form, Matrix, Result, Scalar, threads, tuning};
+use crate::linalg::{Array, Form, Matrix, Result, Scalar, TryClone, threads, tuning};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
 
@@ -15,24 +15,32 @@ pub struct DenseLu<T> {
 
 impl<T: Scalar> DenseLu<T> {
     /// `None` if a pivot is zero.
-    pub fn of_regular(mut packed: Array<T>) -> Option<Self> {
+    pub fn of_regular(mut packed: Array<T>) -> Result<Option<Self>> {
         let (rows, cols) = (packed.rows(), packed.cols());
         let mut order: Vec<usize> = (0..rows).collect();
         if rows.min(cols) <= tuning::PLAIN_LU_UP_TO {
             eliminate(packed.data_mut(), &mut order);
         } else {
-            eliminate_in_blocks(&mut packed, &mut order);
+            (packed, order) = threads::detached((size_of::<T>() / 4) as f64 * (rows as f64).powi(3), move || {
+                eliminate_in_blocks(&mut packed, &mut order);
+                (packed, order)
+            })?;
         }
         let regular = (0..rows.min(cols)).all(|k| packed[(k, k)].is_nonzero() && packed[(k, k)].finite());
-        regular.then_some(Self { packed, order })
+        Ok(regular.then_some(Self { packed, order }))
     }
 
     /// Factors any matrix. faer divides by a zero pivot, so a singular one takes the plain loops.
-    pub fn of(a: &Array<T>) -> Self {
-        a.shape().is_square().then(|| Self::of_regular(a.clone())).flatten().unwrap_or_else(|| {
-            let (mut packed, mut order) = (a.clone(), (0..a.rows()).collect::<Vec<_>>());
-            eliminate(packed.data_mut(), &mut order);
-            Self { packed, order }
+    pub fn of(a: &Array<T>) -> Result<Self> {
+        if a.shape().is_square()
+            && let Some(lu) = Self::of_regular(a.try_clone()?)?
+        {
+            return Ok(lu);
+        }
+        let mut lu = Self { packed: a.try_clone()?, order: (0..a.rows()).collect() };
+        threads::detached(20.0 * a.data().len() as f64 * a.rows().min(a.cols()) as f64, move || {
+            eliminate(lu.packed.data_mut(), &mut lu.order);
+            lu
         })
     }
 

@@ -53,7 +53,7 @@ impl<T: Scalar> Method<T> {
         match (n >= tuning::STRUCTURE_FROM).then(|| Blocks::of(a)) {
             Some(blocks) if blocks.members.len() > 1 => Self::by_blocks(a, &blocks, scaling, need),
             _ if mostly_zeros => Self::sparse(scaling.compressed(a)?, need),
-            _ => Ok(DenseLu::of_regular(scaling.dense(a)?).map(Self::Dense)),
+            _ => Ok(DenseLu::of_regular(scaling.dense(a)?)?.map(Self::Dense)),
         }
     }
 
@@ -77,7 +77,7 @@ impl<T: Scalar> Method<T> {
         let (n, pattern) = (a.rows(), Pattern::of(&a));
         let (order, cost) = pattern.minimum_degree()?;
         if cost.n_mult_subs_lu * tuning::DENSE_LU_ADVANTAGE > (n as f64).powi(3) / 3.0 {
-            return Ok(DenseLu::of_regular(a.to_dense()?).map(Self::Dense));
+            return Ok(DenseLu::of_regular(a.to_dense()?)?.map(Self::Dense));
         }
         if need == Need::Solutions
             && suits_supernodes(&a, &cost)

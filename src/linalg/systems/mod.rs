@@ -5,6 +5,7 @@ mod cholesky;
 pub mod dense_lu;
 mod factors;
 pub mod method;
+mod not_finite;
 mod qr;
 pub mod scaling;
 mod solver;
@@ -21,9 +22,10 @@ pub use solver::RecentFactors;
 pub use svd::{Extent, Svd, singular_values};
 
 use crate::linalg::TryIntoOwned;
+use crate::linalg::norm::one_norm;
 use crate::linalg::permutation::Pattern;
 use crate::linalg::{Array, Band, Blocks, Checked, Dense, Doubt, Form, Matrix, Result, Scalar, Shape, c64};
-use crate::linalg::{on_compressed, on_dense, product, split, symmetry, tuning};
+use crate::linalg::{on_compressed, on_dense, product, split, stop, symmetry, tuning};
 use dense_lu::{DenseLu, solve_tiny};
 use sparse_lu::SparseLu;
 
@@ -31,6 +33,10 @@ const SINGULAR: Option<Doubt> = Some(Doubt::Singular { rcond: 0.0 });
 
 /// `A\B`, where both have as many rows: the solution, or the least-squares one if `A` is not square or is singular.
 pub fn solve(a: &Matrix, b: &Matrix, recent: &mut RecentFactors) -> Result<Checked<Matrix>> {
+    not_finite::or_else(solve_finite(a, b, recent), || not_finite::solve(a, b))
+}
+
+fn solve_finite(a: &Matrix, b: &Matrix, recent: &mut RecentFactors) -> Result<Checked<Matrix>> {
     let shape = Shape::matrix(a.cols(), b.cols());
     if a.shape().is_empty() || shape.is_empty() {
         return Ok(Matrix::from(Array::<f64>::zeros(shape)?).into());
@@ -56,6 +62,14 @@ pub fn solve(a: &Matrix, b: &Matrix, recent: &mut RecentFactors) -> Result<Check
     Ok(Checked { value, doubt: solver.doubt.clone() })
 }
 
+/// Solves for the columns of `x`, so few at a time that a request to stop is soon seen.
+pub fn in_batches<T: Scalar>(x: &mut Array<T>, solve: &dyn Fn(&mut [T])) -> Result<()> {
+    let n = x.rows().max(1);
+    let flops = (size_of::<T>() / 4) as f64 * (n as f64).powi(2);
+    let width = ((4.0 * tuning::DETACHED_FROM_FLOPS / flops) as usize).max(32);
+    x.data_mut().chunks_mut(width.saturating_mul(n)).try_for_each(|batch| stop::check().map(|()| solve(batch)))
+}
+
 /// The basic solution that brings `A*X` closest to `B`, and the rank of `A`.
 pub fn least_squares(a: &Matrix, b: &Matrix) -> Result<Checked<(Matrix, usize)>> {
     a.require_decomposable()?;
@@ -67,7 +81,14 @@ pub fn least_squares(a: &Matrix, b: &Matrix) -> Result<Checked<(Matrix, usize)>>
 
 /// The inverse of a square matrix; all Inf if it is exactly singular.
 pub fn inverse(a: &Matrix) -> Result<Checked<Matrix>> {
+    not_finite::or_else(inverse_of_finite(a), || not_finite::solve(a, &Matrix::identity(a.rows(), a.rows())?))
+}
+
+fn inverse_of_finite(a: &Matrix) -> Result<Checked<Matrix>> {
     let singular = || Ok(Checked { value: Array::filled(a.shape().into(), f64::INFINITY)?.into(), doubt: SINGULAR });
+    if a.rows() == 0 {
+        return Ok(Matrix::default().into());
+    }
     if a.rows() < tuning::STRUCTURE_FROM {
         return inverse_of_block(a)?.map_or_else(singular, Ok);
     }
@@ -92,7 +113,7 @@ fn inverse_of_block(a: &Matrix) -> Result<Option<Checked<Matrix>>> {
         } else {
             a.require_decomposable()?;
             let Some(factors) = Factors::of(a, Need::Solutions)? else { return Ok(None) };
-            factors.solve(x.data_mut(), Form::Plain);
+            in_batches(&mut x, &|x| factors.solve(x, Form::Plain))?;
             doubt = factors.doubt(a);
         }
         // Rounding that grows with the condition number would give a Hermitian inverse complex eigenvalues.
@@ -105,7 +126,11 @@ fn inverse_of_block(a: &Matrix) -> Result<Option<Checked<Matrix>>> {
 }
 
 /// Of a square matrix. It is whole if the entries are.
-pub fn determinant(a: &Matrix, recent: &mut RecentFactors) -> Result<c64> {
+pub fn determinant(a: &Matrix, recent: &mut RecentFactors) -> Result<Checked<c64>> {
+    not_finite::or_else(determinant_of_finite(a, recent).map(Checked::from), || not_finite::determinant(a))
+}
+
+fn determinant_of_finite(a: &Matrix, recent: &mut RecentFactors) -> Result<c64> {
     if a.rows() == 0 {
         return Ok(c64::ONE);
     }
@@ -120,6 +145,8 @@ pub fn determinant(a: &Matrix, recent: &mut RecentFactors) -> Result<c64> {
 pub fn rcond(a: &Matrix, recent: &mut RecentFactors) -> Result<f64> {
     Ok(if a.rows() == 0 {
         f64::INFINITY
+    } else if !a.is_finite() {
+        if one_norm(a).is_nan() { f64::NAN } else { 0.0 }
     } else {
         recent.solver(a, Need::Solutions)?.map_or(0.0, |solver| solver.rcond(a))
     })
@@ -149,7 +176,7 @@ pub fn lu(a: &Matrix, ordering: Ordering) -> Result<Lu> {
         })
     }
     on_dense!(a.dense()?, x => {
-        let lu = DenseLu::of(&x);
+        let lu = DenseLu::of(&x)?;
         let (lower, upper) = lu.factors()?;
         Ok(Lu { lower, upper, rows: lu.order, cols: as_given() })
     })

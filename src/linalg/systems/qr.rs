@@ -2,7 +2,7 @@
 
 use crate::linalg::householder::{Reflections, apply_reflection, reflect};
 use crate::linalg::vector::{length, vectorised};
-use crate::linalg::{Array, Checked, Doubt, Form, Matrix, Result, Scalar, Shape, threads, tuning};
+use crate::linalg::{Array, Checked, Doubt, Form, Matrix, Result, Scalar, Shape, TryClone, stop, threads, tuning};
 use faer::RowMut;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::qr::col_pivoting::factor::{qr_in_place, qr_in_place_scratch};
@@ -28,7 +28,7 @@ pub struct Qr<T> {
 }
 
 impl<T: Scalar> Qr<T> {
-    pub fn of(a: Array<T>, pivoting: Pivoting) -> Self {
+    pub fn of(a: Array<T>, pivoting: Pivoting) -> Result<Self> {
         let rounding = 2.0 * a.rows().max(a.cols()) as f64 * f64::EPSILON;
         let floors: Vec<f64> = match pivoting {
             Pivoting::None => return Self::in_panels(a),
@@ -36,22 +36,28 @@ impl<T: Scalar> Qr<T> {
             Pivoting::Independent => (0..a.cols()).map(|col| rounding * length(a.col(col))).collect(),
         };
         let is_large = a.rows().min(a.cols()) > tuning::PLAIN_PIVOTED_QR_UP_TO;
-        let suits_faer = is_large && (pivoting == Pivoting::Longest || !Self::seems_low_in_rank(&a, &floors));
-        let by_faer = suits_faer.then(|| Self::pivoted_by_faer(a.clone(), &floors)).flatten();
-        by_faer.unwrap_or_else(|| Self::pivoted(a, &floors))
+        let suits_faer = is_large && (pivoting == Pivoting::Longest || !Self::seems_low_in_rank(&a, &floors)?);
+        if suits_faer {
+            let (copy, floors) = (a.try_clone()?, floors.clone());
+            let flops = 10.0 * a.data().len() as f64 * a.rows().min(a.cols()) as f64;
+            if let Some(qr) = threads::detached(flops, move || Self::pivoted_by_faer(copy, &floors))? {
+                return Ok(qr);
+            }
+        }
+        Self::pivoted(a, &floors)
     }
 
     /// Whether a sample of the columns is dependent. Plain pivoting then ends early, which faer's cannot.
-    fn seems_low_in_rank(a: &Array<T>, floors: &[f64]) -> bool {
+    fn seems_low_in_rank(a: &Array<T>, floors: &[f64]) -> Result<bool> {
         let count = a.rows().min(a.cols()) / tuning::LOW_RANK_ONE_IN;
         let step = a.cols() / count;
         let floors: Vec<f64> = floors.iter().step_by(step).copied().collect();
-        let sample = Array::from_fn(a.rows(), count, |row, col| a[(row, col * step)]);
-        sample.is_ok_and(|sample| Self::pivoted(sample, &floors).taus.len() < count)
+        let sample = Array::from_fn(a.rows(), count, |row, col| a[(row, col * step)])?;
+        Ok(Self::pivoted(sample, &floors)?.taus.len() < count)
     }
 
     /// faer's own would drop what is left of a nearly dependent column, which is far more than rounding.
-    fn in_panels(mut a: Array<T>) -> Self {
+    fn in_panels(mut a: Array<T>) -> Result<Self> {
         let rows = a.rows();
         let count = rows.min(a.cols());
         let mut taus = Vec::with_capacity(count);
@@ -59,17 +65,18 @@ impl<T: Scalar> Qr<T> {
             let width = PANEL.min(count - first);
             let (panel, rest) = a.data_mut()[first * rows..].split_at_mut(width * rows);
             taus.extend((0..width).map(|k| clear_column(&mut panel[k * rows..], rows, first + k)));
-            Reflections { columns: panel, rows, first_row: first, taus: &taus[first..] }.apply(rest, Form::Adjoint);
+            Reflections { columns: panel, rows, first_row: first, taus: &taus[first..] }.apply(rest, Form::Adjoint)?;
         }
-        Self { order: (0..a.cols()).collect(), packed: a, taus }
+        Ok(Self { order: (0..a.cols()).collect(), packed: a, taus })
     }
 
     /// Stops when no column is longer than its floor.
-    pub fn pivoted(mut a: Array<T>, floors: &[f64]) -> Self {
+    pub fn pivoted(mut a: Array<T>, floors: &[f64]) -> Result<Self> {
         let rows = a.rows();
         let mut order: Vec<usize> = (0..a.cols()).collect();
         let mut taus = Vec::new();
         for k in 0..rows.min(a.cols()) {
+            stop::check()?;
             let lengths = (k..a.cols()).map(|col| (col, length(&a.col(col)[k..])));
             let eligible = lengths.filter(|&(col, length)| length > floors[order[col]]);
             let Some((best, _)) = eligible.reduce(|best, next| if next.1 > best.1 { next } else { best }) else {
@@ -79,7 +86,7 @@ impl<T: Scalar> Qr<T> {
             order.swap(k, best);
             taus.push(clear_column(&mut a.data_mut()[k * rows..], rows, k));
         }
-        Self { packed: a, taus, order }
+        Ok(Self { packed: a, taus, order })
     }
 
     /// Nothing unless that gives the same: faer only estimates the remaining lengths, and knows no floors.
@@ -143,9 +150,9 @@ fn clear_column<T: Scalar>(columns: &mut [T], rows: usize, k: usize) -> T {
 pub fn least_squares<T: Scalar>(a: Array<T>, mut b: Array<T>) -> Result<Checked<(Matrix, usize)>> {
     let mut x = Array::<T>::zeros(Shape::matrix(a.cols(), b.cols()))?;
     let full_rank = a.rows().min(a.cols());
-    let qr = Qr::of(a, Pivoting::Independent);
+    let qr = Qr::of(a, Pivoting::Independent)?;
     let rank = qr.taus.len();
-    qr.reflections().apply(b.data_mut(), Form::Adjoint);
+    qr.reflections().apply(b.data_mut(), Form::Adjoint)?;
     let top = Array::from_fn(rank, b.cols(), |row, col| b[(row, col)])?;
     let Checked { value: basic, doubt } =
         super::solve(&qr.r(rank, rank)?.into(), &top.into(), &mut Default::default())?;

@@ -1,10 +1,11 @@
 //! The factors of a real or complex matrix, remembered so that a loop over `A\b` factors `A` once.
 
 use super::factors::Factors;
+use super::in_batches;
 use super::method::Need;
 use crate::linalg::TryIntoOwned;
 use crate::linalg::product::{Form, from_side_by_side, side_by_side};
-use crate::linalg::{Array, Dense, Doubt, Matrix, Result, Scalar, c64, tuning};
+use crate::linalg::{Array, Dense, Doubt, Matrix, Result, Scalar, TryClone, c64, tuning};
 use std::rc::Rc;
 
 pub struct Solver {
@@ -33,7 +34,7 @@ impl RecentFactors {
         let most = if a.is_compressed() { tuning::KEPT_COMPRESSED_UP_TO } else { tuning::KEPT_DENSE_UP_TO };
         if let Some(solver) = solver.clone().filter(|_| a.stored_entries() <= most) {
             self.0.truncate(tuning::KEPT_FACTORS - 1);
-            self.0.insert(0, (a.clone(), solver));
+            self.0.insert(0, (a.try_clone()?, solver));
         }
         Ok(solver)
     }
@@ -53,14 +54,14 @@ impl Solver {
     }
 
     pub fn solve(&self, b: &Matrix) -> Result<Matrix> {
-        fn solved<T: Scalar>(factors: &Factors<T>, mut x: Array<T>) -> Array<T> {
-            factors.solve(x.data_mut(), Form::Plain);
-            x
+        fn solved<T: Scalar>(factors: &Factors<T>, mut x: Array<T>) -> Result<Array<T>> {
+            in_batches(&mut x, &|x| factors.solve(x, Form::Plain))?;
+            Ok(x)
         }
         Ok(match (&self.factors, b.dense()?) {
-            (Kind::Real(factors), Dense::Real(b)) => solved(factors, b.try_into_owned()?).into(),
-            (Kind::Real(factors), Dense::Complex(b)) => from_side_by_side(&solved(factors, side_by_side(&b)?))?.into(),
-            (Kind::Complex(factors), b) => solved(factors, b.into_complex()?.try_into_owned()?).into(),
+            (Kind::Real(factors), Dense::Real(b)) => solved(factors, b.try_into_owned()?)?.into(),
+            (Kind::Real(factors), Dense::Complex(b)) => from_side_by_side(&solved(factors, side_by_side(&b)?)?)?.into(),
+            (Kind::Complex(factors), b) => solved(factors, b.into_complex()?.try_into_owned()?)?.into(),
         })
     }
 

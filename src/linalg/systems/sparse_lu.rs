@@ -3,7 +3,7 @@
 use super::triangle::{Half, Triangle};
 use crate::linalg::permutation::{gather, scatter};
 use crate::linalg::vector::magnitude;
-use crate::linalg::{Csc, CscBuilder, Form, Result, Scalar, Shape, memory};
+use crate::linalg::{Csc, CscBuilder, Form, Result, Scalar, Shape, memory, stop};
 
 /// `A(rows,cols) = L*U`.
 pub struct SparseLu<T> {
@@ -19,6 +19,7 @@ impl<T: Scalar> SparseLu<T> {
     pub fn of(a: &Csc<T>, cols: Vec<usize>, threshold: f64) -> Result<Option<Self>> {
         let mut state = Elimination::new(a.rows());
         for &col in &cols {
+            stop::check()?;
             state.find_reach(a.col(col).0);
             state.lower.reserve(state.candidates.len(), &a.shape())?;
             state.upper.reserve(state.reached.len() + 1, &a.shape())?;

@@ -87,8 +87,10 @@ pub fn right_divide(a: &Value, b: &Value, recent: &mut RecentFactors, doubt: &mu
             .blame(0)
             .blame(1));
     }
-    y.require_finite()?;
     let quotient = settle(systems::solve(&y.transposed()?, &x.transposed()?, recent)?, doubt).transposed()?;
+    if let Some(Doubt::NotFinite { row, col, .. }) = doubt {
+        std::mem::swap(row, col);
+    }
     if a.numel() == 1 && y.rows() > 1 {
         let message = "/ by a column solves a linear system, and gives a row; use ./ to divide element by element";
         *doubt = Some(Doubt::Inaccurate(message.into()));

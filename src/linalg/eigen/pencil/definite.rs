@@ -5,7 +5,8 @@ use crate::linalg::phase::fix_phase;
 use crate::linalg::product::{Factor, Form, multiply};
 use crate::linalg::spectral::{Eigen, Wanted};
 use crate::linalg::symmetry::{self, hermitian_part, is_hermitian, make_hermitian};
-use crate::linalg::systems::Cholesky;
+use crate::linalg::systems::{Cholesky, in_batches};
+use crate::linalg::vector::{length, noise};
 use crate::linalg::{Array, Band, Matrix, Result, Scalar, c64, on_matrix};
 
 /// A Hermitian pair in the basis in which the diagonal of `B` is 1.
@@ -45,12 +46,12 @@ impl Pair {
     pub fn solve_in_span(&self, wanted: Wanted) -> Result<Option<Eigen>> {
         let n = self.weights.len();
         let overlap = eigen(&self.b, Wanted::Right)?;
-        let noise = 4.0 * n as f64 * f64::EPSILON * symmetry::size(&self.b);
-        let lost = overlap.values.partition_point(|value| value.re <= noise);
+        let rounding = 4.0 * n as f64 * f64::EPSILON * symmetry::size(&self.b);
+        let lost = overlap.values.partition_point(|value| value.re <= rounding);
         let basis = overlap.right.unwrap_or_default().to_array::<c64>()?;
         let null = basis.columns(0..lost)?;
         let leak = symmetry::size(&multiply(&self.a, &Matrix::from(null.clone()))?);
-        if overlap.values[0].re < -noise || leak > 1e-4 * symmetry::size(&self.a) {
+        if overlap.values[0].re < -rounding || leak > 1e-4 * symmetry::size(&self.a) {
             return Ok(None);
         }
         let span = Array::from_fn(n, n - lost, |row, k| basis[(row, lost + k)] / overlap.values[lost + k].re.sqrt())?;
@@ -70,25 +71,36 @@ impl Pair {
         for v in right.iter_mut().filter(|v| v.rows() > 0) {
             on_matrix!(v, x => x.data_mut().chunks_mut(values.len()).for_each(fix_phase), _ => ());
         }
-        Ok(Eigen { values, left: if wanted == Wanted::Both { right.clone() } else { None }, right })
+        Ok(Eigen {
+            values,
+            left: if wanted == Wanted::Both { right.clone() } else { None },
+            right,
+            sensitive: Vec::new(),
+        })
     }
 }
 
 /// Nothing if `B`, whose diagonal is 1, is not positive definite to working precision.
 #[inline(never)]
 fn by_cholesky<T: Scalar>(a: &Matrix, b: &Matrix, wanted: Wanted) -> Result<Option<Eigen>> {
-    let is_regular =
-        |root: &Cholesky<T>| root.lower.diagonal().iter().all(|z| z.modulus_squared() > 4.0 * f64::EPSILON);
-    let Some(root) = Cholesky::of_lower_half(b.to_array()?).filter(is_regular) else { return Ok(None) };
+    // Rounding can leave all pivots of a singular matrix well above zero, but inverse iteration finds it out.
+    let is_regular = |root: &Cholesky<T>| {
+        let mut x = noise::<T>(b.rows(), 0);
+        root.solve(&mut x);
+        let once = length(&x);
+        root.solve(&mut x);
+        once / length(&x) > f64::EPSILON * symmetry::size(b)
+    };
+    let Some(root) = Cholesky::of_lower_half(b.to_array()?)?.filter(is_regular) else { return Ok(None) };
     let mut reduced = a.to_array::<T>()?;
-    root.lower.solve(reduced.data_mut(), Form::Plain);
+    in_batches(&mut reduced, &|x| root.lower.solve(x, Form::Plain))?;
     reduced = reduced.adjoint()?;
-    root.lower.solve(reduced.data_mut(), Form::Plain);
+    in_batches(&mut reduced, &|x| root.lower.solve(x, Form::Plain))?;
     make_hermitian(&mut reduced);
     let mut found = eigen(&Matrix::from(reduced).narrowed(), wanted)?;
     if let Some(right) = &mut found.right {
         let mut vectors = right.to_array::<T>()?;
-        root.lower.solve(vectors.data_mut(), Form::Adjoint);
+        in_batches(&mut vectors, &|x| root.lower.solve(x, Form::Adjoint))?;
         *right = vectors.into();
     }
     Ok(Some(found))

@@ -3,7 +3,7 @@
 use crate::linalg::permutation::scatter;
 use crate::linalg::spectral::Balancing;
 use crate::linalg::vector::{magnitude, sum_of_magnitudes};
-use crate::linalg::{Array, Result, Scalar, c64};
+use crate::linalg::{Array, Result, Scalar, c64, stop};
 use std::ops::Range;
 
 const MOST_SWEEPS: usize = 200;
@@ -22,8 +22,18 @@ pub enum Side {
     Left,
 }
 
-fn shifted<T: Scalar>(z: T, exponent: i32) -> T {
+/// `z*2^exponent`
+#[inline]
+pub fn shifted<T: Scalar>(z: T, exponent: i32) -> T {
     T::from_complex(c64::new(libm::scalbn(z.re(), exponent), libm::scalbn(z.im(), exponent)))
+}
+
+/// Multiplies a right vector by these powers of two or divides a left one, up to a factor that keeps it in range.
+pub fn scale_vector<T: Scalar>(vector: &mut [T], exponents: &[i32], side: Side) {
+    let exponent = |row: usize| if side == Side::Right { exponents[row] } else { -exponents[row] };
+    let present = vector.iter().enumerate().filter(|(_, z)| z.is_nonzero() && z.finite());
+    let top = present.map(|(row, &z)| exponent(row).saturating_add(libm::ilogb(magnitude(z)))).max();
+    vector.iter_mut().enumerate().for_each(|(row, z)| *z = shifted(*z, exponent(row) - top.unwrap_or(0)));
 }
 
 impl Balance {
@@ -36,8 +46,7 @@ impl Balance {
             a = Array::from_fn(n, n, |row, col| a[(balance.order[row], balance.order[col])])?;
         }
         if scaling == Balancing::On {
-            balance.even_out_chain(&mut a);
-            balance.even_out_sums(&mut a);
+            balance.even_out_sums(&mut a)?;
         }
         Ok((balance, a))
     }
@@ -68,27 +77,11 @@ impl Balance {
         }
     }
 
-    /// Gives the two couplings between neighbours in a tridiagonal matrix one size. Sums cannot see that they differ
-    /// along a uniform chain, whose values are then lost for all that.
-    fn even_out_chain<T: Scalar>(&mut self, a: &mut Array<T>) {
-        let n = a.rows();
-        let fits = |row: usize, col: usize| row == col || a[(row, col)].is_nonzero() == (row.abs_diff(col) == 1);
-        if n < 3 || !(0..n).all(|col| (0..n).all(|row| fits(row, col))) {
-            return;
-        }
-        let mut level = 0.0;
-        for k in 1..n {
-            level += 0.5 * (a[(k, k - 1)].modulus().log2() - a[(k - 1, k)].modulus().log2());
-            self.exponents[k] = level.round() as i32;
-            let step = self.exponents[k] - self.exponents[k - 1];
-            (a[(k, k - 1)], a[(k - 1, k)]) = (shifted(a[(k, k - 1)], -step), shifted(a[(k - 1, k)], step));
-        }
-    }
-
     /// Osborne's iteration. Counting the diagonal keeps it from scaling where there is nothing to gain.
-    fn even_out_sums<T: Scalar>(&mut self, a: &mut Array<T>) {
+    fn even_out_sums<T: Scalar>(&mut self, a: &mut Array<T>) -> Result<()> {
         let core = self.core.clone();
         for _ in 0..MOST_SWEEPS {
+            stop::check()?;
             let mut changed = false;
             for k in core.clone() {
                 let column = sum_of_magnitudes(&a.col(k)[core.clone()]);
@@ -108,6 +101,7 @@ impl Balance {
                 break;
             }
         }
+        Ok(())
     }
 
     /// Undoes the permutation in the rows of `x`.
@@ -120,12 +114,8 @@ impl Balance {
 
     /// Eigenvectors of the balanced matrix as those of the original, of any length.
     pub fn restore_vectors(&self, mut vectors: Array<c64>, side: Side) -> Array<c64> {
-        let exponent = |row: usize| if side == Side::Right { self.exponents[row] } else { -self.exponents[row] };
         for col in 0..if self.is_scaled() { vectors.cols() } else { 0 } {
-            let vector = vectors.col_mut(col);
-            let present = vector.iter().enumerate().filter(|(_, z)| z.is_nonzero() && z.is_finite());
-            let top = present.map(|(row, &z)| exponent(row).saturating_add(libm::ilogb(magnitude(z)))).max();
-            vector.iter_mut().enumerate().for_each(|(row, z)| *z = shifted(*z, exponent(row) - top.unwrap_or(0)));
+            scale_vector(vectors.col_mut(col), &self.exponents, side);
         }
         self.permuted_back(vectors)
     }

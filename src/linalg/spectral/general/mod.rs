@@ -10,7 +10,7 @@ pub use schur::{Schur, complex_schur, hessenberg, schur};
 
 use super::{Balancing, Eigen, Wanted};
 use crate::linalg::phase::normalize;
-use crate::linalg::{Array, Matrix, Result, Scalar, c64, probe, symmetry, tuning};
+use crate::linalg::{Array, Matrix, Result, Scalar, TryClone, c64, probe, symmetry, tuning};
 use balance::{Balance, Side};
 use vectors::Shifts;
 
@@ -29,7 +29,7 @@ pub fn solve(a: &Matrix, wanted: Wanted, balancing: Balancing) -> Result<Eigen> 
 fn solve_as<T: Scalar>(a: &Matrix, wanted: Wanted, balancing: Balancing) -> Result<Eigen> {
     let (balance, balanced) = Balance::of(a.to_array::<T>()?, balancing)?;
     if balance.core.len() > if T::IS_REAL { tuning::PLAIN_REAL_QR_UP_TO } else { tuning::PLAIN_COMPLEX_QR_UP_TO }
-        && let Some(found) = multishift::solve(balanced.clone(), wanted)?
+        && let Some(found) = multishift::solve(balanced.try_clone()?, wanted)?
         && let Some(eigen) = found.finished(a, &balance)?
     {
         return Ok(eigen);
@@ -39,10 +39,18 @@ fn solve_as<T: Scalar>(a: &Matrix, wanted: Wanted, balancing: Balancing) -> Resu
     if let Some(eigen) = Found::new(form, &values, Shifts::Diagonal, wanted)?.finished(a, &balance)? {
         return Ok(eigen);
     }
-    // Undoing the scaling can magnify the errors in the vectors. The values are good, and lead to better ones.
-    let (balance, permuted) = Balance::of(a.to_array::<T>()?, Balancing::Off)?;
-    let found = Found::new(Schur::of(permuted, wanted)?, &values, Shifts::Given(&values), wanted)?;
-    found.finished(a, &balance)?.ok_or_else(|| probe::failure("the eigenvectors"))
+    // Undoing the scaling can magnify the errors in the vectors.
+    with_given_values(a, &values, wanted)
+}
+
+/// Finds the vectors for good values by inverse iteration. Conjugate values of a real matrix must be neighbours.
+pub fn with_given_values(a: &Matrix, values: &[c64], wanted: Wanted) -> Result<Eigen> {
+    fn find<T: Scalar>(a: &Matrix, values: &[c64], wanted: Wanted) -> Result<Option<Eigen>> {
+        let (balance, permuted) = Balance::of(a.to_array::<T>()?, Balancing::Off)?;
+        Found::new(Schur::of(permuted, wanted)?, values, Shifts::Given(values), wanted)?.finished(a, &balance)
+    }
+    let found = if a.is_complex() { find::<c64>(a, values, wanted) } else { find::<f64>(a, values, wanted) };
+    found?.ok_or_else(|| probe::failure("the eigenvectors"))
 }
 
 impl Found {
@@ -59,22 +67,26 @@ impl Found {
 
     /// The result for `a`, if it passes the probe.
     fn finished(self, a: &Matrix, balance: &Balance) -> Result<Option<Eigen>> {
+        let right = self.right.map(|vectors| balance.restore_vectors(vectors, Side::Right));
+        let left = self.left.map(|vectors| balance.restore_vectors(vectors, Side::Left));
+        let eigen = Self { values: self.values, right, left }.normalized(!a.is_complex());
+        Ok(fits(a, &eigen)?.then_some(eigen))
+    }
+
+    pub fn normalized(self, is_real: bool) -> Eigen {
         let Self { values, right, left } = self;
-        let finish = |vectors, side| {
-            let mut vectors = balance.restore_vectors(vectors, side);
+        let finish = |mut vectors: Array<c64>| {
             vectors.data_mut().chunks_exact_mut(values.len()).for_each(normalize);
-            if !a.is_complex() {
+            if is_real {
                 impose_real_symmetry(&values, &mut vectors);
             }
             Matrix::from(vectors).narrowed()
         };
-        let right = right.map(|vectors| finish(vectors, Side::Right));
-        let eigen = Eigen { left: left.map(|vectors| finish(vectors, Side::Left)), right, values };
-        Ok(fits(a, &eigen)?.then_some(eigen))
+        Eigen { right: right.map(finish), left: left.map(finish), values, sensitive: Vec::new() }
     }
 }
 
-pub fn fits(a: &Matrix, Eigen { values, right, left }: &Eigen) -> Result<bool> {
+pub fn fits(a: &Matrix, Eigen { values, right, left, .. }: &Eigen) -> Result<bool> {
     let size = symmetry::size(a);
     if let Some(left) = left
         && !probe::vectors_fit(&a.adjoint()?, size, values.iter().map(c64::conj), left)

@@ -16,11 +16,12 @@ pub fn solve<T: Scalar>(mut a: Array<T>, wanted: Wanted) -> Result<Option<Found>
     rescale(a.data_mut(), scale);
     memory::check::<[T; 3]>(a.shape(), n * n)?;
     let flops = if n < tuning::GENERAL_THREADS_FROM { 0.0 } else { (n as f64).powi(3) };
-    let mut found = threads::with_par(flops, |par| match a.into() {
+    let solve = move |par| match a.into() {
         Matrix::Real(a) => real(&a, wanted, par),
         Matrix::Complex(a) => complex(&a, wanted, par),
         _ => unreachable!("it was made from an array"),
-    })?;
+    };
+    let mut found = threads::detached(100.0 * (n as f64).powi(3), move || threads::with_par(flops, solve))??;
     found.iter_mut().for_each(|found| rescale(&mut found.values, 1.0 / scale));
     Ok(found)
 }
@@ -32,7 +33,9 @@ fn room<T: Scalar>(n: usize, wanted: Wanted, par: Par) -> Result<Room<T>> {
     let (right, left) = (wanted != Wanted::Values, wanted == Wanted::Both);
     let vectors = |needed: bool| needed.then(|| Array::zeros(Shape::matrix(n, n))).transpose();
     let flag = |needed| if needed { ComputeEigenvectors::Yes } else { ComputeEigenvectors::No };
-    let memory = MemBuffer::new(evd::evd_scratch::<T>(n, flag(left), flag(right), par, Default::default()));
+    let scratch = evd::evd_scratch::<T>(n, flag(left), flag(right), par, Default::default());
+    memory::check_room::<u8>(scratch.size_bytes())?;
+    let memory = MemBuffer::new(scratch);
     Ok((vectors(right)?, vectors(left)?, memory))
 }
 

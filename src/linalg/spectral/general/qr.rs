@@ -1,8 +1,9 @@
 //! The shifted QR iteration on a Hessenberg matrix: one shift at a time if it is complex, a pair if it is real.
 
 use crate::linalg::householder::reflect;
-use crate::linalg::vector::{length, magnitude, vectorised};
-use crate::linalg::{Array, Scalar, c64};
+use crate::linalg::rotation::Rotation;
+use crate::linalg::vector::{magnitude, vectorised};
+use crate::linalg::{Array, Result, Scalar, c64, probe, stop};
 use std::ops::Range;
 
 /// The sweeps that one value may take.
@@ -10,10 +11,10 @@ const MOST_SWEEPS: usize = 300;
 /// An entry of a scaled matrix that is zero for every purpose.
 const TINY: f64 = 1e-290;
 
-/// Brings `t` to Schur form, applies the same changes to the columns of `q`, and tells whether it converged.
+/// Brings `t` to Schur form, and applies the same changes to the columns of `q`.
 /// If `q` is empty, only the diagonal blocks of `t` come out right.
 #[inline(never)]
-pub fn triangularize<T: Scalar>(t: &mut Array<T>, q: &mut Array<T>) -> bool {
+pub fn triangularize<T: Scalar>(t: &mut Array<T>, q: &mut Array<T>) -> Result<()> {
     let (mut end, mut sweeps) = (t.rows(), 0);
     while end > 1 {
         let start = (1..end).rev().find(|&k| is_negligible(t, k)).unwrap_or(0);
@@ -29,12 +30,13 @@ pub fn triangularize<T: Scalar>(t: &mut Array<T>, q: &mut Array<T>) -> bool {
         }
         sweeps += 1;
         if sweeps > MOST_SWEEPS {
-            return false;
+            return Err(probe::failure("the eigenvalues"));
         }
+        stop::check()?;
         let bulge = first_column(t, start, shift(t, start..end, sweeps));
         vectorised!(sweep(t, q, start..end, bulge));
     }
-    true
+    Ok(())
 }
 
 /// The test of Ahues and Tisseur for the entry left of diagonal entry `k`; it spares the values of a graded matrix.
@@ -53,7 +55,7 @@ fn is_negligible<T: Scalar>(t: &Array<T>, k: usize) -> bool {
 }
 
 /// The eigenvalue of the last 2×2 block that is nearer to its last entry; now and then another, to break a cycle.
-fn shift<T: Scalar>(t: &Array<T>, active: Range<usize>, sweeps: usize) -> c64 {
+pub fn shift<T: Scalar>(t: &Array<T>, active: Range<usize>, sweeps: usize) -> c64 {
     let at = |row: usize, col: usize| t[(row, col)].widened();
     let k = active.end - 1;
     if sweeps.is_multiple_of(10) {
@@ -72,7 +74,7 @@ fn shift<T: Scalar>(t: &Array<T>, active: Range<usize>, sweeps: usize) -> c64 {
 }
 
 /// The first column of `T - shift`, or for a real matrix that of its product with `T - conj(shift)`, up to a factor.
-fn first_column<T: Scalar>(t: &Array<T>, k: usize, shift: c64) -> [T; 3] {
+pub fn first_column<T: Scalar>(t: &Array<T>, k: usize, shift: c64) -> [T; 3] {
     if !T::IS_REAL {
         return [t[(k, k)] - T::from_complex(shift), t[(k + 1, k)], T::default()];
     }
@@ -143,21 +145,10 @@ fn reflect_both_sides<T: Scalar, const M: usize>(
 
 /// Rotates basis vectors `k` and `k + 1` of a Schur form so that the first points along `toward`.
 pub fn rotate_basis<T: Scalar>(t: &mut Array<T>, q: &mut Array<T>, k: usize, toward: [T; 2]) {
-    let norm = length(&toward);
-    if norm == 0.0 {
-        return;
-    }
-    let [c, s] = toward.map(|z| z / norm);
-    for col in k..t.cols() {
-        let (x, y) = (t[(k, col)], t[(k + 1, col)]);
-        (t[(k, col)], t[(k + 1, col)]) = (c.conjugated() * x + s.conjugated() * y, c * y - s * x);
-    }
-    for (rows, target) in [(k + 2, t), (q.rows(), q)] {
-        for row in 0..rows {
-            let (x, y) = (target[(row, k)], target[(row, k + 1)]);
-            (target[(row, k)], target[(row, k + 1)]) = (x * c + y * s, y * c.conjugated() - x * s.conjugated());
-        }
-    }
+    let rotation = Rotation::toward(toward[0], toward[1]);
+    rotation.turn_rows(t, k, k..t.cols());
+    rotation.turn_columns(t, k, 0..k + 2);
+    rotation.turn_columns(q, k, 0..q.rows());
 }
 
 /// Makes the real 2×2 block at `k` triangular, or gives it equal diagonal entries if its values are complex.

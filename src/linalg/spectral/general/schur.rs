@@ -19,12 +19,10 @@ impl<T: Scalar> Schur<T> {
     pub fn of(mut a: Array<T>, wanted: Wanted) -> Result<Self> {
         let scale = unit_scale(sum_of_magnitudes(a.data()));
         rescale(a.data_mut(), scale);
-        let reduced = Hessenberg::of(a);
+        let reduced = Hessenberg::of(a)?;
         let mut t = reduced.h()?;
         let mut q = if wanted == Wanted::Values { Array::default() } else { reduced.q().unitary(t.rows())? };
-        if !triangularize(&mut t, &mut q) {
-            return Err(probe::failure("the eigenvalues"));
-        }
+        triangularize(&mut t, &mut q)?;
         rescale(t.data_mut(), 1.0 / scale);
         Ok(Self { q, t })
     }
@@ -94,7 +92,7 @@ pub fn hessenberg(a: &Matrix) -> Result<(Matrix, Matrix)> {
         let mut dense = a.to_array::<T>()?;
         let scale = unit_scale(sum_of_magnitudes(dense.data()));
         rescale(dense.data_mut(), scale);
-        let reduced = Hessenberg::of(dense);
+        let reduced = Hessenberg::of(dense)?;
         let mut h = reduced.h()?;
         let mut q = reduced.q().unitary(n)?;
         // A phase on each basis vector makes the subdiagonal real, which faer does not.

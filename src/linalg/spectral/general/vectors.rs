@@ -4,7 +4,7 @@ use super::Schur;
 use super::balance::Side;
 use crate::linalg::product::multiply_arrays;
 use crate::linalg::vector::{add_multiple, magnitude, rescale, sum_of_magnitudes, unit_scale, vectorised};
-use crate::linalg::{Array, Result, Scalar, Shape, c64, probe};
+use crate::linalg::{Array, Result, Scalar, Shape, c64, probe, stop};
 
 /// Divisors are kept above this and components below its inverse square root, so that nothing overflows.
 const FLOOR: f64 = 1e-190;
@@ -28,6 +28,7 @@ pub fn from_schur(form: &Schur<c64>, shifts: Shifts, side: Side) -> Result<Array
     let t = Array::from_fn(n, n, entry)?;
     let mut solutions = Array::zeros(Shape::matrix(n, n))?;
     for col in 0..n {
+        stop::check()?;
         let (x, k) = (solutions.col_mut(col), place(col));
         let (value, unknowns) = match shifts {
             Shifts::Diagonal => {

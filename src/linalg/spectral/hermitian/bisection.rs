@@ -1,19 +1,19 @@
 //! The values of a graded tridiagonal matrix by bisection, whose errors are relative to each entry.
 
 use super::tridiagonal::Tridiagonal;
-use crate::linalg::threads;
 use crate::linalg::vector::vectorised;
+use crate::linalg::{Result, threads};
 
 /// This many values are sought at once, which hides the time that a division takes.
 const LANES: usize = 16;
 /// No value of a scaled matrix is larger.
 const BOUND: f64 = 16.0;
 
-pub fn values(matrix: &Tridiagonal) -> Vec<f64> {
+pub fn values(matrix: &Tridiagonal) -> Result<Vec<f64>> {
     let n = matrix.diagonal.len();
     let mut values = vec![0.0; n];
     let groups = (0..).step_by(LANES).zip(values.chunks_mut(LANES));
-    threads::for_each(threads::count_for(600.0 * (n as f64).powi(2)), groups, |(first, found)| {
+    threads::try_for_each(threads::count_for(600.0 * (n as f64).powi(2)), groups, |(first, found)| {
         // Halving the range of bit patterns, not of numbers, ends after 63 steps at any magnitude.
         let number = |bits: i64| f64::from_bits(bits.unsigned_abs()).copysign(bits as f64);
         let (mut low, mut high) = ([-(BOUND.to_bits() as i64); LANES], [BOUND.to_bits() as i64; LANES]);
@@ -27,8 +27,9 @@ pub fn values(matrix: &Tridiagonal) -> Vec<f64> {
         for (value, bits) in found.iter_mut().zip(high) {
             *value = if number(bits).abs() <= 4.0 * f64::MIN_POSITIVE { 0.0 } else { number(bits) };
         }
-    });
-    values
+        Ok(())
+    })?;
+    Ok(values)
 }
 
 /// How many values are at most each of the points: the negative pivots of the shifted matrix.

@@ -7,7 +7,7 @@ use super::secular::{self, Root};
 use super::tridiagonal::Tridiagonal;
 use crate::linalg::product::multiply_into;
 use crate::linalg::vector::{dot, largest, length, rotate, vectorised};
-use crate::linalg::{Array, threads, tuning};
+use crate::linalg::{Array, Result, memory, threads, tuning};
 use crate::sorting::sort_by_number;
 use faer::{Accum, MatMut, MatRef, Par};
 use std::ops::Range;
@@ -23,7 +23,7 @@ pub enum Rows {
 }
 
 /// Leaves the values, in no order, on the diagonal, and tells whether it converged. `vectors` starts as zeros.
-pub fn diagonalize(matrix: &mut Tridiagonal, kept: Rows, vectors: &mut Array<f64>) -> bool {
+pub fn diagonalize(matrix: &mut Tridiagonal, kept: Rows, vectors: &mut Array<f64>) -> Result<bool> {
     let n = matrix.diagonal.len() as f64;
     let negligible = 2.0 * f64::EPSILON * largest(matrix.diagonal.iter().chain(&matrix.coupling).copied());
     Part::whole(matrix, kept, vectors).solve(negligible, threads::count_for(100.0 * n * n))
@@ -81,10 +81,10 @@ impl<'a> Part<'a> {
         }))
     }
 
-    fn solve(&mut self, negligible: f64, threads: usize) -> bool {
+    fn solve(&mut self, negligible: f64, threads: usize) -> Result<bool> {
         let n = self.diagonal.len();
         if n <= tuning::QL_LEAF_UP_TO {
-            return self.iterate();
+            return Ok(self.iterate());
         }
         let (half, stride, kept) = (n / 2, self.stride, self.kept);
         let threads = if n < tuning::DIVIDE_THREADS_FROM { 1 } else { threads };
@@ -99,17 +99,18 @@ impl<'a> Part<'a> {
         let lower =
             Part { diagonal: diagonals.1, coupling: couplings.1, columns: columns.1, stride, rows: rows.1, kept };
         let mut converged = [false; 2];
-        threads::for_each(threads, [upper, lower].into_iter().zip(&mut converged), |(mut part, converged)| {
-            *converged = part.solve(negligible, threads.div_ceil(2));
-        });
+        threads::try_for_each(threads, [upper, lower].into_iter().zip(&mut converged), |(mut part, converged)| {
+            *converged = part.solve(negligible, threads.div_ceil(2))?;
+            Ok(())
+        })?;
         if converged != [true; 2] {
-            return false;
+            return Ok(false);
         }
         let mixed = self.deflate(link, negligible);
         if !mixed.is_empty() {
-            self.join(mixed, border, threads);
+            self.join(mixed, border, threads)?;
         }
-        true
+        Ok(true)
     }
 
     /// The vectors that the link really mixes, by ascending pole. The others are already those of the whole.
@@ -149,14 +150,15 @@ impl<'a> Part<'a> {
     }
 
     /// Replaces the mixed vectors by those of the whole, which take the first columns.
-    fn join(&mut self, mut mixed: Vec<Mixed>, border: usize, threads: usize) {
+    fn join(&mut self, mut mixed: Vec<Mixed>, border: usize, threads: usize) -> Result<()> {
         let (count, stride, kept) = (mixed.len(), self.stride, self.kept);
-        let roots = solve_secular(&mut mixed, threads);
+        let roots = solve_secular(&mut mixed, threads)?;
         sort_by_number(&mut mixed, |vector| f64::from(vector.support as u8));
         let halves = [
             (self.rows.start..border, 0..mixed.partition_point(|vector| vector.support < Support::Lower)),
             (border..self.rows.end, mixed.partition_point(|vector| vector.support < Support::Both)..count),
         ];
+        memory::check_room::<f64>(halves.iter().map(|(rows, group)| rows.len() * group.len()).sum())?;
         let old = halves.clone().map(|(rows, group)| {
             let mut packed = Vec::with_capacity(rows.len() * group.len());
             mixed[group].iter().for_each(|vector| packed.extend(&self.columns[vector.column * stride..][rows.clone()]));
@@ -166,14 +168,15 @@ impl<'a> Part<'a> {
         self.diagonal.iter_mut().zip(&roots).for_each(|(value, root)| *value = root.value());
         let (poles, z): (Vec<f64>, Vec<f64>) = mixed.iter().map(|vector| (vector.pole, vector.z)).unzip();
         let panels = self.columns[..count * stride].chunks_mut(PANEL * stride).zip(roots.chunks(PANEL));
-        threads::for_each(threads, panels, |(panel, roots)| {
+        threads::try_for_each(threads, panels, |(panel, roots)| {
             let width = roots.len();
             if kept == Rows::Ends {
                 let mut weights = vec![0.0; count];
-                return vectorised!(for (ends, root) in panel.chunks_exact_mut(2).zip(roots) {
+                vectorised!(for (ends, root) in panel.chunks_exact_mut(2).zip(roots) {
                     root.write_vector(&poles, &z, &mut weights);
                     (0..2).for_each(|k| ends[k] = dot(&old[k], &weights[halves[k].1.clone()]));
                 });
+                return Ok(());
             }
             let mut weights = vec![0.0; count * width];
             vectorised!(for (vector, root) in weights.chunks_exact_mut(count).zip(roots) {
@@ -186,7 +189,8 @@ impl<'a> Part<'a> {
                 let old = MatRef::from_column_major_slice(old, rows.len(), group.len());
                 multiply_into(target, Accum::Replace, old, weights.subrows(group.start, group.len()), Par::Seq);
             }
-        });
+            Ok(())
+        })
     }
 
     /// Moves the finished vectors out of the first `mixed.len()` columns, into those that mixed ones leave.
@@ -203,18 +207,20 @@ impl<'a> Part<'a> {
 }
 
 /// The new values. Each `z` is corrected to fit them.
-fn solve_secular(mixed: &mut [Mixed], threads: usize) -> Vec<Root> {
+fn solve_secular(mixed: &mut [Mixed], threads: usize) -> Result<Vec<Root>> {
     let (poles, mut z): (Vec<f64>, Vec<f64>) = mixed.iter().map(|vector| (vector.pole, vector.z)).unzip();
     let weights: Vec<f64> = z.iter().map(|z| z * z).collect();
     let mut roots = vec![Root::default(); poles.len()];
-    threads::for_each(threads, roots.chunks_mut(PANEL).enumerate(), |(panel, chunk)| {
+    threads::try_for_each(threads, roots.chunks_mut(PANEL).enumerate(), |(panel, chunk)| {
         vectorised!(for (k, root) in chunk.iter_mut().enumerate() {
             *root = secular::root(&poles, &weights, panel * PANEL + k);
-        })
-    });
-    threads::for_each(threads, z.chunks_mut(PANEL).enumerate(), |(panel, chunk)| {
-        vectorised!(secular::match_to_roots(chunk, panel * PANEL, &poles, &roots))
-    });
+        });
+        Ok(())
+    })?;
+    threads::try_for_each(threads, z.chunks_mut(PANEL).enumerate(), |(panel, chunk)| {
+        vectorised!(secular::match_to_roots(chunk, panel * PANEL, &poles, &roots));
+        Ok(())
+    })?;
     mixed.iter_mut().zip(z).for_each(|(vector, z)| vector.z = z);
-    roots
+    Ok(roots)
 }

@@ -1,5 +1,6 @@
 //! The eigenproblem of one Hermitian block.
 
+pub mod band;
 pub mod bisection;
 pub mod divide;
 pub mod graded;
@@ -12,7 +13,8 @@ pub mod tridiagonal;
 use crate::linalg::phase::fix_phase;
 use crate::linalg::symmetry::{column_sizes, is_graded, make_hermitian};
 use crate::linalg::vector::{largest, rescale, unit_scale};
-use crate::linalg::{Array, Band, Form, Matrix, Result, Scalar, c64, probe, threads};
+use crate::linalg::{Array, Band, Form, Matrix, Result, Scalar, c64, probe, threads, tuning};
+use band::Narrow;
 use reduction::reduce;
 use tridiagonal::{Method, Tridiagonal};
 
@@ -25,13 +27,11 @@ pub fn values(a: &Matrix) -> Result<Vec<f64>> {
     let size = largest(sizes.iter().copied());
     let scale = unit_scale(size);
     let found = match (is_tridiagonal(a), is_graded(&sizes)) {
-        (true, true) => Some(bisection::values(&Tridiagonal::of::<c64>(a, scale).0)),
+        (true, true) => Some(bisection::values(&Tridiagonal::of::<c64>(a, scale).0)?),
         (true, false) => Tridiagonal::of::<c64>(a, scale).0.values()?,
         (false, true) => None,
-        (false, false) if a.is_complex() => {
-            Tridiagonal::of_reduced(&reduce::<c64>(scaled(a, scale)?)?.packed).0.values()?
-        }
-        (false, false) => Tridiagonal::of_reduced(&reduce::<f64>(scaled(a, scale)?)?.packed).0.values()?,
+        (false, false) if a.is_complex() => reduced_values::<c64>(a, scale)?,
+        (false, false) => reduced_values::<f64>(a, scale)?,
     };
     if let Some(mut values) = found {
         rescale(&mut values, 1.0 / scale);
@@ -40,6 +40,13 @@ pub fn values(a: &Matrix) -> Result<Vec<f64>> {
         }
     }
     Ok(pairs(a)?.0)
+}
+
+fn reduced_values<T: Scalar>(a: &Matrix, scale: f64) -> Result<Option<Vec<f64>>> {
+    match Narrow::of(a, tuning::NARROW_VALUES_ONE_IN) {
+        Some(narrow) => narrow.values::<T>(a, scale),
+        None => Tridiagonal::of_reduced(&reduce::<T>(scaled(a, scale)?)?.packed).0.values(),
+    }
 }
 
 /// The ascending values and the dense, orthonormal vectors of a matrix that is Hermitian to rounding.
@@ -58,6 +65,8 @@ fn pairs_as<T: Scalar>(a: &Matrix) -> Result<(Vec<f64>, Matrix)> {
         let found = if is_tridiagonal(a) {
             let (tridiagonal, phases) = Tridiagonal::of::<T>(a, scale);
             tridiagonal.pairs(&phases, method)?
+        } else if let Some(narrow) = Narrow::of(a, tuning::NARROW_VECTORS_ONE_IN).filter(|_| !is_graded(&sizes)) {
+            narrow.pairs::<T>(a, scale, method)?
         } else {
             dense_pairs(scaled::<T>(a, scale)?, method)?
         };
@@ -85,7 +94,7 @@ pub fn dense_pairs<T: Scalar>(a: Array<T>, method: Method) -> Attempt<T> {
     let reduced = reduce(a)?;
     let (tridiagonal, phases) = Tridiagonal::of_reduced(&reduced.packed);
     let Some((values, mut vectors)) = tridiagonal.pairs(&phases, method)? else { return Ok(None) };
-    reduced.q().apply(vectors.data_mut(), Form::Plain);
+    reduced.q().apply(vectors.data_mut(), Form::Plain)?;
     Ok(Some((values, vectors)))
 }
 

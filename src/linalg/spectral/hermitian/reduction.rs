@@ -4,7 +4,7 @@ use super::half_product::Share;
 use crate::linalg::householder::reflect;
 use crate::linalg::spectral::hessenberg::Hessenberg;
 use crate::linalg::vector::{dot, vectorised};
-use crate::linalg::{Array, Result, Scalar, Shape, threads, tuning};
+use crate::linalg::{Array, Result, Scalar, Shape, stop, threads, tuning};
 use faer::linalg::matmul::matmul_with_conj;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::{Accum, Conj, MatMut, MatRef, Par};
@@ -36,6 +36,7 @@ fn in_panels<T: Scalar>(a: &mut Array<T>, par: Par) -> Result<Vec<T>> {
         let par =
             if (n - first).pow(2) * size_of::<T>() < tuning::REDUCTION_THREADS_FROM_BYTES { Par::Seq } else { par };
         for k in first..end {
+            stop::check()?;
             let (earlier, current) = pending.data_mut().split_at_mut(2 * (k - first) * n);
             let earlier = MatRef::from_column_major_slice(earlier, n, 2 * (k - first));
             let mut weights = [T::default(); 2 * PANEL];

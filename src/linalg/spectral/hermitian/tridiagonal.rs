@@ -52,7 +52,7 @@ impl Tridiagonal {
         let converged = if n <= tuning::QL_VALUES_UP_TO {
             ql::diagonalize(&mut self.diagonal, &mut self.coupling, |_, _, _| ())
         } else {
-            divide::diagonalize(&mut self, Rows::Ends, &mut Array::zeros(Shape::matrix(2, n))?)
+            divide::diagonalize(&mut self, Rows::Ends, &mut Array::zeros(Shape::matrix(2, n))?)?
         };
         self.diagonal.sort_unstable_by(f64::total_cmp);
         Ok(converged.then_some(self.diagonal))
@@ -62,7 +62,7 @@ impl Tridiagonal {
         let n = self.diagonal.len();
         let mut vectors = Array::zeros(Shape::matrix(n, n))?;
         let converged = match method {
-            Method::DivideAndConquer => divide::diagonalize(&mut self, Rows::All, &mut vectors),
+            Method::DivideAndConquer => divide::diagonalize(&mut self, Rows::All, &mut vectors)?,
             Method::Ql => divide::diagonalize_undivided(&mut self, &mut vectors),
         };
         if !converged {
