@@ -73,8 +73,10 @@ pub const PLAIN_SUBSTITUTION_UP_TO: usize = 16;
 pub const BAND_ONE_IN: usize = 4;
 /// Dense elimination does so many multiplications in the time of a sparse one, and takes over if that makes it faster.
 pub const DENSE_LU_ADVANTAGE: f64 = 12.0;
-/// From so many multiplications on, faer's supernodal LU is faster by enough to make up for its fuller factors.
-pub const SUPERNODAL_LU_FROM: f64 = 2e8;
+/// With so many multiplications for each entry of the factors, dense fronts are faster than single columns.
+pub const FRONTS_FROM_USES: f64 = 20.0;
+/// A front takes a pivot down to this part of its column's largest entry, and otherwise leaves it to its parent.
+pub const WEAKEST_FRONT_PIVOT: f64 = 0.01;
 /// Sparse LU keeps a diagonal pivot down to this part of its column's largest entry, which keeps the factors sparse.
 pub const WEAKEST_PIVOT: f64 = 1e-3;
 /// The same for `lu` with four results, whose factors are used without refinement.
@@ -161,6 +163,12 @@ pub const EIGS_RESTARTS_BEFORE_FACTORING: Range<f64> = 4.0..1000.0;
 pub const EIGS_ROWS_PER_RESTART: usize = 10;
 /// A factorisation that costs fewer restarts than these is made to balance a matrix, or to test its levels.
 pub const EIGS_RESTARTS_PER_CHECK: f64 = 50.0;
+/// An end of a complex spectrum that has not converged after so many restarts is sought in the flow instead.
+pub const EIGS_RESTARTS_BEFORE_FLOW: usize = 10;
+/// The flow runs for this time over the spectrum's radius, so that products outweigh the work on the basis.
+pub const EIGS_FLOW_PHASE: f64 = 32.0;
+/// So many restarts with the flow take about as long as a thousand without it.
+pub const EIGS_FLOW_RESTARTS: usize = 40;
 /// After so many restarts, a shift below the spectrum moves closer, since new factors are cheaper than waiting.
 pub const EIGS_RESTARTS_PER_SHIFT: usize = 5;
 /// A level this much nearer to the shift than the last wanted one would cost the others digits, so the shift moves.

@@ -23,8 +23,8 @@ fn qr_in_panels_and_with_either_pivoting() {
         for (rows, cols) in [(1, 1), (7, 4), (33, 80), (140, 65)] {
             for scale in [1e-150, 1.0, 1e150] {
                 let a = random::<T>(rows, cols, 1).map(|&z| z * scale).unwrap();
-                assert_factors(&a, &Qr::of(a.clone(), Pivoting::None));
-                let plain = Qr::pivoted(a.clone(), &vec![-1.0; cols]);
+                assert_factors(&a, &Qr::of(a.clone(), Pivoting::None).unwrap());
+                let plain = Qr::pivoted(a.clone(), &vec![-1.0; cols]).unwrap();
                 let by_faer = Qr::pivoted_by_faer(a.clone(), &vec![-1.0; cols]).expect("it needs no fallback");
                 let pivots = assert_factors(&a, &plain);
                 assert!(pivots.is_sorted_by(|a, b| a >= b));
@@ -41,7 +41,7 @@ fn what_is_left_of_nearly_dependent_columns_is_kept() {
     let own = random::<f64>(200, 60, 3);
     let a = array(200, 60, |row, col| common[(row, 0)] + 3e-13 * own[(row, col)]);
     for pivoting in [Pivoting::None, Pivoting::Longest] {
-        assert!(assert_factors(&a, &Qr::of(a.clone(), pivoting)).iter().all(|&pivot| pivot > 1e-12));
+        assert!(assert_factors(&a, &Qr::of(a.clone(), pivoting).unwrap()).iter().all(|&pivot| pivot > 1e-12));
     }
 }
 

@@ -62,7 +62,7 @@ fn roots_powers_and_logarithms_of_a_jordan_block() {
         let binomial = |order| (0..order).map(|k| (p - f64::from(k)) / f64::from(k + 1)).product::<f64>();
         from_series(7, |order| rate.powf(p - f64::from(order)) * binomial(order))
     };
-    assert_near(triangular::square_root(t.clone()).data(), power(0.5).data(), 1e-15);
+    assert_near(triangular::square_root(t.clone()).unwrap().data(), power(0.5).data(), 1e-15);
     assert_near(triangular::power(t.clone(), (-0.3).into()).unwrap().data(), power(-0.3).data(), 1e-14);
     let logarithm =
         from_series(7, |order| if order == 0 { rate.ln() } else { -(-rate).powi(-order) / f64::from(order) });

@@ -1,5 +1,6 @@
 //! The parts of the eigenproblem of a matrix that is not Hermitian.
 
+use crate::linalg::eigen::gauge::{Factoring, Gauge};
 use crate::linalg::eigen::{eigen, pencil};
 use crate::linalg::phase::normalize;
 use crate::linalg::spectral::general::balance::{Balance, Side};
@@ -60,7 +61,7 @@ fn the_qr_iteration_reaches_schur_form() {
         for a in [Hessenberg::by_plain_loops(random::<T>(40, 40, 3)).h().unwrap(), ring(12)] {
             let mut t = a.clone();
             let mut q = identity(a.rows());
-            assert!(qr::triangularize(&mut t, &mut q));
+            qr::triangularize(&mut t, &mut q).unwrap();
             assert_orthonormal(&q);
             assert_similar(&a, &q, &t, 1e-13);
             assert!(Band::of(&t.clone().into()).lower <= usize::from(T::IS_REAL));
@@ -130,7 +131,9 @@ fn balancing_undoes_a_change_of_units() {
 #[test]
 fn balancing_evens_out_a_chain_and_isolates_a_triangle() {
     let skewed = array(50, 50, |row, col| chain(50)[(row, col)] * 4f64.powi(row as i32 - col as i32));
-    assert_eq!(Balance::of(skewed, Balancing::On).unwrap().1, chain(50));
+    let skewed = Matrix::from(skewed);
+    let gauge = Gauge::of(&skewed, Factoring::TooCostly).unwrap().unwrap();
+    assert_eq!(gauge.balanced(&skewed).unwrap(), chain(50).into());
     let shuffled = array(7, 7, |row, col| f64::from(3 * row % 7 <= 3 * col % 7));
     let (balance, permuted) = Balance::of(shuffled, Balancing::Off).unwrap();
     assert!(balance.core.is_empty());
@@ -158,7 +161,7 @@ fn levels_beside_a_wall_are_found_again() {
 }
 
 #[test]
-fn a_pair_is_inverted_directly_or_at_a_shift() {
+fn a_pair_is_inverted_or_goes_to_qz() {
     let p = random::<f64>(5, 5, 8);
     let r = random::<f64>(5, 5, 9);
     let mixed = |values: [f64; 5]| Matrix::from(times(&p, &times(&diagonal(&values), &r)));

@@ -49,12 +49,12 @@ fn divide_and_conquer_and_its_fallback_give_eigenvectors() {
 fn three_ways_to_the_values_alone_agree() {
     let n = 250;
     for (k, a) in chains(n).iter().enumerate() {
-        let expected = bisection::values(&tridiagonal(a));
+        let expected = bisection::values(&tridiagonal(a)).unwrap();
         if k == 0 {
             assert_near(&expected, &(0..n).map(|k| chain_level(n, k)).collect::<Vec<_>>(), 1e-15);
         }
         let mut divided = tridiagonal(a);
-        assert!(divide::diagonalize(&mut divided, Rows::Ends, &mut array(2, n, |_, _| 0.0)));
+        assert!(divide::diagonalize(&mut divided, Rows::Ends, &mut array(2, n, |_, _| 0.0)).unwrap());
         let mut iterated = tridiagonal(a);
         assert!(ql::diagonalize(&mut iterated.diagonal, &mut iterated.coupling, |_, _, _| ()));
         for mut values in [divided.diagonal, iterated.diagonal] {
@@ -98,7 +98,7 @@ fn dense_matrices_need_no_fallback() {
 #[test]
 fn bisection_finds_the_levels_inside_a_wall() {
     let a = walled_chain(40, 1e30).map(|x| x * 1e-30).unwrap();
-    for (k, value) in bisection::values(&tridiagonal(&a))[..40].iter().enumerate() {
+    for (k, value) in bisection::values(&tridiagonal(&a)).unwrap()[..40].iter().enumerate() {
         assert_near(&[value * 1e30], &[chain_level(40, k)], 1e-12);
     }
 }

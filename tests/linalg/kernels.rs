@@ -111,7 +111,7 @@ fn reflections_in_blocks_equal_those_one_by_one() {
             }
             let q = Reflections { columns: packed.data(), rows, first_row: 1, taus: &taus };
             assert_near(q.unitary(rows).unwrap().data(), expected.data(), 1e-14);
-            q.apply(expected.data_mut(), Form::Adjoint);
+            q.apply(expected.data_mut(), Form::Adjoint).unwrap();
             assert_near(expected.data(), identity(rows).data(), 1e-14);
         }
     }

@@ -2,16 +2,18 @@
 
 use crate::linalg::krylov::arnoldi::Search;
 use crate::linalg::krylov::basis::Basis;
+use crate::linalg::krylov::bounds::Disc;
 use crate::linalg::krylov::exponential::{Flow, Output};
 use crate::linalg::krylov::lanczos_steps::march;
 use crate::linalg::krylov::operator::{Rows, Symmetry};
 use crate::linalg::krylov::pencil::Pencil;
 use crate::linalg::krylov::{Levels, Request, Target, eigs_of_function};
+use crate::linalg::spectral::Wanted;
 use crate::linalg::{Csc, LinalgError, Matrix, Scalar, c64};
 use crate::support::*;
 
 fn request(count: usize, target: Target) -> Request<'static> {
-    Request { count, target, tolerance: 1e-13, restarts: None, width: 0, start: None }
+    Request { count, target, wanted: Wanted::Right, tolerance: 1e-13, restarts: None, width: 0, start: None }
 }
 
 fn search<T: Scalar>(
@@ -131,7 +133,7 @@ fn coded_and_plain_rows_give_the_product() {
 }
 
 #[test]
-fn all_three_methods_of_evolution_follow_the_standing_waves() {
+fn all_four_methods_of_evolution_follow_the_standing_waves() {
     let a = Matrix::from(grid(&[60], 2.0));
     let start = random::<c64>(60, 1, 3);
     let moments = [0.0, 0.5, 1.0, 1.5, 40.0];
@@ -146,5 +148,8 @@ fn all_three_methods_of_evolution_follow_the_standing_waves() {
     };
     assert_follows(&|put| flow.by_steps(put));
     assert_follows(&|put| flow.by_levels(&a, -c64::I, put));
-    assert_follows(&|put| march(&rows, -c64::I, start.data(), &moments, &mut |time, x| put(time, 0, x)));
+    assert_follows(&|put| flow.by_taylor(&rows, &Disc::of(&a), put).map(drop));
+    assert_follows(&|put| {
+        march(&rows, -c64::I, start.data(), &moments, &|_, _| true, &mut |time, x| put(time, 0, x)).map(drop)
+    });
 }

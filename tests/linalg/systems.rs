@@ -4,11 +4,11 @@ use crate::linalg::permutation::Pattern;
 use crate::linalg::systems::band_lu::BandLu;
 use crate::linalg::systems::dense_lu::{DenseLu, solve_tiny};
 use crate::linalg::systems::method::Method;
+use crate::linalg::systems::multifrontal::MultifrontalLu;
 use crate::linalg::systems::scaling::Scaling;
 use crate::linalg::systems::sparse_lu::SparseLu;
-use crate::linalg::systems::supernodal_lu::SupernodalLu;
 use crate::linalg::systems::triangle::{Half, Triangle};
-use crate::linalg::systems::{self, Cholesky, Factors, Need, Ordering, RecentFactors};
+use crate::linalg::systems::{self, Cholesky, Factors, Ordering, RecentFactors};
 use crate::linalg::{Array, Band, Csc, Doubt, Form, Matrix, Scalar, c64};
 use crate::support::*;
 use std::rc::Rc;
@@ -43,9 +43,9 @@ fn unscaled(n: usize) -> Scaling {
     Scaling { rows: vec![1.0; n], cols: vec![1.0; n] }
 }
 
-fn chosen<T: Scalar>(a: impl Into<Matrix>, need: Need) -> Option<Method<T>> {
+fn chosen<T: Scalar>(a: impl Into<Matrix>) -> Option<Method<T>> {
     let a = a.into();
-    Method::choose(&a, &unscaled(a.rows()), need).unwrap()
+    Method::choose(&a, &unscaled(a.rows())).unwrap()
 }
 
 #[test]
@@ -70,7 +70,7 @@ fn dense_elimination_plain_and_in_blocks() {
     fn test<T: Scalar>() {
         for n in [1, 24, 25, 70] {
             let a = random::<T>(n, n, 3);
-            let lu = DenseLu::of_regular(a.clone()).unwrap();
+            let lu = DenseLu::of_regular(a.clone()).unwrap().unwrap();
             assert_solves(&a, |x, form| lu.solve(x, form));
         }
     }
@@ -80,8 +80,8 @@ fn dense_elimination_plain_and_in_blocks() {
 #[test]
 fn a_zero_pivot_falls_back_on_plain_elimination() {
     let a = patterned::<f64>(40, 0.0, |_, col| col != 7);
-    assert!(DenseLu::of_regular(a.clone()).is_none());
-    let lu = DenseLu::of(&a);
+    assert!(DenseLu::of_regular(a.clone()).unwrap().is_none());
+    let lu = DenseLu::of(&a).unwrap();
     let (lower, upper) = lu.factors().unwrap();
     let permuted = array(40, 40, |row, col| a[(lu.order[row], col)]);
     assert_near(times(&complex(lower), &complex(upper)).data(), complex(permuted).data(), 1e-13);
@@ -107,7 +107,7 @@ fn band_elimination_with_pivoting() {
 }
 
 #[test]
-fn sparse_elimination_by_columns_and_by_supernodes() {
+fn sparse_elimination_by_columns_and_by_fronts() {
     fn test<T: Scalar>() {
         let a = disordered::<T>(14);
         let s = Csc::from_dense(&a).unwrap();
@@ -118,11 +118,14 @@ fn sparse_elimination_by_columns_and_by_supernodes() {
             let lu = SparseLu::of(&s, order, threshold).unwrap().unwrap();
             assert_solves(&a, |x, form| lu.solve(x, form));
         }
-        // faer groups columns only if the factors are fairly full.
-        for a in [a, patterned(300, 5.0, |row, col| row == col || (row * row + 7 * col) % 13 == 0)] {
-            let s = Csc::from_dense(&a).unwrap();
-            let lu = SupernodalLu::of(&s, &Pattern::of(&s)).unwrap();
+        // Without a diagonal, many columns must wait for a later front.
+        let crowded = patterned(300, 5.0, |row, col| row == col || (row * row + 7 * col) % 13 == 0);
+        for a in [a, crowded, grid(&[6, 8, 10], T::ZERO).to_dense().unwrap()] {
+            let lu = MultifrontalLu::of(&Csc::from_dense(&a).unwrap()).unwrap().unwrap();
             assert_solves(&a, |x, form| lu.solve(x, form));
+            let dense = Method::Dense(DenseLu::of(&a).unwrap()).determinant_factors();
+            let ratio = lu.signed_pivots().into_iter().zip(dense).fold(T::ONE, |ratio, (x, y)| ratio * x.over(y));
+            assert_near(&[ratio], &[T::ONE], 1e-9);
         }
     }
     in_both_types!(test);
@@ -150,7 +153,7 @@ fn cholesky_dense_and_sparse() {
 #[test]
 fn each_structure_gets_its_method() {
     let method = |a: Array<f64>| {
-        let method = chosen::<f64>(a.clone(), Need::Solutions).unwrap();
+        let method = chosen::<f64>(a.clone()).unwrap();
         assert_solves(&a, |x, form| method.solve(x, form));
         method
     };
@@ -165,8 +168,8 @@ fn each_structure_gets_its_method() {
 #[test]
 fn weak_pivots_are_mended_by_refinement() {
     let a = grid(&[15, 15], 0.01);
-    let method = chosen::<f64>(a.clone(), Need::Solutions).unwrap();
-    let Method::Sparse(unrefined, Some(_)) = &method else { panic!("it should refine") };
+    let method = chosen::<f64>(a.clone()).unwrap();
+    let Method::Refined(unrefined, _) = &method else { panic!("it should refine") };
     let b = random::<f64>(225, 1, 7).into_data();
     let residual = |solve: &dyn Fn(&mut [f64])| {
         let mut x = b.clone();
@@ -177,26 +180,22 @@ fn weak_pivots_are_mended_by_refinement() {
 }
 
 #[test]
-fn a_large_grid_goes_to_supernodes_unless_they_cannot_serve() {
+fn a_large_grid_goes_to_fronts() {
     let a = grid(&[20, 20, 20], -6.5);
-    let method = chosen::<f64>(a.clone(), Need::Solutions).unwrap();
-    assert!(matches!(method, Method::Supernodal(_)));
+    let method = chosen::<f64>(a.clone()).unwrap();
+    assert!(matches!(method, Method::Fronts(_)));
     let expected = random::<f64>(8000, 1, 8).into_data();
     let mut x = sparse_times(&a, &expected);
     method.solve(&mut x, Form::Plain);
     assert_near(&x, &expected, 1e-13);
 
-    assert!(matches!(chosen::<f64>(a.clone(), Need::Pivots), Some(Method::Sparse(..))));
-    let with_full_row = a.entries().chain((1..8000).map(|col| (0, col, 1e-3))).collect();
-    let with_full_row = Csc::from_entries(8000, 8000, with_full_row, &|a, b| a + b).unwrap();
-    assert!(matches!(chosen::<f64>(with_full_row, Need::Solutions), Some(Method::Sparse(..))));
     let with_empty_column = a.map_entries(|_, col, x| if col == 4321 { 0.0 } else { x }).unwrap();
-    assert!(chosen::<f64>(with_empty_column, Need::Solutions).is_none());
+    assert!(chosen::<f64>(with_empty_column).is_none());
 }
 
 #[test]
 fn determinants_and_conditions_follow_their_formulas() {
-    let factors = |a: &Matrix| Factors::<f64>::of(a, Need::Pivots).unwrap().unwrap();
+    let factors = |a: &Matrix| Factors::<f64>::of(a).unwrap().unwrap();
     for n in [9, 59] {
         let a = Matrix::from(chain(n));
         assert_near(&[factors(&a).determinant().re], &[(n + 1) as f64], 1e-13);
@@ -222,10 +221,10 @@ fn a_singular_system_falls_back_on_least_squares() {
 fn the_latest_factors_are_kept_until_forgotten() {
     let [a, b, c] = [1, 2, 3].map(|seed| Matrix::from(random::<f64>(9, 9, seed)));
     let mut recent = RecentFactors::default();
-    let first = recent.solver(&a, Need::Solutions).unwrap().unwrap();
-    let second = recent.solver(&b, Need::Solutions).unwrap().unwrap();
-    assert!(Rc::ptr_eq(&first, &recent.solver(&a, Need::Pivots).unwrap().unwrap()));
-    recent.solver(&c, Need::Solutions).unwrap();
+    let first = recent.solver(&a).unwrap().unwrap();
+    let second = recent.solver(&b).unwrap().unwrap();
+    assert!(Rc::ptr_eq(&first, &recent.solver(&a).unwrap().unwrap()));
+    recent.solver(&c).unwrap();
     assert_eq!([&first, &second].map(Rc::strong_count), [1, 2]);
     recent.forget(&b);
     assert_eq!(Rc::strong_count(&second), 1);

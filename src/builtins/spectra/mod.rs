@@ -5,13 +5,15 @@ mod functions;
 mod sectors;
 
 use super::prelude::*;
+use crate::value::display::general;
 
 pub const TOPICS: &[Topic] = &[eigenvalues::TOPIC, sectors::TOPIC, functions::TOPIC];
 
 /// Warns if rounding has given any eigenvalue one of these `errors`.
 pub fn warn_of_sensitivity(call: &mut Call, errors: impl Iterator<Item = f64>) {
     if let Some(error) = errors.reduce(f64::max) {
-        let warning = error!("the eigenvalues are sensitive to rounding: some may be wrong by about {error:.0e}");
+        let warning =
+            error!("the eigenvalues are sensitive to rounding: some may be wrong by about {}", general(error, 1));
         let help = "the eigenvectors are nearly parallel, as at an exceptional point or a repeated root";
         call.runtime.warn_once(warning.with_identifier("qmi:sensitiveEigenvalues").with_help(help));
     }

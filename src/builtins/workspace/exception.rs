@@ -22,7 +22,7 @@ const NATIVES: &[Builtin] = &[
         "try, throw(MException('lab:basis', 'too small')), catch e, disp(e.identifier), end", raise),
     builtin("rethrow(e)", "Raises a caught error again.",
         "try, try, error('no'), catch e, rethrow(e), end, catch e, disp(e.message), end", rethrow),
-    builtin("[message, identifier] = lastwarn", "The last warning.", "lastwarn", lastwarn),
+    builtin("[message, identifier] = lastwarn | lastwarn(message, identifier) | lastwarn(message)", "The last warning; lastwarn('') forgets it.", "lastwarn", lastwarn),
     builtin("message = lasterr", "The message of the last error caught.", "try, error('no'), end, lasterr",
         |call| one(call.state::<LastError>().0.as_ref().map_or("", Error::message))),
 ];
@@ -142,5 +142,10 @@ fn warning(call: &mut Call) -> Returns {
 
 fn lastwarn(call: &mut Call) -> Returns {
     let last = call.state::<Warnings>().last.as_ref();
-    many([last.map_or("", Error::message).into(), last.map_or("", Error::identifier).into()])
+    let before = [last.map_or("", Error::message).into(), last.map_or("", Error::identifier).into()];
+    if !call.args.is_empty() {
+        let identifier = if call.given(1) { call.string(1)? } else { String::new() };
+        call.state::<Warnings>().last = Some(Error::new(call.string(0)?).with_identifier(&identifier));
+    }
+    if call.args.is_empty() || call.nargout > 0 { many(before) } else { none() }
 }

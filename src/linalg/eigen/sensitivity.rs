@@ -69,7 +69,7 @@ pub fn between(values: &[c64], others: &[c64], size: f64) -> Vec<Sensitive> {
     let is_scattered = |&((k, value), &moved): &((usize, c64), &f64)| {
         moved > 0.01 * farthest && moved > 0.05 * nearest(value, values, Some(k))
     };
-    let factor = (finite().zip(&moves).filter(is_scattered).count() as f64 / 2.0).max(1.0);
+    let factor = (finite().zip(&moves).filter(is_scattered).count() as f64 / 2.0).clamp(1.0, 10.0);
     let moved = finite().zip(&moves).filter(|&(_, &moved)| moved > TOLERATED * scale);
     moved.map(|((_, value), moved)| Sensitive { value, error: (moved * factor).min(scale) }).collect()
 }

@@ -84,7 +84,8 @@ pub fn of_balanced(a: &Matrix, b: Option<&Matrix>, request: &Request) -> Result<
         },
     };
     found.reject_misfits(a, b, request)?;
-    if !found.complete && has_last_resort(n, request) { decompose(a, b, request) } else { Ok(found) }
+    let is_doubtful = !found.complete || found.levels.iter().any(|level| level.error.is_some());
+    if is_doubtful && has_last_resort(n, request) { decompose(a, b, request) } else { Ok(found) }
 }
 
 /// The relative residual of a level in the problem as it was posed.
@@ -143,7 +144,20 @@ impl<T: Scalar> Pencil<'_, T> {
                 rows.apply(x, y);
                 Ok(())
             };
-            let mut found = self.search(&mut apply, Mode::Direct, request, effort)?;
+            let mut found = None;
+            if let (Target::Toward(direction), false, None, None) =
+                (request.target, hermitian, self.b, request.restarts)
+            {
+                let first = self.search(
+                    &mut apply,
+                    Mode::Direct,
+                    request,
+                    Effort::Restarts(tuning::EIGS_RESTARTS_BEFORE_FLOW),
+                )?;
+                found = Some(if first.complete { first } else { self.by_flow(a, &rows, direction, request)? });
+            }
+            let found = found.filter(|found| found.complete).map(Ok);
+            let mut found = found.unwrap_or_else(|| self.search(&mut apply, Mode::Direct, request, effort))?;
             if !hermitian && found.complete && cost::factoring(a, request) == Factoring::Allowed {
                 self.judge_end(a, &mut found)?;
             }

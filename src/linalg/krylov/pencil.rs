@@ -5,7 +5,7 @@ use super::basis::Basis;
 use super::operator::{Operator, Rows, Symmetry};
 use super::target::{Levels, Request, Target};
 use crate::linalg::phase::{fix_phase, normalize};
-use crate::linalg::systems::{Cholesky, Factors, Need, Ordering};
+use crate::linalg::systems::{Cholesky, Factors, Ordering};
 use crate::linalg::{Form, LinalgError, Matrix, Result, Scalar, c64};
 
 /// What the operator does: multiply by `A`, or solve with `A - shift*B`.
@@ -49,7 +49,7 @@ impl<'a, T: Scalar> Pencil<'a, T> {
         let b = self.b.map(|b| Rows::of(b, self.symmetry)).transpose()?;
         let divisor = match (self.b, &self.root, mode) {
             (Some(b), None, Mode::Direct) => {
-                Some(Factors::<T>::of(b, Need::Solutions)?.filter(|lu| lu.doubt(b).is_none()).ok_or_else(|| {
+                Some(Factors::<T>::of(b)?.filter(|lu| lu.doubt(b).is_none()).ok_or_else(|| {
                     LinalgError::Failed("B is singular, so eigs needs a numeric shift or 'smallestabs'".into())
                 })?)
             }

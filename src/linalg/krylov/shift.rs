@@ -6,7 +6,7 @@ use super::target::{Levels, Request};
 use crate::linalg::eigen::sensitivity;
 use crate::linalg::norm::one_norm;
 use crate::linalg::phase::normalize;
-use crate::linalg::systems::{Cholesky, Factors, Need, Ordering};
+use crate::linalg::systems::{Cholesky, Factors, Ordering};
 use crate::linalg::vector::{add_multiple, dot, length, magnitude, rescale};
 use crate::linalg::{Array, Form, LinalgError, Matrix, Result, Scalar, c64, on_compressed, tuning};
 
@@ -150,7 +150,7 @@ impl<T: Scalar> Pencil<'_, T> {
         }
         // A pivot so small that solutions overflow is as bad as a zero.
         let usable = |lu: &Factors<T>| lu.doubt(&shifted).is_none() || lu.rcond(&shifted) > 1e-40;
-        Ok(Factors::of(&shifted, Need::Solutions)?.filter(usable).map(|lu| Inverse::General(Box::new(lu))))
+        Ok(Factors::of(&shifted)?.filter(usable).map(|lu| Inverse::General(Box::new(lu))))
     }
 
     fn search_inverse(&self, inverse: &Inverse<T>, shift: c64, request: &Request, effort: Effort) -> Result<Levels> {

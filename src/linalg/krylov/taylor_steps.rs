@@ -17,6 +17,8 @@ pub struct Taylor<'a, T> {
     pub a: &'a Rows<'a>,
     pub direction: T,
     pub centre: T,
+    /// This multiple of the identity is taken from `A`, to keep the state in range.
+    pub origin: T,
     pub radius: f64,
 }
 
@@ -25,7 +27,7 @@ impl<T: Scalar> Taylor<'_, T> {
     pub fn advance(&self, x: &mut [T], time: f64, watch: &mut dyn FnMut(&[T])) -> Result<()> {
         let steps = (self.radius * time / REACH).ceil().max(f64::from(time > 0.0));
         let step = self.direction * (time / steps);
-        let phase = T::from_complex((step * self.centre).widened().exp());
+        let phase = T::from_complex((step * (self.centre - self.origin)).widened().exp());
         let mut term = x.to_vec();
         let mut image = x.to_vec();
         for _ in 0..steps as u64 {

@@ -1,6 +1,6 @@
 //! A factored square matrix: solutions, the determinant and the condition number.
 
-use super::method::{Method, Need};
+use super::method::Method;
 use super::scaling::{Scaling, scale_rows};
 use crate::linalg::norm::one_norm;
 use crate::linalg::vector::{largest, magnitude, noise, unit_scale};
@@ -13,9 +13,9 @@ pub struct Factors<T> {
 
 impl<T: Scalar> Factors<T> {
     /// Of a finite square matrix that is not empty, and is real if `T` is. `None` if it is exactly singular.
-    pub fn of(a: &Matrix, need: Need) -> Result<Option<Self>> {
+    pub fn of(a: &Matrix) -> Result<Option<Self>> {
         let scaling = Scaling::equilibrating(a);
-        Ok(Method::choose(a, &scaling, need)?.map(|method| Self { scaling, method }))
+        Ok(Method::choose(a, &scaling)?.map(|method| Self { scaling, method }))
     }
 
     /// Solves for the columns in `x`.

@@ -3,41 +3,32 @@
 use super::band_lu::BandLu;
 use super::cholesky::{Cholesky, Ordering};
 use super::dense_lu::DenseLu;
+use super::multifrontal::MultifrontalLu;
 use super::scaling::Scaling;
 use super::sparse_lu::SparseLu;
-use super::supernodal_lu::SupernodalLu;
 use super::triangle::{Half, Triangle};
 use crate::linalg::permutation::{Pattern, gather, scatter, sign};
-use crate::linalg::vector::{largest, length, magnitude, noise};
-use crate::linalg::{Band, Blocks, Csc, Form, Matrix, Result, Scalar, memory, tuning};
-use faer::sparse::linalg::amd::FlopCount;
-
-/// What the factors are for. A determinant needs the pivots, which the supernodal method keeps to itself.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Need {
-    Solutions,
-    Pivots,
-}
+use crate::linalg::vector::{length, magnitude, noise};
+use crate::linalg::{Band, Blocks, Csc, Form, Matrix, Result, Scalar, TryClone, tuning};
 
 pub enum Method<T> {
     Triangle(Triangle<T>),
     Band(BandLu<T>),
     Dense(DenseLu<T>),
     Definite(Cholesky<T>),
-    /// With the matrix itself if weak pivots have cost digits, which a step of refinement wins back.
-    Sparse(SparseLu<T>, Option<Csc<T>>),
-    Supernodal(Box<SupernodalLu<T>>),
+    Sparse(SparseLu<T>),
+    Fronts(MultifrontalLu<T>),
+    /// With the matrix itself, since weak pivots have cost digits that a step of refinement wins back.
+    Refined(Box<Method<T>>, Csc<T>),
     /// The order that brings each block together, and the size and method of each.
     Blocks(Vec<usize>, Vec<(usize, Method<T>)>),
 }
 
 impl<T: Scalar> Method<T> {
     /// Factors the scaled matrix. `None` if it is exactly singular.
-    pub fn choose(a: &Matrix, scaling: &Scaling, need: Need) -> Result<Option<Self>> {
+    pub fn choose(a: &Matrix, scaling: &Scaling) -> Result<Option<Self>> {
         let (n, band) = (a.rows(), Band::of(a));
         let mostly_zeros = a.is_mostly_zeros();
-        // A fuller matrix has at most small sparse blocks, and one set of factors then serves every need.
-        let need = if mostly_zeros { need } else { Need::Pivots };
         if band.lower == 0 || band.upper == 0 {
             let half = if band.lower == 0 { Half::Upper } else { Half::Lower };
             let triangle = match mostly_zeros {
@@ -51,16 +42,16 @@ impl<T: Scalar> Method<T> {
             return Ok(BandLu::of(a, band, scaling)?.map(Self::Band));
         }
         match (n >= tuning::STRUCTURE_FROM).then(|| Blocks::of(a)) {
-            Some(blocks) if blocks.members.len() > 1 => Self::by_blocks(a, &blocks, scaling, need),
-            _ if mostly_zeros => Self::sparse(scaling.compressed(a)?, need),
+            Some(blocks) if blocks.members.len() > 1 => Self::by_blocks(a, &blocks, scaling),
+            _ if mostly_zeros => Self::sparse(scaling.compressed(a)?),
             _ => Ok(DenseLu::of_regular(scaling.dense(a)?)?.map(Self::Dense)),
         }
     }
 
-    fn by_blocks(a: &Matrix, blocks: &Blocks, scaling: &Scaling, need: Need) -> Result<Option<Self>> {
+    fn by_blocks(a: &Matrix, blocks: &Blocks, scaling: &Scaling) -> Result<Option<Self>> {
         let mut parts = Vec::with_capacity(blocks.members.len());
         for (block, members) in blocks.members.iter().enumerate() {
-            let Some(part) = Self::choose(&*blocks.extract(a, block)?, &scaling.of_block(members), need)? else {
+            let Some(part) = Self::choose(&*blocks.extract(a, block)?, &scaling.of_block(members))? else {
                 return Ok(None);
             };
             parts.push((members.len(), part));
@@ -68,9 +59,9 @@ impl<T: Scalar> Method<T> {
         Ok(Some(Self::Blocks(blocks.members.concat(), parts)))
     }
 
-    fn sparse(a: Csc<T>, need: Need) -> Result<Option<Self>> {
+    fn sparse(a: Csc<T>) -> Result<Option<Self>> {
         if a.entries().all(|(row, col, value)| a.get(col, row) == value.conjugated())
-            && let Some(root) = Cholesky::of(&a.clone().into(), a.rows(), Ordering::Sparsest)?
+            && let Some(root) = Cholesky::of(&a.try_clone()?.into(), a.rows(), Ordering::Sparsest)?
         {
             return Ok(Some(Self::Definite(root)));
         }
@@ -79,23 +70,38 @@ impl<T: Scalar> Method<T> {
         if cost.n_mult_subs_lu * tuning::DENSE_LU_ADVANTAGE > (n as f64).powi(3) / 3.0 {
             return Ok(DenseLu::of_regular(a.to_dense()?)?.map(Self::Dense));
         }
-        if need == Need::Solutions
-            && suits_supernodes(&a, &cost)
-            && let Some(lu) = SupernodalLu::of(&a, &pattern)
-            && backward_error(&a, &|x| lu.solve(x, Form::Plain)) < tuning::REFINED_ERRORS.end
-        {
-            return Ok(Some(Self::Supernodal(Box::new(lu))));
+        if cost.n_mult_subs_lu >= tuning::FRONTS_FROM_USES * cost.n_div {
+            let Some(lu) = MultifrontalLu::of(&a)? else { return Ok(None) };
+            if let Some(method) = Self::Fronts(lu).tested(&a)? {
+                return Ok(Some(method));
+            }
         }
         if (0..n).filter(|&k| magnitude(a.get(k, k)) < 2.0 * tuning::WEAKEST_PIVOT).count()
             <= n / tuning::WEAK_DIAGONAL_ONE_IN
         {
             let Some(lu) = SparseLu::of(&a, order, tuning::WEAKEST_PIVOT)? else { return Ok(None) };
-            let error = backward_error(&a, &|x| lu.solve(x, Form::Plain));
-            if error < tuning::REFINED_ERRORS.end {
-                return Ok(Some(Self::Sparse(lu, tuning::REFINED_ERRORS.contains(&error).then_some(a))));
+            if let Some(method) = Self::Sparse(lu).tested(&a)? {
+                return Ok(Some(method));
             }
         }
-        Ok(SparseLu::of(&a, pattern.column_minimum_degree()?, 1.0)?.map(|lu| Self::Sparse(lu, None)))
+        Ok(SparseLu::of(&a, pattern.column_minimum_degree()?, 1.0)?.map(Self::Sparse))
+    }
+
+    /// Judges the factors of `a`, whose entries are near 1, by one solution. Nothing if they are beyond mending.
+    fn tested(self, a: &Csc<T>) -> Result<Option<Self>> {
+        let mut x = noise(a.rows(), 0);
+        let error = length(&self.solve_with_residual(a, &mut x)) / length(&x);
+        if tuning::REFINED_ERRORS.contains(&error) {
+            return Ok(Some(Self::Refined(Box::new(self), a.try_clone()?)));
+        }
+        Ok((error < tuning::REFINED_ERRORS.start).then_some(self))
+    }
+
+    fn solve_with_residual(&self, a: &Csc<T>, x: &mut [T]) -> Vec<T> {
+        let mut residual = x.to_vec();
+        self.solve(x, Form::Plain);
+        a.entries().for_each(|(row, col, value)| residual[row] -= value * x[col]);
+        residual
     }
 
     /// Solves for the columns in `x`.
@@ -105,15 +111,16 @@ impl<T: Scalar> Method<T> {
             Self::Band(lu) => lu.solve(x, form),
             Self::Dense(lu) => lu.solve(x, form),
             Self::Definite(root) => root.solve(x),
-            Self::Sparse(lu, Some(a)) if form == Form::Plain => {
+            Self::Sparse(lu) => lu.solve(x, form),
+            Self::Fronts(lu) => lu.solve(x, form),
+            Self::Refined(inner, a) if form == Form::Plain => {
                 for x in x.chunks_exact_mut(a.rows()) {
-                    let mut correction = solve_with_residual(a, &|x| lu.solve(x, form), x);
-                    lu.solve(&mut correction, form);
+                    let mut correction = inner.solve_with_residual(a, x);
+                    inner.solve(&mut correction, form);
                     x.iter_mut().zip(correction).filter(|(_, more)| more.finite()).for_each(|(x, more)| *x += more);
                 }
             }
-            Self::Sparse(lu, _) => lu.solve(x, form),
-            Self::Supernodal(lu) => lu.solve(x, form),
+            Self::Refined(inner, _) => inner.solve(x, form),
             Self::Blocks(order, parts) => {
                 gather(x, order);
                 let (mut first, mut part) = (0, Vec::new());
@@ -139,30 +146,10 @@ impl<T: Scalar> Method<T> {
             Self::Band(lu) => lu.signed_pivots(),
             Self::Definite(root) => root.lower.diagonal().repeat(2),
             Self::Dense(lu) => signed((0..lu.order.len()).map(|k| lu.packed[(k, k)]).collect(), sign(&lu.order)),
-            Self::Sparse(lu, _) => signed(lu.upper.diagonal(), sign(&lu.rows) * sign(&lu.cols)),
-            Self::Supernodal(_) => unreachable!("it is not chosen if the pivots are needed"),
+            Self::Sparse(lu) => signed(lu.upper.diagonal(), sign(&lu.rows) * sign(&lu.cols)),
+            Self::Fronts(lu) => lu.signed_pivots(),
+            Self::Refined(inner, _) => inner.determinant_factors(),
             Self::Blocks(_, parts) => parts.iter().flat_map(|(_, method)| method.determinant_factors()).collect(),
         }
     }
-}
-
-/// faer leaves room for any pivot, so that the columns which meet in one row become a dense block.
-fn suits_supernodes<T: Scalar>(a: &Csc<T>, cost: &FlopCount) -> bool {
-    let mut row_lengths = vec![0.0; a.rows()];
-    a.entries().for_each(|(row, _, _)| row_lengths[row] += 1.0);
-    cost.n_mult_subs_lu >= tuning::SUPERNODAL_LU_FROM.max(largest(row_lengths).powi(3))
-        && memory::check::<[T; 8]>(&a.shape(), cost.n_div as usize).is_ok()
-}
-
-fn solve_with_residual<T: Scalar>(a: &Csc<T>, solve: &dyn Fn(&mut [T]), x: &mut [T]) -> Vec<T> {
-    let mut residual = x.to_vec();
-    solve(x);
-    a.entries().for_each(|(row, col, value)| residual[row] -= value * x[col]);
-    residual
-}
-
-/// Of one solution, for a matrix whose entries are near 1.
-fn backward_error<T: Scalar>(a: &Csc<T>, solve: &dyn Fn(&mut [T])) -> f64 {
-    let mut x = noise(a.rows(), 0);
-    length(&solve_with_residual(a, solve, &mut x)) / length(&x)
 }

@@ -5,18 +5,17 @@ mod cholesky;
 pub mod dense_lu;
 mod factors;
 pub mod method;
+pub mod multifrontal;
 mod not_finite;
 mod qr;
 pub mod scaling;
 mod solver;
 pub mod sparse_lu;
-pub mod supernodal_lu;
 pub mod svd;
 pub mod triangle;
 
 pub use cholesky::{Cholesky, Ordering};
 pub use factors::Factors;
-pub use method::Need;
 pub use qr::{Pivoting, Qr};
 pub use solver::RecentFactors;
 pub use svd::{Extent, Svd, singular_values};
@@ -52,7 +51,7 @@ fn solve_finite(a: &Matrix, b: &Matrix, recent: &mut RecentFactors) -> Result<Ch
     if let Some(x) = tiny {
         return Ok(x.into());
     }
-    let Some(solver) = recent.solver(a, Need::Solutions)? else {
+    let Some(solver) = recent.solver(a)? else {
         let small = a.rows() <= tuning::SINGULAR_SOLVED_UP_TO;
         let value = if small { least_squares(a, b)?.value.0 } else { Array::filled(shape, f64::NAN)?.into() };
         return Ok(Checked { value, doubt: SINGULAR });
@@ -112,7 +111,7 @@ fn inverse_of_block(a: &Matrix) -> Result<Option<Checked<Matrix>>> {
             x = tiny;
         } else {
             a.require_decomposable()?;
-            let Some(factors) = Factors::of(a, Need::Solutions)? else { return Ok(None) };
+            let Some(factors) = Factors::of(a)? else { return Ok(None) };
             in_batches(&mut x, &|x| factors.solve(x, Form::Plain))?;
             doubt = factors.doubt(a);
         }
@@ -134,7 +133,7 @@ fn determinant_of_finite(a: &Matrix, recent: &mut RecentFactors) -> Result<c64> 
     if a.rows() == 0 {
         return Ok(c64::ONE);
     }
-    let value = recent.solver(a, Need::Pivots)?.map_or(c64::ZERO, |solver| solver.determinant());
+    let value = recent.solver(a)?.map_or(c64::ZERO, |solver| solver.determinant());
     let mut whole = true;
     a.for_each_nonzero(|_, _, z| whole = whole && z.re.fract() == 0.0 && z.im.fract() == 0.0);
     // Adding 0 turns -0 into 0.
@@ -148,7 +147,7 @@ pub fn rcond(a: &Matrix, recent: &mut RecentFactors) -> Result<f64> {
     } else if !a.is_finite() {
         if one_norm(a).is_nan() { f64::NAN } else { 0.0 }
     } else {
-        recent.solver(a, Need::Solutions)?.map_or(0.0, |solver| solver.rcond(a))
+        recent.solver(a)?.map_or(0.0, |solver| solver.rcond(a))
     })
 }
 

@@ -2,7 +2,6 @@
 
 use super::factors::Factors;
 use super::in_batches;
-use super::method::Need;
 use crate::linalg::TryIntoOwned;
 use crate::linalg::product::{Form, from_side_by_side, side_by_side};
 use crate::linalg::{Array, Dense, Doubt, Matrix, Result, Scalar, TryClone, c64, tuning};
@@ -10,7 +9,6 @@ use std::rc::Rc;
 
 pub struct Solver {
     factors: Kind,
-    need: Need,
     pub doubt: Option<Doubt>,
 }
 
@@ -25,12 +23,11 @@ pub struct RecentFactors(Vec<(Matrix, Rc<Solver>)>);
 
 impl RecentFactors {
     /// For a square matrix that is not empty. `None` if it is exactly singular.
-    pub fn solver(&mut self, a: &Matrix, need: Need) -> Result<Option<Rc<Solver>>> {
-        let serves = |solver: &Solver| need == Need::Solutions || solver.need == need || !a.is_mostly_zeros();
-        if let Some((_, solver)) = self.0.iter().find(|(old, solver)| old == a && serves(solver)) {
+    pub fn solver(&mut self, a: &Matrix) -> Result<Option<Rc<Solver>>> {
+        if let Some((_, solver)) = self.0.iter().find(|(old, _)| old == a) {
             return Ok(Some(solver.clone()));
         }
-        let solver = Solver::of(a, need)?.map(Rc::new);
+        let solver = Solver::of(a)?.map(Rc::new);
         let most = if a.is_compressed() { tuning::KEPT_COMPRESSED_UP_TO } else { tuning::KEPT_DENSE_UP_TO };
         if let Some(solver) = solver.clone().filter(|_| a.stored_entries() <= most) {
             self.0.truncate(tuning::KEPT_FACTORS - 1);
@@ -45,11 +42,11 @@ impl RecentFactors {
 }
 
 impl Solver {
-    fn of(a: &Matrix, need: Need) -> Result<Option<Self>> {
+    fn of(a: &Matrix) -> Result<Option<Self>> {
         a.require_decomposable()?;
         Ok(match a.is_complex() {
-            true => Factors::of(a, need)?.map(|lu| Self { doubt: lu.doubt(a), need, factors: Kind::Complex(lu) }),
-            false => Factors::of(a, need)?.map(|lu| Self { doubt: lu.doubt(a), need, factors: Kind::Real(lu) }),
+            true => Factors::of(a)?.map(|lu| Self { doubt: lu.doubt(a), factors: Kind::Complex(lu) }),
+            false => Factors::of(a)?.map(|lu| Self { doubt: lu.doubt(a), factors: Kind::Real(lu) }),
         })
     }
 
