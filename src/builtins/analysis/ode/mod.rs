@@ -116,6 +116,8 @@ struct Outcome {
     events: (Path, Vec<f64>),
     steps: usize,
     failures: usize,
+    evaluations: usize,
+    largest_missed: f64,
     stuck_at: Option<f64>,
 }
 
@@ -142,9 +144,8 @@ impl Task {
 
     fn run(&self, runtime: &mut dyn Runtime, control: &Control) -> Result<Outcome> {
         let (start, end) = (self.times[0], self.times[self.times.len() - 1]);
-        let stride = (self.times[1] - start).abs();
         let mut step =
-            Stepper::new(&mut |t, y, dy| self.slope(runtime, t, y, dy), control, (start, end), stride, &self.initial)?;
+            Stepper::new(&mut |t, y, dy| self.slope(runtime, t, y, dy), control, &self.times, &self.initial)?;
         let mut events =
             self.events.as_ref().map(|function| Events::new(function, runtime, start, &self.initial)).transpose()?;
         let (mut outcome, mut wanted) = (Outcome::default(), self.times[1..].iter().copied().peekable());
@@ -182,7 +183,8 @@ impl Task {
             }
         }
         let events = events.map(|events| (events.found, events.which)).unwrap_or_default();
-        Ok(Outcome { events, steps: step.steps, failures: step.failures, ..outcome })
+        let Stepper { steps, failures, evaluations, largest_missed, .. } = step;
+        Ok(Outcome { events, steps, failures, evaluations, largest_missed, ..outcome })
     }
 
     /// Runs with the default absolute tolerance, made smaller for a state that is small, as in SI units.
@@ -193,7 +195,7 @@ impl Task {
             control.absolute.fill(DEFAULT_ABSOLUTE * unit);
             let outcome = self.run(runtime, control)?;
             // Only a run can tell the size of a state that starts from zero.
-            size = largest_modulus(&outcome.path.states);
+            size = largest_modulus(&outcome.path.states).max(outcome.largest_missed);
             if size == 0.0 || size >= SMALL_STATE * unit {
                 return Ok(outcome);
             }
@@ -253,8 +255,7 @@ fn solve(call: &mut Call) -> Returns {
         let help = "the solution may blow up there, or the function may give NaN or Inf";
         call.runtime.warn(warning.with_help(help).with_identifier("MATLAB:ode45:IntegrationTolNotMet"));
     }
-    let (steps, failures) = (outcome.steps, outcome.failures);
-    let evaluations = 1 + 6 * (steps + failures);
+    let Outcome { steps, failures, evaluations, .. } = outcome;
     if settings.is_on("Stats")? {
         call.session().print(&format!(
             "{steps} successful steps\n{failures} failed attempts\n{evaluations} function evaluations\n"

@@ -27,6 +27,11 @@ const DENSE: [[f64; 7]; 4] = [
     [-145.0 / 128.0, 0.0, 1000.0 / 371.0, -375.0 / 64.0, 25515.0 / 6784.0, -55.0 / 28.0, 5.0 / 2.0],
 ];
 
+/// A step is taken again if the slopes that its stages missed would have moved the state by so many tolerances.
+const MOST_MISSED: f64 = 4.0;
+/// In a step shorter than this part of the spacing of the requested times, an edge of a pulse does little harm.
+const HARMLESS_STEP: f64 = 0.02;
+
 /// Writes the slope at a time and a state.
 pub type Slope<'a> = dyn FnMut(f64, &[c64], &mut [c64]) -> Result<()> + 'a;
 
@@ -45,7 +50,8 @@ pub struct Stepper<'a> {
     control: &'a Control,
     pub start: f64,
     pub time: f64,
-    end: f64,
+    /// The start, the times that are asked for, and the end.
+    requested: &'a [f64],
     old: Vec<c64>,
     pub state: Vec<c64>,
     slopes: [Vec<c64>; 7],
@@ -53,6 +59,9 @@ pub struct Stepper<'a> {
     next_length: f64,
     pub steps: usize,
     pub failures: usize,
+    pub evaluations: usize,
+    /// The largest change that a step was seen to miss, within the tolerance or not.
+    pub largest_missed: f64,
 }
 
 /// Adds `factor` times the weighted slopes.
@@ -62,15 +71,14 @@ fn add_slopes(sum: &mut [c64], slopes: &[Vec<c64>], weights: &[f64], factor: f64
     }
 }
 
+/// The slopes' weights in a sum of the polynomial's four terms.
+fn weighted_terms(factors: [f64; 4]) -> [f64; 7] {
+    std::array::from_fn(|k| DENSE.iter().zip(factors).map(|(term, factor)| term[k] * factor).sum())
+}
+
 impl<'a> Stepper<'a> {
-    /// `stride` is the distance to the first time that is asked for.
-    pub fn new(
-        f: &mut Slope,
-        control: &'a Control,
-        (time, end): (f64, f64),
-        stride: f64,
-        state: &[c64],
-    ) -> Result<Self> {
+    pub fn new(f: &mut Slope, control: &'a Control, requested: &'a [f64], state: &[c64]) -> Result<Self> {
+        let time = requested[0];
         let (mut slopes, state) = (std::array::from_fn(|_| state.to_vec()), state.to_vec());
         f(time, &state, &mut slopes[6])?;
         let (old, errors) = (state.clone(), state.clone());
@@ -78,7 +86,7 @@ impl<'a> Stepper<'a> {
             control,
             start: time,
             time,
-            end,
+            requested,
             old,
             state,
             slopes,
@@ -86,9 +94,11 @@ impl<'a> Stepper<'a> {
             next_length: 0.0,
             steps: 0,
             failures: 0,
+            evaluations: 1,
+            largest_missed: 0.0,
         };
         let rate = stepper.relative_size(&stepper.slopes[6]) / (0.8 * control.relative.powf(0.2));
-        stepper.next_length = control.first_step.unwrap_or(stride.min(1.0 / rate));
+        stepper.next_length = control.first_step.unwrap_or((requested[1] - time).abs().min(1.0 / rate));
         Ok(stepper)
     }
 
@@ -111,12 +121,13 @@ impl<'a> Stepper<'a> {
         self.start = self.time;
         std::mem::swap(&mut self.old, &mut self.state);
         self.slopes.swap(0, 6);
-        let (left, shortest) = (self.end - self.start, 16.0 * (self.start.abs().next_up() - self.start.abs()));
+        let end = self.requested[self.requested.len() - 1];
+        let (left, shortest) = (end - self.start, 16.0 * (self.start.abs().next_up() - self.start.abs()));
         let mut length = self.next_length.min(self.control.longest_step).max(shortest);
         let mut has_failed = false;
         loop {
             let reaches_end = !has_failed && 1.1 * length >= left.abs();
-            self.time = if reaches_end { self.end } else { self.start + length.copysign(left) };
+            self.time = if reaches_end { end } else { self.start + length.copysign(left) };
             let step = self.time - self.start;
             for (stage, (node, weights)) in NODES.iter().zip(WEIGHTS).enumerate() {
                 self.state.copy_from_slice(&self.old);
@@ -127,11 +138,12 @@ impl<'a> Stepper<'a> {
                     &mut self.slopes[stage + 1],
                 )?;
             }
+            self.evaluations += NODES.len();
             self.errors.fill(c64::ZERO);
             add_slopes(&mut self.errors, &self.slopes, &ERROR, step);
             let excess = self.relative_size(&self.errors) / self.control.relative;
             let ideal = 0.8 * excess.powf(-0.2);
-            if excess <= 1.0 {
+            if excess <= 1.0 && (length <= shortest || !self.misses_something(f)?) {
                 self.next_length = step.abs() * if has_failed { 1.0 } else { ideal.min(5.0) };
                 self.steps += 1;
                 return Ok(true);
@@ -140,9 +152,55 @@ impl<'a> Stepper<'a> {
             if length <= shortest {
                 return Ok(false);
             }
-            length = (step.abs() * if has_failed { 0.5 } else { ideal.max(0.1) }).max(shortest);
+            length = (step.abs() * if has_failed || excess <= 1.0 { 0.5 } else { ideal.max(0.1) }).max(shortest);
             has_failed = true;
         }
+    }
+
+    /// The stages can straddle a pulse, and they judge an edge poorly. So if times are requested, the slope is compared
+    /// with that of the polynomial at each of them, and in the middle of the step.
+    fn misses_something(&mut self, f: &mut Slope) -> Result<bool> {
+        let times = self.requested;
+        if times.len() == 2 {
+            return Ok(false);
+        }
+        let step = self.time - self.start;
+        let first = times[1..].partition_point(|&time| (time - self.start) / step <= 0.0);
+        let mut missed = 0.0;
+        let mut state = Vec::new();
+        for pair in times[first..].windows(2) {
+            let spacing = pair[1] - pair[0];
+            // Just after the time, to be inside a pulse that begins there.
+            let time = pair[0] + 1e-9 * spacing;
+            let part = (time - self.start) / step;
+            if part >= 1.0 || missed > MOST_MISSED {
+                break;
+            }
+            if part > 0.0 {
+                missed += self.missed_around(f, time, spacing.abs().min(step.abs()), &mut state)?;
+            }
+        }
+        if missed <= MOST_MISSED && step / (times[first + 1] - times[first]) > HARMLESS_STEP {
+            missed = missed.max(self.missed_around(f, self.start + 0.5 * step, step.abs(), &mut state)?);
+        }
+        Ok(missed > MOST_MISSED)
+    }
+
+    /// What the gap between the true slope at a time and the polynomial's would change over a duration, in tolerances.
+    fn missed_around(&mut self, f: &mut Slope, time: f64, duration: f64, state: &mut Vec<c64>) -> Result<f64> {
+        state.clear();
+        self.state_at(time, state);
+        f(time, state, &mut self.errors)?;
+        self.evaluations += 1;
+        let s = (time - self.start) / (self.time - self.start);
+        add_slopes(&mut self.errors, &self.slopes, &weighted_terms([1.0, 2.0 * s, 3.0 * s * s, 4.0 * s * s * s]), -1.0);
+        let size = self.relative_size(&self.errors);
+        // A lone 0/0 that no stage meets does not spoil the solution.
+        if !size.is_finite() {
+            return Ok(0.0);
+        }
+        self.largest_missed = self.largest_missed.max(duration * length(&self.errors));
+        Ok(duration * size / self.control.relative)
     }
 
     /// Appends the state at a time within the step.
@@ -152,9 +210,8 @@ impl<'a> Stepper<'a> {
         }
         let (step, first) = (self.time - self.start, states.len());
         let s = (time - self.start) / step;
-        let weights: [f64; 7] = std::array::from_fn(|k| DENSE.iter().rev().fold(0.0, |sum, term| (sum + term[k]) * s));
         states.extend(&self.old);
-        add_slopes(&mut states[first..], &self.slopes, &weights, step);
+        add_slopes(&mut states[first..], &self.slopes, &weighted_terms([s, s * s, s * s * s, s * s * s * s]), step);
     }
 
     /// Appends the four terms of the polynomial across the step, or across its part up to `stop`.
