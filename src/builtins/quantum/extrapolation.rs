@@ -1,34 +1,54 @@
 //! `y' = f(t,y)` to near rounding: midpoint rules with ever more substeps, extrapolated to a step of zero
 //! (Gragg, Bulirsch and Stoer).
 
-use crate::error::{Error, Result, bail};
-use crate::linalg::vector::{add_multiple, length};
-use crate::linalg::{Array, Shape, c64};
-use std::sync::atomic::{AtomicBool, Ordering};
+use crate::error::{Result, bail};
+use crate::linalg::vector::{add_multiple, dot, length, noise};
+use crate::linalg::{Array, Shape, c64, memory, stop};
 
 /// For the difference of the last two orders in one step; the error of the last is far smaller.
 const TOLERANCE: f64 = 1e-11;
 const MOST_RULES: usize = 8;
-/// Steps stay below this part of the whole interval, so that a pulse after a quiet time is seen.
-const LONGEST_STEP: f64 = 1.0 / 64.0;
+/// The slope is surveyed at so many even intervals, so that no pulse of 1/1000 of the whole fits between two looks.
+const SURVEY: usize = 1021;
+/// The longest step, as a part of the whole, if the survey finds nothing abrupt.
+const SMOOTH_STEP: f64 = 1.0 / 16.0;
+/// Otherwise the steps must look as closely as the survey. The third rule looks at every sixth of a step, and a step may
+/// be stretched by a tenth.
+const WARY_STEP: f64 = 6.0 / 1.1 / SURVEY as f64;
+/// How much a mismatch between the odd and the even substeps counts beside the error.
+const MISMATCH_WEIGHT: f64 = 0.01;
 
 pub type Slope<'a> = dyn FnMut(f64, &[c64]) -> Result<Vec<c64>> + 'a;
 
 /// The solution at each of the `times`, as columns. It is `start` at the first.
-pub fn integrate(slope: &mut Slope, start: &[c64], times: &[f64], interrupt: &AtomicBool) -> Result<Array<c64>> {
+pub fn integrate(slope: &mut Slope, start: &[c64], times: &[f64]) -> Result<Array<c64>> {
     let mut result = Array::zeros(Shape::matrix(start.len(), times.len()))?;
-    let longest = LONGEST_STEP * times.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum::<f64>();
-    let (mut y, mut now, mut step, mut forced) =
-        (start.to_vec(), times.first().copied().unwrap_or(0.0), longest / 64.0, 0);
+    let span = times.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum::<f64>();
+    let mut longest = WARY_STEP * span;
+    let mut is_surveyed = false;
+    let mut step = longest / 16.0;
+    let mut y = memory::copy(start)?;
+    let mut now = times.first().copied().unwrap_or(0.0);
+    let mut forced = 0;
+    let gauge = noise(start.len(), 0);
     for (k, &time) in times.iter().enumerate() {
         while now != time {
-            if interrupt.load(Ordering::Relaxed) {
-                return Err(Error::interrupted());
+            stop::check()?;
+            // Only a step that the limit holds back is worth the survey.
+            if !is_surveyed && step >= longest && (time - now).abs() > 2.0 * longest {
+                is_surveyed = true;
+                if is_smooth(slope, &gauge, times)? {
+                    longest = SMOOTH_STEP * span;
+                }
             }
             let shortest = 16.0 * f64::EPSILON * now.abs().max(longest);
             let later = if (time - now).abs() <= 1.1 * step { time } else { now + step.copysign(time - now) };
             let taken = (later - now).abs();
-            let (estimate, rules) = extrapolate(slope, &y, now, later)?;
+            let (estimate, rules) = extrapolate(slope, &y, &gauge, now, later)?;
+            // Any number of jumps may come, as long as there is calm between them.
+            if rules.is_some() && taken > 1e6 * shortest {
+                forced = 0;
+            }
             step = match rules {
                 Some(MOST_RULES) => 0.9 * taken,
                 Some(rules) => step.max(taken * if rules == MOST_RULES - 1 { 1.1 } else { 1.6 }).min(longest),
@@ -51,13 +71,39 @@ pub fn integrate(slope: &mut Slope, start: &[c64], times: &[f64], interrupt: &At
     Ok(result)
 }
 
+/// Whether the slope of a linear equation changes so gently with time that its eighth differences are negligible.
+fn is_smooth(slope: &mut Slope, gauge: &[c64], times: &[f64]) -> Result<bool> {
+    let first = times.iter().copied().fold(f64::INFINITY, f64::min);
+    let last = times.iter().copied().fold(first, f64::max);
+    let interval = (last - first) / SURVEY as f64;
+    let state = noise(gauge.len(), 1);
+    let mut differences = [c64::ZERO; 8];
+    for k in 0..=SURVEY {
+        stop::check()?;
+        let mut difference = dot(gauge, &slope(last.min(first + k as f64 * interval), &state)?) * interval;
+        for older in &mut differences {
+            difference -= std::mem::replace(older, difference);
+        }
+        if k >= differences.len() && (difference.norm() > TOLERANCE || difference.is_nan()) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
 /// One step, and the number of rules with which it converged.
-fn extrapolate(slope: &mut Slope, y: &[c64], from: f64, to: f64) -> Result<(Vec<c64>, Option<usize>)> {
+fn extrapolate(slope: &mut Slope, y: &[c64], gauge: &[c64], from: f64, to: f64) -> Result<(Vec<c64>, Option<usize>)> {
     let (first, size) = (slope(from, y)?, length(y));
     // The last row of Neville's scheme, the highest order last.
     let mut row: Vec<Vec<c64>> = Vec::new();
     for rules in 1..=MOST_RULES {
-        let (mut estimate, mut change) = (midpoint_rule(slope, y, &first, from, to, 2 * rules)?, f64::INFINITY);
+        let [mut estimate, even] = midpoint_rule(slope, y, &first, from, to, 2 * rules)?;
+        // All rules agree on a pulse that fills about half of the step, whatever its true length. The mismatch, which
+        // is extrapolated along with the state, gives it away.
+        let mismatch = MISMATCH_WEIGHT * (dot(gauge, &estimate) - dot(gauge, &even));
+        estimate.iter_mut().zip(even).for_each(|(odd, even)| *odd = (*odd + even) / 2.0);
+        memory::push(&mut estimate, mismatch)?;
+        let mut change = f64::INFINITY;
         for (order, older) in row.iter_mut().enumerate() {
             let ratio = (rules as f64 / (rules - 1 - order) as f64).powi(2);
             std::mem::swap(older, &mut estimate);
@@ -65,26 +111,32 @@ fn extrapolate(slope: &mut Slope, y: &[c64], from: f64, to: f64) -> Result<(Vec<
             change = length(&estimate) * ratio / (ratio - 1.0);
             estimate.iter_mut().zip(&*older).for_each(|(gap, new)| *gap = new + *gap / (ratio - 1.0));
         }
-        if rules >= 3 && change <= TOLERANCE * size {
-            return Ok((estimate, Some(rules)));
-        }
-        if rules == MOST_RULES || rules >= 3 && (change > size || change.is_nan()) {
-            return Ok((estimate, None));
+        let has_converged = change <= TOLERANCE * size;
+        if rules == MOST_RULES || rules >= 3 && (has_converged || change > size || change.is_nan()) {
+            estimate.pop();
+            return Ok((estimate, has_converged.then_some(rules)));
         }
         row.push(estimate);
     }
     unreachable!("the last rule returns")
 }
 
-/// With Gragg's smoothing, which looks at the end of the step too.
-fn midpoint_rule(slope: &mut Slope, y: &[c64], first: &[c64], from: f64, to: f64, substeps: usize) -> Result<Vec<c64>> {
+/// The end of the step by the odd substeps, which look at the end too, and by the even ones. Their mean is Gragg's.
+fn midpoint_rule(
+    slope: &mut Slope,
+    y: &[c64],
+    first: &[c64],
+    from: f64,
+    to: f64,
+    substeps: usize,
+) -> Result<[Vec<c64>; 2]> {
     let h = (to - from) / substeps as f64;
-    let (mut before, mut current) = (y.to_vec(), y.to_vec());
+    let (mut before, mut current) = (memory::copy(y)?, memory::copy(y)?);
     add_multiple(&mut current, h.into(), first);
     for k in 1..substeps {
         add_multiple(&mut before, (2.0 * h).into(), &slope(from + k as f64 * h, &current)?);
         std::mem::swap(&mut before, &mut current);
     }
     add_multiple(&mut before, h.into(), &slope(to, &current)?);
-    Ok(before.iter().zip(current).map(|(before, current)| (before + current) / 2.0).collect())
+    Ok([before, current])
 }

@@ -1,6 +1,8 @@
-//! The quantum library. It is written in qmi, so that `type` shows how it works; only the time stepping is native.
+//! The quantum library. It is written in qmi, so that `type` shows how it works; only the inner loops are native.
 
 mod extrapolation;
+mod precise_rate;
+mod slow_modes;
 
 use super::prelude::*;
 use super::systems::column_from;
@@ -11,8 +13,10 @@ use smallvec::smallvec;
 pub const TOPICS: &[Topic] = &[
     Topic { name: "quantum operators", natives: &[], source: include_str!("operators.qm") },
     Topic { name: "quantum states", natives: &[], source: include_str!("states.qm") },
-    Topic { name: "quantum dynamics", natives: NATIVES, source: include_str!("dynamics.qm") },
+    Topic { name: "quantum dynamics", natives: NATIVES, source: DYNAMICS },
 ];
+
+const DYNAMICS: &str = concat!(include_str!("dynamics.qm"), include_str!("steady.qm"));
 
 #[rustfmt::skip]
 const NATIVES: &[Builtin] = &[
@@ -20,6 +24,8 @@ const NATIVES: &[Builtin] = &[
         "expm(t*A)*v without forming the exponential of a large operator; a column for each t.",
         "expmv([0 1; 1 0], [1; 0], -1i*pi/2)", expmv),
     builtin("Y = follow_slope(f, y, t)", "Solves y' = f(t, y) from t(1) on; a column for each t.", "", follow_slope),
+    builtin("rate = precise_rate(H, jumps, rho)", "The Lindblad equation's rate of change, rounded only once.", "", precise_rate),
+    builtin("[remainder, modes, pulls] = slow_modes(shifted, f, start)", "The vectors that f takes to nearly nothing.", "", slow_modes),
 ];
 
 fn expmv(call: &mut Call) -> Returns {
@@ -51,11 +57,28 @@ fn expmv(call: &mut Call) -> Returns {
 }
 
 fn follow_slope(call: &mut Call) -> Returns {
-    let interrupt = call.session().interrupt.clone();
     let (start, times) = (call.get(1, Value::complexes)?.try_into_owned()?, call.reals(2)?.try_into_owned()?);
     let function = call.function(0)?;
     let mut slope = |t: f64, y: &[c64]| {
-        column_from(call, &function, smallvec![t.into(), Array::column(y.to_vec()).into()], start.rows())
+        column_from(call, &function, smallvec![t.into(), Array::column(memory::copy(y)?).into()], start.rows())
     };
-    one(extrapolation::integrate(&mut slope, start.data(), times.data(), interrupt.flag())?)
+    one(extrapolation::integrate(&mut slope, start.data(), times.data())?)
+}
+
+fn precise_rate(call: &mut Call) -> Returns {
+    let jumps = call.get(1, Value::cells)?.data().iter().map(|jump| Ok(jump.matrix()?.try_into_owned()?));
+    let jumps = jumps.collect::<Result<Vec<_>>>()?;
+    one(precise_rate::precise_rate(&*call.square(0)?, &jumps, &*call.get(2, Value::complexes)?)?)
+}
+
+fn slow_modes(call: &mut Call) -> Returns {
+    let shifted = call.take(0);
+    let function = call.function(1)?;
+    let start = call.reals(2)?.try_into_owned()?;
+    let mut product = |x: &[f64]| {
+        let column = column_from(call, &function, smallvec![Array::column(memory::copy(x)?).into()], x.len())?;
+        Ok(memory::collect(column.iter().map(|z| z.re))?)
+    };
+    let modes = slow_modes::find(&*shifted.matrix()?, &mut product, start.data())?;
+    many([Array::column(modes.remainder).into(), modes.vectors.into(), Array::column(modes.pulls).into()])
 }
