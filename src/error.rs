@@ -217,6 +217,8 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
+pub(crate) const OUT_OF_MEMORY: &str = "MATLAB:nomem";
+
 impl From<LinalgError> for Error {
     #[cold]
     fn from(error: LinalgError) -> Self {
@@ -224,6 +226,9 @@ impl From<LinalgError> for Error {
             LinalgError::Interrupted => Self::interrupted(),
             LinalgError::Callback(cause) => {
                 cause.downcast().map_or_else(|other| Self::new(other.to_string()), |own| *own)
+            }
+            LinalgError::TooLarge { .. } | LinalgError::OutOfMemory => {
+                Self::new(error.to_string()).with_identifier(OUT_OF_MEMORY)
             }
             _ => Self::new(error.to_string()),
         }

@@ -10,6 +10,8 @@ use std::borrow::Cow;
 
 pub type Returns = Result<Values>;
 
+pub const MOST_DIMENSIONS: usize = 1000;
+
 pub fn none() -> Returns {
     Ok(Values::new())
 }
@@ -135,7 +137,7 @@ impl Call<'_> {
     /// A `dim` argument as an axis counted from 0, if it is given.
     pub fn axis(&self, k: usize) -> Result<Option<usize>> {
         match self.get_or(k, |arg| arg.integer().map(Some), None)? {
-            Some(dim) if !(1..=1000).contains(&dim) => {
+            Some(dim) if !(1..=MOST_DIMENSIONS as i64).contains(&dim) => {
                 Err(error!("there is no dimension {dim}: they count from 1").blame(k))
             }
             dim => Ok(dim.map(|dim| dim as usize - 1)),
@@ -147,6 +149,7 @@ impl Call<'_> {
         let mut extents = smallvec::SmallVec::<[usize; 4]>::new();
         for k in first..self.args.len() {
             if self.args[k].is_char()
+                || self.args[k].numel() > MOST_DIMENSIONS
                 || self.args[k].numel() != 1 && (self.args.len() > first + 1 || !self.args[k].shape().is_vector())
             {
                 return Err(self.expected(k, "sizes"));
@@ -164,6 +167,11 @@ impl Call<'_> {
                 }
                 extents.push(extent as usize);
             }
+        }
+        // Even an empty array must have countable rows, columns and pages.
+        if extents.contains(&0) && extents.iter().try_fold(1, |count: usize, &n| count.checked_mul(n.max(1))).is_none()
+        {
+            return Err(error!("a size of {} is too large for any memory", Shape::new(&extents)).blame(first));
         }
         Ok(if let [n] = extents[..] { Shape::matrix(n, n) } else { Shape::new(&extents) })
     }

@@ -96,7 +96,15 @@ impl Session {
         }
     }
 
-    pub fn write(&mut self, stream: Stream, text: &str) -> Result<()> {
+    /// A long text goes in parts, since a terminal may take minutes over it.
+    pub fn write(&mut self, stream: Stream, mut text: &str) -> Result<()> {
+        const PART: usize = 1 << 16;
+        while text.len() > PART {
+            let (part, rest) = text.split_at(text.floor_char_boundary(PART));
+            self.write(stream, part)?;
+            self.check_interrupt()?;
+            text = rest;
+        }
         self.host.write(stream, text).map_err(|cause| match cause.kind() {
             std::io::ErrorKind::BrokenPipe => error!("the output is closed").with_kind(ErrorKind::OutputClosed),
             _ => error!("cannot write the output: {cause}"),

@@ -75,10 +75,10 @@ impl FigureFormat {
         }
     }
 
-    pub fn render(self, figure: &qmi::Figure) -> Vec<u8> {
-        match self {
+    pub fn render(self, figure: &qmi::Figure, interrupt: &qmi::Interrupt) -> qmi::Result<Vec<u8>> {
+        figure.try_draw(interrupt, move |figure| match self {
             Self::Png => figure.to_png(),
             Self::Svg => figure.to_svg().into_bytes(),
-        }
+        })
     }
 }

@@ -4,7 +4,7 @@ use super::arguments::{Arguments, FigureFormat};
 use super::host::Console;
 use super::pictures::Picture;
 use super::{diagnostic, screen, signals};
-use qmi::{Disk, ErrorKind, Figure, Files, Interpreter};
+use qmi::{Disk, ErrorKind, Figure, Files, Interpreter, Interrupt};
 use std::collections::HashSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
@@ -87,13 +87,18 @@ impl Session {
             Err(ErrorKind::OutputClosed) => return Outcome::Exit(0),
             Err(_) => Outcome::Failed,
         };
+        let interrupt = signals::for_delivery();
         let delivery = match &mut self.gallery {
-            Some(gallery) => {
-                without_panic(|| self.qmi.figures().into_iter().try_for_each(|figure| gallery.deliver(figure)))
-            }
+            Some(gallery) => without_panic(|| {
+                self.qmi.figures().into_iter().try_for_each(|figure| gallery.deliver(figure, &interrupt))
+            }),
             None => Ok(()),
         };
-        delivery.as_ref().err().into_iter().for_each(diagnostic::report);
+        match &delivery {
+            Err(error) if error.kind() == ErrorKind::Interrupted => screen::note("the drawing was interrupted"),
+            Err(error) => diagnostic::report(error),
+            Ok(()) => {}
+        }
         match (outcome, result.err()) {
             (Outcome::Failed, Some(error)) => diagnostic::report(&error),
             (Outcome::Interrupted, error) => {
@@ -102,7 +107,11 @@ impl Session {
             }
             _ => {}
         }
-        if delivery.is_err() && outcome == Outcome::Finished { Outcome::Failed } else { outcome }
+        match delivery.map_err(|error| error.kind()) {
+            Err(ErrorKind::Interrupted) if outcome == Outcome::Finished => Outcome::Interrupted,
+            Err(_) if outcome == Outcome::Finished => Outcome::Failed,
+            _ => outcome,
+        }
     }
 }
 
@@ -111,20 +120,19 @@ fn without_panic<T>(work: impl FnOnce() -> qmi::Result<T>) -> qmi::Result<T> {
 }
 
 impl Gallery {
-    fn deliver(&mut self, figure: &Figure) -> qmi::Result<()> {
+    fn deliver(&mut self, figure: &Figure, interrupt: &Interrupt) -> qmi::Result<()> {
         if !self.delivered.insert(figure.revision()) {
             return Ok(());
         }
-        if let Some(picture) = Picture::of(figure) {
+        if let Some(picture) = Picture::of(figure, interrupt)? {
             screen::get().show(&picture);
         }
         let path = self.folder.join(format!("{}-{}.{}", self.stem, figure.number(), self.format.extension()));
-        Disk.create_folder(&self.folder).and_then(|()| Disk.write(&path, &self.format.render(figure))).map_err(
-            |cause| {
-                qmi::Error::new(format!("cannot write {}: {cause}", path.display()))
-                    .with_help("choose another folder with --figures DIR, or pass --no-figures")
-            },
-        )?;
+        let bytes = self.format.render(figure, interrupt)?;
+        Disk.create_folder(&self.folder).and_then(|()| Disk.write(&path, &bytes)).map_err(|cause| {
+            qmi::Error::new(format!("cannot write {}: {cause}", path.display()))
+                .with_help("choose another folder with --figures DIR, or pass --no-figures")
+        })?;
         screen::note(&format!("wrote {}", path.display()));
         Ok(())
     }

@@ -7,8 +7,11 @@ use std::time::{Duration, Instant};
 
 pub const INTERRUPTED: u8 = 130;
 
-/// A loop stops well within this time. Until it is over, pressing again does not cost the user the session.
-const GRACE: Duration = Duration::from_millis(500);
+/// A computation stops well within this time. Until it is over, pressing again does not cost the user the session.
+const GRACE: Duration = Duration::from_secs(3);
+
+/// After Ctrl-C, the figures that the script got as far as making have this long to be drawn.
+const DRAWING_TIME: Duration = Duration::from_millis(500);
 
 pub static INTERRUPT: LazyLock<Interrupt> = LazyLock::new(Interrupt::default);
 
@@ -48,6 +51,20 @@ pub fn press() {
 
 pub fn was_pressed() -> bool {
     pending().is_some()
+}
+
+/// What stops the drawing of figures after a run.
+pub fn for_delivery() -> Interrupt {
+    if !was_pressed() {
+        return INTERRUPT.clone();
+    }
+    let deadline = Interrupt::default();
+    let raised = deadline.clone();
+    drop(std::thread::Builder::new().spawn(move || {
+        std::thread::sleep(DRAWING_TIME);
+        raised.raise();
+    }));
+    deadline
 }
 
 pub fn forget() {

@@ -86,7 +86,7 @@ impl Evaluator {
 
     pub(super) fn field(&mut self, value: &Value, name: &str) -> Result<Values> {
         match value {
-            Value::Struct(records) => Ok(records.values_of(name)?.cloned().collect()),
+            Value::Struct(records) => Value::list(records.values_of(name)?),
             _ if value.class() == Some(Class::Graphic) => {
                 let get = |k| Ok(self.call_builtin("get", smallvec![value.element(k)?, name.into()], 1)?.remove(0));
                 (0..value.numel()).map(get).collect()

@@ -4,8 +4,8 @@ use super::Evaluator;
 use super::access::Subscripts;
 use super::frame::Slot;
 use super::tree::{Access, AccessKind, Expr, Node, Target};
-use crate::error::{Result, bail, error};
-use crate::linalg::Array;
+use crate::error::{OUT_OF_MEMORY, Result, bail, error};
+use crate::linalg::{Array, memory};
 use crate::value::{Class, Records, Subscript, Value};
 use smallvec::{SmallVec, smallvec};
 use std::rc::Rc;
@@ -26,6 +26,16 @@ enum Change<'a> {
     Deal(&'a [Value]),
     /// `= []`
     Delete,
+}
+
+impl Change<'_> {
+    /// What stands in for something that does not exist yet, before `steps` lead into it.
+    fn blank(&self, steps: &[Step]) -> Value {
+        match (self, steps) {
+            (Self::Set(value), [Step::Paren(_)]) => Value::blank_for(value),
+            _ => Value::default(),
+        }
+    }
 }
 
 impl Evaluator {
@@ -75,13 +85,16 @@ impl Evaluator {
             plans.push(match target.as_ref().filter(|target| !target.path.is_empty()) {
                 Some(target) => {
                     let steps = self.steps(target)?;
-                    let count = self.places_named(target, &steps);
+                    let count = self.places_named(target, &steps).map_err(|error| self.place(error, target.span))?;
                     (steps, count)
                 }
                 None => (Steps::new(), 1),
             });
         }
-        let needed = plans.iter().map(|(_, count)| count).sum();
+        let needed = plans.iter().map(|(_, count)| *count).fold(0, usize::saturating_add);
+        if needed > targets.len() {
+            memory::check_room::<[Value; 2]>(needed).map_err(|error| self.place(error.into(), expr.span))?;
+        }
         let values = self.eval_list(expr, needed)?;
         if values.len() < needed {
             return Err(
@@ -108,9 +121,9 @@ impl Evaluator {
         for (k, access) in target.path.iter().enumerate() {
             let subject = if k == 0 { target.name.span } else { target.span.to(target.path[k - 1].span) };
             let mut subscripts = |arguments: &super::tree::Arguments| {
-                let indexed = if arguments.mentions_end { self.peek(target, &steps) } else { Value::Bool(false) };
+                let indexed = if arguments.mentions_end { self.peek(target, &steps)? } else { Value::Bool(false) };
                 self.subscripts(arguments, &indexed).map_err(|error| {
-                    let indexed = self.peek(target, &steps);
+                    let indexed = self.peek(target, &steps).unwrap_or_default();
                     self.explain_index(error, &indexed, subject, access)
                 })
             };
@@ -126,30 +139,37 @@ impl Evaluator {
     }
 
     /// What stands at the end of `steps` now; `[]` if nothing does yet.
-    fn peek(&mut self, target: &Target, steps: &[Step]) -> Value {
-        let variable = self.frame.slots[target.name.slot].get();
-        let follow = |value: Value, step: &Step| match step {
-            Step::Paren(subscripts) => value.index(subscripts).ok(),
-            Step::Brace(subscripts) => value.contents(subscripts).ok()?.pop(),
-            Step::Field(name) => self.field(&value, name).ok()?.pop(),
-        };
-        variable.and_then(|value| steps.iter().try_fold(value, follow)).unwrap_or_default()
+    fn peek(&mut self, target: &Target, steps: &[Step]) -> Result<Value> {
+        let mut value = self.frame.slots[target.name.slot].get().unwrap_or_default();
+        for step in steps {
+            let found = match step {
+                Step::Paren(subscripts) => value.index(subscripts).map(Some),
+                Step::Brace(subscripts) => value.contents(subscripts).map(|mut values| values.pop()),
+                Step::Field(name) => self.field(&value, name).map(|mut values| values.pop()),
+            };
+            value = match found {
+                Ok(Some(part)) => part,
+                Err(error) if !error.is_catchable() || error.identifier() == OUT_OF_MEMORY => return Err(error),
+                _ => return Ok(Value::default()),
+            };
+        }
+        Ok(value)
     }
 
     /// How many values a target in an output list takes.
-    fn places_named(&mut self, target: &Target, steps: &[Step]) -> usize {
-        match steps {
+    fn places_named(&mut self, target: &Target, steps: &[Step]) -> Result<usize> {
+        Ok(match steps {
             [before @ .., Step::Brace(subscripts)] | [before @ .., Step::Paren(subscripts), Step::Field(_)] => {
-                let extents = Value::extents_for(&self.peek(target, before).shape(), subscripts.len());
+                let extents = Value::extents_for(&self.peek(target, before)?.shape(), subscripts.len());
                 subscripts
                     .iter()
                     .zip(extents)
                     .map(|(subscript, extent)| subscript.len(extent))
                     .fold(1, usize::saturating_mul)
             }
-            [before @ .., Step::Field(_)] => self.peek(target, before).numel().max(1),
+            [before @ .., Step::Field(_)] => self.peek(target, before)?.numel().max(1),
             _ => 1,
-        }
+        })
     }
 
     fn change(&mut self, target: &Target, steps: &[Step], change: &Change) -> Result<()> {
@@ -158,7 +178,7 @@ impl Evaluator {
         if !existed && matches!(change, Change::Delete) {
             return Err(self.undefined(&target.name));
         }
-        let mut value = old.unwrap_or_default();
+        let mut value = old.unwrap_or_else(|| change.blank(steps));
         self.frame.site = target.span;
         let outcome = self.store(&mut value, steps, change);
         if existed || outcome.is_ok() {
@@ -233,6 +253,8 @@ impl Evaluator {
         rest: &[Step],
         change: &Change,
     ) -> Result<()> {
+        // A value that was too small to ask for memory may be the millionth of its kind.
+        memory::check_room::<[Value; 8]>(1)?;
         let (count, existing) = container.places(subscripts)?;
         let has_field =
             field.is_none_or(|name| container.records().is_ok_and(|records| records.position(name).is_some()));
@@ -245,7 +267,7 @@ impl Evaluator {
             }
             (_, Some(index)) if has_field => return self.store(container.part_mut(index, field)?, rest, change),
             _ => {
-                let mut value = Value::default();
+                let mut value = change.blank(rest);
                 self.store(&mut value, rest, change)?;
                 fresh = [value];
                 &fresh

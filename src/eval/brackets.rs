@@ -4,7 +4,7 @@ use super::Evaluator;
 use super::tree::{Expr, Node};
 use crate::builtins::Runtime;
 use crate::error::{Error, Result};
-use crate::linalg::{Array, Shape};
+use crate::linalg::{Array, Shape, memory};
 use crate::syntax::Span;
 use crate::value::{Class, Value, Values, concatenate};
 use smallvec::SmallVec;
@@ -41,6 +41,7 @@ impl Evaluator {
         if elements.values.is_empty() {
             return Ok(Array::<Value>::new(Shape::matrix(rows.len().min(1), 0), Vec::new()).into());
         }
+        memory::check_room::<[Value; 8]>(elements.values.len())?;
         elements.values.iter_mut().for_each(|value| *value = Array::scalar(std::mem::take(value)).into());
         self.join(rows, &elements)
     }

@@ -67,7 +67,7 @@ impl Evaluator {
                     ));
                 }
                 for (label, body) in cases {
-                    if case_matches(&value, &self.eval(label)?) {
+                    if case_matches(&value, &self.eval(label)?)? {
                         return self.block(body);
                     }
                 }
@@ -224,8 +224,11 @@ fn shared(value: Option<Value>) -> Shared {
     Rc::new(RefCell::new(Some(value.unwrap_or_default())))
 }
 
-fn case_matches(subject: &Value, label: &Value) -> bool {
-    let is_like = |label: &Value| subject.equals(label) || subject.is_empty() && label.is_empty();
-    let matches = |label: &Value| subject.is_char() == label.is_char() && is_like(label);
-    if let Value::Cell(labels) = label { labels.data().iter().any(matches) } else { matches(label) }
+fn case_matches(subject: &Value, label: &Value) -> Result<bool> {
+    for label in if let Value::Cell(labels) = label { labels.data() } else { std::slice::from_ref(label) } {
+        if subject.is_char() == label.is_char() && (subject.equals(label)? || subject.is_empty() && label.is_empty()) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }

@@ -128,7 +128,7 @@ impl Plot {
     /// How far a bar's middle lies from its x, and its width.
     pub fn bar_offset_and_width(&self) -> (f64, f64) {
         let mut places: Vec<f64> = (0..self.len()).map(|k| self.point(k)[0]).collect();
-        places.sort_by(f64::total_cmp);
+        places.sort_unstable_by(f64::total_cmp);
         let room = places.windows(2).map(|pair| pair[1] - pair[0]).filter(|&gap| gap > 0.0).reduce(f64::min);
         let (index, count) = (self.bars.series.0 as f64, self.bars.series.1 as f64);
         if self.bars.stacked || count == 1.0 {

@@ -4,6 +4,7 @@
 //! images, which `output` writes as SVG, pixels or characters.
 
 mod contour;
+mod cost;
 mod draw;
 mod geometry;
 mod limits;

@@ -299,6 +299,16 @@ impl Scene {
         }
     }
 
+    /// Adds an image. One that covers the last item exactly is merged into it, so that a thousand need no more memory.
+    pub fn overlay(&mut self, raster: Raster) {
+        match self.items.last_mut() {
+            Some(Item::Image(last)) if last.rect() == raster.rect() && last.density == raster.density => {
+                last.pixels.iter_mut().zip(raster.pixels).for_each(|(pixel, colour)| blend(pixel, colour));
+            }
+            _ => self.items.push(Item::Image(raster)),
+        }
+    }
+
     pub fn polygon(&mut self, corners: Vec<Point>, fill: Option<Colour>, pen: Option<Pen>) {
         if corners.len() > 1 {
             self.items.push(Item::Shape(Shape { paths: vec![corners], closed: true, fill, pen }));

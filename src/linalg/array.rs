@@ -96,6 +96,11 @@ impl<T> Array<T> {
         &mut self.data[col * rows..][..rows]
     }
 
+    /// Makes room for `more` elements.
+    pub fn reserve(&mut self, more: usize) -> Result<()> {
+        memory::reserve(&mut self.data, more)
+    }
+
     /// The same elements under a shape of equal count.
     pub fn reshaped(self, shape: Shape) -> Self {
         Self::new(shape, self.data)
@@ -159,13 +164,16 @@ impl<T: Clone> Array<T> {
     /// Growth along the last long axis appends, at amortised constant cost for each element.
     pub fn grow(&mut self, shape: Shape, fill: T) -> Result<()> {
         let count = shape.numel();
-        if count > self.data.capacity() {
-            memory::check::<T>(&shape, count.max(2 * self.data.capacity()))?;
+        let old = self.data.len();
+        if count / 2 > self.data.capacity() {
+            memory::check::<T>(&shape, count)?;
         }
+        memory::reserve(&mut self.data, count - old)?;
+        memory::fill(&mut self.data, count - old, |data, piece| data.resize(old + piece.end, fill.clone()))
+            .inspect_err(|_| self.data.truncate(old))?;
         let changed = (0..shape.ndims()).find(|&axis| shape.extent(axis) != self.shape.extent(axis)).unwrap_or(0);
         let (stride, extent, runs) = self.shape.split_at(changed);
         let len = stride * extent;
-        self.data.resize(count, fill);
         // From the last to the first, each run changes places with the filling between it and its new place.
         for run in (1..if len == 0 { 0 } else { runs }).rev() {
             let (mut rest, mut offset, mut step) = (run, 0, stride * shape.extent(changed));

@@ -1,7 +1,9 @@
 //! Compressed columns: the one storage behind both `sparse` matrices and mostly empty full ones.
 
 use super::array::real_parts;
+use super::stop::{self, Pace};
 use super::{Array, LinalgError, Result, Scalar, Shape, TryClone, c64, memory};
+use crate::sorting::sort_in_runs;
 use std::ops::Range;
 
 /// Rows ascend within each column, and no stored value is zero.
@@ -21,14 +23,21 @@ impl<T: Scalar> CscBuilder<T> {
     /// `capacity` is the expected number of entries.
     pub fn new(rows: usize, cols: usize, capacity: usize) -> Result<Self> {
         let shape = Shape::matrix(rows, cols);
-        if rows > u32::MAX as usize {
+        if rows.saturating_sub(1) > u32::MAX as usize {
             return Err(LinalgError::Failed(format!("a {shape} matrix is too large: it has over 2^32 rows")));
         }
         memory::check::<usize>(&shape, cols)?;
-        memory::check::<(u32, T)>(&shape, capacity)?;
         let mut starts = Vec::with_capacity(cols + 1);
+        memory::check::<(u32, T)>(&shape, capacity)?;
         starts.push(0);
         Ok(Self(Csc { rows, starts, row_of: Vec::with_capacity(capacity), values: Vec::with_capacity(capacity) }))
+    }
+
+    /// Makes room for more entries than were expected.
+    #[inline]
+    pub fn reserve(&mut self, more: usize) -> Result<()> {
+        memory::reserve(&mut self.0.row_of, more)?;
+        memory::reserve(&mut self.0.values, more)
     }
 
     #[inline]
@@ -56,7 +65,7 @@ impl<T: Scalar> CscBuilder<T> {
 impl<T: Scalar> Csc<T> {
     pub fn zeros(rows: usize, cols: usize) -> Result<Self> {
         let mut zeros = CscBuilder::new(rows, cols, 0)?.finish();
-        zeros.starts.resize(cols + 1, 0);
+        memory::fill(&mut zeros.starts, cols, |starts, piece| starts.resize(piece.end + 1, 0))?;
         Ok(zeros)
     }
 
@@ -67,6 +76,7 @@ impl<T: Scalar> Csc<T> {
             if let Some(&value) = col.checked_sub(first_col).and_then(|k| values.get(k)) {
                 result.push(first_row + col - first_col, value);
             }
+            stop::check_at(col)?;
             result.end_column();
         }
         Ok(result.finish())
@@ -79,13 +89,15 @@ impl<T: Scalar> Csc<T> {
         mut entries: Vec<(usize, usize, T)>,
         merge: &dyn Fn(T, T) -> T,
     ) -> Result<Self> {
+        let place = |&(row, col, _): &(usize, usize, T)| (col, row);
+        sort_in_runs(&mut entries, 1 << 20, &|run| run.sort_by_key(place), &|a, b| place(a) < place(b))?;
         let mut result = CscBuilder::new(rows, cols, entries.len())?;
-        entries.sort_by_key(|&(row, col, _)| (col, row));
         let mut places = entries.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).peekable();
         for col in 0..cols {
             while let Some(place) = places.next_if(|place| place[0].1 == col) {
                 result.push(place[0].0, place[1..].iter().fold(place[0].2, |sum, entry| merge(sum, entry.2)));
             }
+            stop::check_at(col)?;
             result.end_column();
         }
         Ok(result.finish())
@@ -94,7 +106,9 @@ impl<T: Scalar> Csc<T> {
     pub fn from_dense(dense: &Array<T>) -> Result<Self> {
         let count = dense.data().iter().filter(|value| value.is_nonzero()).count();
         let mut result = CscBuilder::new(dense.rows(), dense.cols(), count)?;
+        let mut pace = Pace::default();
         for col in 0..dense.cols() {
+            pace.step(dense.rows())?;
             dense.col(col).iter().enumerate().for_each(|(row, &value)| result.push(row, value));
             result.end_column();
         }
@@ -103,7 +117,10 @@ impl<T: Scalar> Csc<T> {
 
     pub fn to_dense(&self) -> Result<Array<T>> {
         let mut dense = Array::zeros(self.shape())?;
-        self.entries().for_each(|(row, col, value)| dense[(row, col)] = value);
+        for col in 0..self.cols() {
+            stop::check_at(col)?;
+            self.col_entries(col).for_each(|(row, value)| dense[(row, col)] = value);
+        }
         Ok(dense)
     }
 
@@ -172,6 +189,7 @@ impl<T: Scalar> Csc<T> {
     pub fn map_entries<U: Scalar>(&self, f: impl Fn(usize, usize, T) -> U) -> Result<Csc<U>> {
         let mut result = CscBuilder::new(self.rows, self.cols(), self.nnz())?;
         for col in 0..self.cols() {
+            stop::check_at(col)?;
             self.col_entries(col).for_each(|(row, value)| result.push(row, f(row, col, value)));
             result.end_column();
         }
@@ -205,12 +223,16 @@ impl<T: Scalar> Csc<T> {
         let mut result = Self::zeros(self.cols(), self.rows)?;
         self.row_of.iter().for_each(|&row| result.starts[row as usize + 1] += 1);
         (0..self.rows).for_each(|row| result.starts[row + 1] += result.starts[row]);
-        let mut next = result.starts.clone();
-        (result.row_of, result.values) = (vec![0; self.nnz()], bytemuck::allocation::zeroed_vec(self.nnz()));
-        self.entries().for_each(|(row, col, value)| {
-            (result.row_of[next[row]], result.values[next[row]]) = (col as u32, f(&value));
-            next[row] += 1;
-        });
+        let mut next = memory::copy(&result.starts)?;
+        result.row_of = memory::zeros(self.nnz())?;
+        result.values = memory::zeros(self.nnz())?;
+        for col in 0..self.cols() {
+            stop::check_at(col)?;
+            for (row, value) in self.col_entries(col) {
+                (result.row_of[next[row]], result.values[next[row]]) = (col as u32, f(&value));
+                next[row] += 1;
+            }
+        }
         Ok(result)
     }
 
@@ -221,8 +243,8 @@ impl<T: Scalar> Csc<T> {
     /// Combines two matrices of one shape entry by entry; `f` must take two zeros to zero.
     pub fn zip_with<B: Scalar, U: Scalar>(&self, other: &Csc<B>, f: impl Fn(T, B) -> U) -> Result<Csc<U>> {
         let most = self.nnz() + other.nnz();
-        memory::check::<(u32, U)>(&self.shape(), most)?;
         let mut result = CscBuilder::new(self.rows, self.cols(), 0)?;
+        memory::check::<(u32, U)>(&self.shape(), most)?;
         let Csc { starts, row_of, values, .. } = &mut result.0;
         // Writing by index, and stepping past a value only if it is not zero, needs no branch for each entry.
         (*row_of, *values) = (vec![0; most], bytemuck::allocation::zeroed_vec(most));
@@ -234,6 +256,7 @@ impl<T: Scalar> Csc<T> {
         };
         let mut end = 0;
         for col in 0..self.cols() {
+            stop::check_at(col)?;
             let ((left_rows, left), (right_rows, right)) = (self.col(col), other.col(col));
             let mut rest = left_rows.iter().zip(left).peekable();
             for (&row, &b) in right_rows.iter().zip(right) {
@@ -252,22 +275,34 @@ impl<T: Scalar> Csc<T> {
 
     /// The same entries, in column order, under a shape of equal count.
     pub fn reshaped(&self, rows: usize, cols: usize) -> Result<Self> {
-        let moved = self.entries().map(|(row, col, value)| {
+        let mut result = CscBuilder::new(rows, cols, self.nnz())?;
+        for (k, (row, col, value)) in self.entries().enumerate() {
+            stop::check_at(k)?;
             let linear = row + col * self.rows;
-            (linear % rows, linear / rows, value)
-        });
-        Self::from_entries(rows, cols, moved.collect(), &|_, later| later)
+            result.0.starts.resize(linear / rows + 1, k);
+            result.push(linear % rows, value);
+        }
+        result.0.starts.resize(cols + 1, self.nnz());
+        Ok(result.finish())
     }
 
     /// Adds empty rows and columns.
     pub fn grow(&mut self, rows: usize, cols: usize) -> Result<()> {
         Self::zeros(rows, 0)?;
-        if cols >= self.starts.capacity() {
+        let more = cols - self.cols();
+        if more > self.starts.capacity() {
             memory::check::<usize>(&Shape::matrix(rows, cols), cols)?;
         }
+        memory::reserve(&mut self.starts, more)?;
         self.rows = rows;
         self.starts.resize(cols + 1, self.nnz());
         Ok(())
+    }
+}
+
+impl<T> Default for Csc<T> {
+    fn default() -> Self {
+        Self { rows: 0, starts: vec![0], row_of: Vec::new(), values: Vec::new() }
     }
 }
 

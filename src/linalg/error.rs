@@ -33,7 +33,7 @@ impl fmt::Display for LinalgError {
                 let needed = super::memory::in_units(*bytes);
                 write!(f, "a {shape} array is too large: it needs {needed} of memory")
             }
-            Self::OutOfMemory => f.write_str("the memory is full; clear what is no longer needed"),
+            Self::OutOfMemory => f.write_str("there is not enough free memory; clear what is no longer needed"),
             Self::NotFinite { row, col, value } => {
                 let what = if value.is_nan() { "NaN" } else { "Inf" };
                 write!(f, "the matrix has {what} at row {}, column {}", row + 1, col + 1)

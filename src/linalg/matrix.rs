@@ -113,7 +113,7 @@ impl Matrix {
     }
 
     /// The stored numbers as reals, with a complex one counting as two.
-    fn stored_parts(&self) -> &[f64] {
+    pub fn stored_parts(&self) -> &[f64] {
         on_matrix!(self, a => bytemuck::cast_slice(a.data()), s => bytemuck::cast_slice(s.values()))
     }
 
@@ -135,11 +135,12 @@ impl Matrix {
         first.map_or(Ok(()), Err)
     }
 
-    /// Finite, and if dense, with room in memory for the working copies that a decomposition makes.
+    /// Finite, and with room in memory for the working copies that a decomposition makes.
     pub fn require_decomposable(&self) -> Result<()> {
-        if !self.is_compressed() {
-            memory::check::<[f64; 3]>(&self.shape(), self.stored_parts().len())?;
-        }
+        // Orders, scales and blocks take a few words for each row and column, even of an empty matrix.
+        let for_lines =
+            self.rows().saturating_add(self.cols()).saturating_mul(if self.is_compressed() { 3 } else { 1 });
+        memory::check::<[f64; 3]>(&self.shape(), self.stored_parts().len().saturating_add(for_lines))?;
         self.require_finite()
     }
 
@@ -170,7 +171,7 @@ impl Matrix {
             return Ok(places);
         };
         // Without a branch, a random mask costs no more than a regular one.
-        let (mut places, mut count) = (memory::filled(room, 0)?, 0);
+        let (mut places, mut count) = (memory::zeros(room)?, 0);
         stop::in_pieces(a.data().len(), |piece| {
             for (k, &x) in piece.clone().zip(&a.data()[piece]) {
                 places[count] = k;

@@ -2,17 +2,23 @@
 //!
 //! Whatever allocates in proportion to an array comes through here, and so also stops when that is asked for.
 
+use super::control_group::ControlGroup;
 use super::{LinalgError, Result, Shape, stop};
 use std::borrow::Cow;
 use std::cell::Cell;
 use std::ops::Range;
+use std::path::Path;
 use std::rc::Rc;
+use std::sync::LazyLock;
 
 /// So many bytes are granted between two questions to the system.
 const ALLOWANCE: usize = 32 << 20;
 
 /// What must stay free, for the next allowance and for reporting the error.
 const RESERVE: f64 = (3 * ALLOWANCE) as f64;
+
+/// About what an array takes beside its elements.
+const OVERHEAD: usize = 128;
 
 thread_local!(static GRANTED: Cell<usize> = const { Cell::new(0) });
 
@@ -31,13 +37,12 @@ pub fn check_room<T>(count: usize) -> Result<()> {
 #[inline]
 fn grant<T>(shape: Option<&Shape>, count: usize) -> Result<()> {
     // Counting small arrays too stops a loop that fills the memory with many of them.
-    GRANTED.set(GRANTED.get().saturating_add(count.saturating_mul(size_of::<T>())));
+    GRANTED.set(GRANTED.get().saturating_add(count.saturating_mul(size_of::<T>())).saturating_add(OVERHEAD));
     if GRANTED.get() <= ALLOWANCE { Ok(()) } else { ask_system(shape, count, size_of::<T>()) }
 }
 
 #[cold]
 fn ask_system(shape: Option<&Shape>, count: usize, size: usize) -> Result<()> {
-    GRANTED.set(0);
     let count = shape.filter(|_| count == usize::MAX).map_or(count as f64, Shape::true_numel);
     let bytes = count * size as f64;
     // The trial reservation touches no page, and meets limits on the address space.
@@ -47,6 +52,8 @@ fn ask_system(shape: Option<&Shape>, count: usize, size: usize) -> Result<()> {
         std::hint::black_box(&trial);
         granted
     };
+    // After a refusal even the reserve may be short, so the next question comes sooner.
+    GRANTED.set(if fits { 0 } else { ALLOWANCE - ALLOWANCE / 32 });
     match shape {
         _ if fits => Ok(()),
         Some(shape) if bytes >= ALLOWANCE as f64 => Err(LinalgError::TooLarge { shape: shape.clone(), bytes }),
@@ -59,6 +66,12 @@ fn ask_system(shape: Option<&Shape>, count: usize, size: usize) -> Result<()> {
 pub fn with_capacity<T>(count: usize) -> Result<Vec<T>> {
     check_room::<T>(count)?;
     Ok(Vec::with_capacity(count))
+}
+
+/// Many zeros cost no memory until they are written.
+pub fn zeros<T: bytemuck::Zeroable>(count: usize) -> Result<Vec<T>> {
+    check_room::<T>(count)?;
+    Ok(bytemuck::allocation::zeroed_vec(count))
 }
 
 pub fn filled<T: Clone>(count: usize, value: T) -> Result<Vec<T>> {
@@ -90,21 +103,13 @@ pub fn reserve<T>(data: &mut Vec<T>, more: usize) -> Result<()> {
     fn enlarge<T>(data: &mut Vec<T>, more: usize) -> Result<()> {
         // Near the end of the memory the steps are shorter.
         let mut step = more.max(data.len()).max(4);
-        if step > more && !fits::<T>(step)? {
+        if check_room::<T>(step).is_err() {
             step = more.max(data.len() / 16);
+            check_room::<T>(step)?;
         }
-        check_room::<T>(step)?;
         data.try_reserve_exact(step).map_err(|_| LinalgError::OutOfMemory)
     }
     if more > data.capacity() - data.len() { enlarge(data, more) } else { Ok(()) }
-}
-
-/// Whether there is room for `count` values. Only a request to stop is an error.
-pub fn fits<T>(count: usize) -> Result<bool> {
-    match check_room::<T>(count) {
-        Err(LinalgError::OutOfMemory) => Ok(false),
-        other => other.map(|()| true),
-    }
 }
 
 #[inline]
@@ -130,6 +135,27 @@ pub fn collect<T>(items: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
     let mut data = with_capacity(items.size_hint().0)?;
     extend(&mut data, items)?;
     Ok(data)
+}
+
+/// The checked `String::push_str`.
+pub fn push_str(text: &mut String, more: &str) -> Result<()> {
+    const BLOCK: usize = 1 << 14;
+    if more.len() > text.capacity() - text.len() {
+        check_room::<u8>(more.len().max(text.len()))?;
+        text.try_reserve(more.len()).map_err(|_| LinalgError::OutOfMemory)?;
+    }
+    text.push_str(more);
+    if text.len() % BLOCK < more.len() { stop::check() } else { Ok(()) }
+}
+
+/// The checked `join` of texts.
+pub fn join(parts: impl IntoIterator<Item = impl AsRef<str>>, separator: &str) -> Result<String> {
+    let mut text = String::new();
+    for (k, part) in parts.into_iter().enumerate() {
+        push_str(&mut text, if k > 0 { separator } else { "" })?;
+        push_str(&mut text, part.as_ref())?;
+    }
+    Ok(text)
 }
 
 /// As [`collect`], up to the first failure.
@@ -199,12 +225,10 @@ pub fn address_space() -> Option<f64> {
 
 /// The free memory where the system tells: Linux grants more than it has, and kills the process later.
 fn available() -> Option<f64> {
+    static GROUPS: LazyLock<Vec<ControlGroup>> = LazyLock::new(|| ControlGroup::all_limited(Path::new("/")));
     let machine = read("/proc/meminfo")?;
     let machine = (number(&machine, "MemAvailable:")? + number(&machine, "SwapFree:").unwrap_or(0.0)) * 1024.0;
-    let container = || {
-        Some(number(&read("/sys/fs/cgroup/memory.max")?, "")? - number(&read("/sys/fs/cgroup/memory.stat")?, "anon ")?)
-    };
-    Some(machine.min(container().unwrap_or(f64::INFINITY)))
+    Some(GROUPS.iter().filter_map(ControlGroup::room).fold(machine, f64::min))
 }
 
 /// A count of bytes as people read it: `7.3 TiB`.

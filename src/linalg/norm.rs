@@ -1,7 +1,7 @@
 //! The norms that need no decomposition. A compressed matrix stays so, and NaN wins over everything.
 
 use super::vector::{largest, length};
-use super::{Matrix, Scalar, on_matrix};
+use super::{Matrix, Scalar, c64, on_matrix};
 
 fn modulus<T: Scalar>(z: &T) -> f64 {
     if z.has_nan() { f64::NAN } else { z.modulus() }
@@ -11,7 +11,7 @@ fn modulus<T: Scalar>(z: &T) -> f64 {
 pub fn one_norm(a: &Matrix) -> f64 {
     let sum =
         |col| on_matrix!(a, x => x.col(col).iter().map(modulus).sum(), s => s.col(col).1.iter().map(modulus).sum());
-    largest((0..a.cols()).map(sum))
+    largest((0..if a.rows() == 0 { 0 } else { a.cols() }).map(sum))
 }
 
 /// The largest row sum.
@@ -28,17 +28,18 @@ pub fn frobenius_norm(a: &Matrix) -> f64 {
 
 /// The `p`-norm of all elements as one vector. For 0 it counts those that are not zero.
 pub fn vector_norm(a: &Matrix, p: f64) -> f64 {
-    let sizes: Vec<f64> =
-        on_matrix!(a, x => x.data().iter().map(modulus).collect(), s => s.values().iter().map(modulus).collect());
-    let leading = match largest(sizes.iter().copied()) {
+    let width = if a.is_complex() { 2 } else { 1 };
+    let size = |parts: &[f64]| if let &[re, im] = parts { modulus(&c64::new(re, im)) } else { parts[0].abs() };
+    let sizes = || a.stored_parts().chunks_exact(width).map(size);
+    let leading = match largest(sizes()) {
         top if p >= 0.0 || top.is_nan() => top,
-        _ if sizes.len() < a.shape().numel() => 0.0,
-        top => sizes.iter().copied().fold(top, f64::min),
+        _ if a.stored_entries() < a.shape().numel() => 0.0,
+        top => sizes().fold(top, f64::min),
     };
     match p {
         0.0 => a.nnz() as f64,
         _ if p.is_infinite() || leading == 0.0 || !leading.is_finite() => leading,
-        1.0 => sizes.iter().sum(),
-        _ => leading * sizes.iter().map(|size| (size / leading).powf(p)).sum::<f64>().powf(1.0 / p),
+        1.0 => sizes().sum(),
+        _ => leading * sizes().map(|size| (size / leading).powf(p)).sum::<f64>().powf(1.0 / p),
     }
 }

@@ -71,5 +71,5 @@ impl Pattern {
 }
 
 pub fn no_room<E>(_: E) -> LinalgError {
-    LinalgError::Failed("the factors of this matrix are too large for the memory".into())
+    LinalgError::OutOfMemory
 }

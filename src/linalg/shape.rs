@@ -116,7 +116,8 @@ impl Shape {
 
     /// The element counts before, along and after `axis`; the first is the stride along it.
     pub fn split_at(&self, axis: usize) -> (usize, usize, usize) {
-        (self.0.iter().take(axis).product(), self.extent(axis), self.0.iter().skip(axis + 1).product())
+        let times = |count: usize, &n: &usize| count.saturating_mul(n);
+        (self.0.iter().take(axis).fold(1, times), self.extent(axis), self.0.iter().skip(axis + 1).fold(1, times))
     }
 
     /// The shape that results from stretching extents of 1, if the two agree otherwise.

@@ -3,13 +3,13 @@
 //! The flag belongs to the thread, and `threads` hands it on with the work, so no kernel needs it as an argument.
 
 use super::{LinalgError, Result};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 /// So many elements take well under a second even with a special function, and far longer than a look at the flag.
-const PIECE: usize = 1 << 14;
+pub const PIECE: usize = 1 << 11;
 
 pub type Flag = Arc<AtomicBool>;
 
@@ -44,6 +44,39 @@ pub fn check() -> Result<()> {
 #[inline]
 pub fn check_at(k: usize) -> Result<()> {
     if k % PIECE == PIECE - 1 { check() } else { Ok(()) }
+}
+
+/// Spaces the checks of a loop whose steps differ in length.
+#[derive(Default)]
+pub struct Pace(usize);
+
+impl Pace {
+    /// Counts a step over so many elements.
+    #[inline]
+    pub fn step(&mut self, elements: usize) -> Result<()> {
+        self.0 = self.0.saturating_add(elements).saturating_add(1);
+        if self.0 < PIECE {
+            return Ok(());
+        }
+        self.0 = 0;
+        check()
+    }
+}
+
+/// For a function of elements that cannot fail, and is so slow that a stop cannot wait for a piece of them.
+#[derive(Default)]
+pub struct Latch(Cell<bool>);
+
+impl Latch {
+    /// The result of `work`, or after a stop something that [`Latch::finish`] will refuse.
+    pub fn guard<T: Default>(&self, work: impl FnOnce() -> T) -> T {
+        self.0.set(self.0.get() || check().is_err());
+        if self.0.get() { T::default() } else { work() }
+    }
+
+    pub fn finish<T>(&self, result: T) -> Result<T> {
+        if self.0.get() { Err(LinalgError::Interrupted) } else { Ok(result) }
+    }
 }
 
 /// Covers `0..count` with calls of `work`, and may stop between two of them. A short range is one call.

@@ -124,15 +124,19 @@ pub fn with_par<R: Send>(flops: f64, work: impl FnOnce(Par) -> R + Send) -> R {
 ///
 /// A long one gets a thread of its own. After a stop it runs on there, at the lowest priority, and is then discarded.
 #[inline]
-#[allow(dead_code)]
 pub fn detached<R: Send + 'static>(flops: f64, work: impl FnOnce() -> R + Send + 'static) -> Result<R> {
-    if flops < tuning::DETACHED_FROM_FLOPS || cfg!(target_family = "wasm") {
+    if !is_worth_detaching(flops) {
         return Ok(work());
     }
     let slot = Arc::new(Mutex::new(None));
     let filled = slot.clone();
     run_apart(Box::new(move || *locked(&filled) = Some(work())))?;
     Ok(locked(&slot).take().expect("the job has run"))
+}
+
+#[inline]
+pub fn is_worth_detaching(flops: f64) -> bool {
+    flops >= tuning::DETACHED_FROM_FLOPS && !cfg!(target_family = "wasm")
 }
 
 fn run_apart(job: Box<dyn FnOnce() + Send>) -> Result<()> {
@@ -197,7 +201,6 @@ pub fn for_each<I: Iterator + Send>(threads: usize, items: I, work: impl Fn(I::I
 }
 
 /// As [`for_each`], but it ends at the first failure, or when a stop is asked for.
-#[allow(dead_code)]
 pub fn try_for_each<I: Iterator + Send>(
     threads: usize,
     items: I,

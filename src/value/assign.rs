@@ -3,9 +3,11 @@
 //! Everything is checked before anything is changed, so a failed assignment leaves its target as it was.
 
 use super::subscript::{Extents, for_each_run};
+use super::view::HUGE;
 use super::{Class, Numeric, Positions, Sparsity, Subscript, Value, ops};
 use crate::error::{Error, Result, bail, error};
-use crate::linalg::{Array, Csc, Dense, Matrix, Scalar, Shape, c64, memory};
+use crate::linalg::TryIntoOwned;
+use crate::linalg::{Array, Csc, Dense, Matrix, Scalar, Shape, c64, memory, on_dense, stop};
 use std::rc::Rc;
 
 /// Where an assignment writes.
@@ -70,7 +72,9 @@ impl Value {
 
     fn assign_numbers(&mut self, region: &Region, value: &Value) -> Result<()> {
         let own = self.kind().0;
-        let class = if self.is_blank() && own == Class::Double { value.kind().0 } else { own };
+        // Handles that a script collects in `[]` keep their properties.
+        let collects_handles = value.class() == Some(Class::Graphic) && own == Class::Double && self.is_blank();
+        let class = if collects_handles { Class::Graphic } else { own };
         let converted;
         let value = match class {
             Class::Logical if value.class() != Some(class) => {
@@ -82,22 +86,24 @@ impl Value {
             }
             _ => value,
         };
-        let mut boxed = None;
-        let array = memory::unshared(match self {
-            Self::Array(array) => array,
-            _ => boxed.insert(self.boxed()?),
-        })?;
+        let mut copy = None;
+        let array = match self {
+            Self::Array(array) if Rc::strong_count(array) == 1 && array.view().is_none() => {
+                Rc::get_mut(array).expect("it has one owner")
+            }
+            _ => copy.insert(self.boxed()?),
+        };
         if array.stored().is_compressed() && region.suits_compressed(array, value) {
             region.write_compressed(array, value)?;
         } else {
-            region.write_dense(array.matrix_mut(), value)?;
+            region.write_dense(array.matrix_mut()?, value)?;
             array.sparsity = Sparsity::Full;
         }
         array.class = if class == Class::DoubleQuoted { Class::Char } else { class };
         if region.shape.is_scalar() {
-            *self = Self::numeric(array.matrix().clone(), array.class, array.sparsity);
-        } else if let Some(array) = boxed {
-            *self = Self::Array(array);
+            *self = Self::numeric(array.matrix()?.clone(), array.class, array.sparsity);
+        } else if let Some(array) = copy {
+            *self = Self::Array(array.into());
         }
         Ok(())
     }
@@ -114,20 +120,19 @@ impl Value {
             return Ok(());
         }
         self.check_bounds(subscripts, &extents)?;
-        let kept_along = |axis: usize| {
-            let mut kept = vec![true; extents[axis]];
-            subscripts[axis].iter(extents[axis]).for_each(|k| kept[k] = false);
-            (0..extents[axis]).filter(|&k| kept[k]).collect::<Vec<_>>()
-        };
+        let mut partial = Vec::new();
         let named: Vec<usize> = (0..subscripts.len()).filter(|&k| !matches!(subscripts[k], Subscript::All)).collect();
-        let partial: Vec<usize> = named.iter().copied().filter(|&axis| !kept_along(axis).is_empty()).collect();
+        for &axis in &named {
+            let kept = places_left(&subscripts[axis], extents[axis])?;
+            partial.extend((!kept.is_empty()).then_some((axis, kept)));
+        }
         if subscripts.is_empty() || partial.len() > 1 {
             return Err(error!("deleting this part would leave a hole in {}", self.describe())
                 .with_help("delete whole rows or columns: A(k, :) = [] or A(:, k) = []"));
         }
-        let axis = partial.first().or(named.first()).copied().unwrap_or(0);
+        let (axis, kept) = partial.pop().unwrap_or((named.first().copied().unwrap_or(0), Vec::new()));
         let mut remaining = vec![Subscript::All; subscripts.len()];
-        remaining[axis] = Subscript::list(kept_along(axis));
+        remaining[axis] = Subscript::list(kept);
         *self = match subscripts {
             [Subscript::All] => self.index(&remaining)?.reshaped(Shape::matrix(0, 0))?,
             _ => self.index(&remaining)?,
@@ -145,7 +150,7 @@ impl Value {
         }
         let (region, mut last) = (Region::new(&shape, subscripts, &Shape::matrix(1, 1))?, None);
         if region.shape == shape {
-            region.for_each(|index| last = Some(index));
+            last = region.last();
         }
         Ok((region.count, last))
     }
@@ -154,7 +159,10 @@ impl Value {
     pub fn part_mut(&mut self, index: usize, field: Option<&str>) -> Result<&mut Value> {
         Ok(match (self, field) {
             (Self::Cell(cells), _) => &mut memory::unshared(cells)?.data_mut()[index],
-            (Self::Struct(records), Some(name)) => memory::unshared(records)?.field_mut(index, name),
+            (Self::Struct(records), Some(name)) => {
+                records.check_room_for(name)?;
+                memory::unshared(records)?.field_mut(index, name)
+            }
             (other, _) => other,
         })
     }
@@ -220,6 +228,14 @@ impl<'a> Region<'a> {
         });
     }
 
+    fn last(&self) -> Option<usize> {
+        let mut index = 0;
+        for (subscript, &extent) in self.subscripts.iter().zip(&self.extents).rev() {
+            index = index * extent + subscript.at(subscript.len(extent).checked_sub(1)?);
+        }
+        Some(index)
+    }
+
     /// Writes `values`, or their only one everywhere.
     fn write<T: Clone>(&self, target: &mut Array<T>, values: &[T], fill: T) -> Result<()> {
         if *target.shape() != self.shape {
@@ -244,7 +260,7 @@ impl<'a> Region<'a> {
 
     fn write_dense(&self, target: &mut Matrix, value: &Value) -> Result<()> {
         if target.is_compressed() {
-            *target = target.clone().into_dense()?;
+            *target = on_dense!(target.dense()?, a => a.try_into_owned()?.into());
         }
         match (&mut *target, value) {
             (Matrix::Real(a), Value::Real(x)) => return self.write(a, &[*x], 0.0),
@@ -254,19 +270,20 @@ impl<'a> Region<'a> {
         match (&mut *target, value.dense()?) {
             (Matrix::Real(a), Dense::Real(new)) => self.write(a, new.data(), 0.0),
             (Matrix::Real(a), Dense::Complex(new)) => {
-                let mut widened = Array::generate(a.shape().clone(), |k| c64::from(a.data()[k]))?;
+                let mut widened = a.map(|&x| c64::from(x))?;
                 self.write(&mut widened, new.data(), c64::ZERO)?;
                 *target = widened.into();
                 Ok(())
             }
             (Matrix::Complex(a), Dense::Complex(new)) => self.write(a, new.data(), c64::ZERO),
             (Matrix::Complex(a), new) => {
+                let new = new.into_complex()?;
                 if *a.shape() != self.shape {
                     a.grow(self.shape.clone(), c64::ZERO)?;
                 }
                 let mut erased = None;
                 self.for_each(|index| erased = if a.data()[index].im != 0.0 { Some(index) } else { erased });
-                self.write(a, new.into_complex()?.data(), c64::ZERO)?;
+                self.write(a, new.data(), c64::ZERO)?;
                 // The array can have turned real only if this erased an imaginary part, and none is next to it.
                 let near = |index: usize| a.data()[index.saturating_sub(1)..].iter().take(3);
                 if erased.is_some_and(|index| near(index).all(|z| z.im == 0.0)) {
@@ -284,49 +301,90 @@ impl<'a> Region<'a> {
         let added = || value.matrix().map_or(0, |new| new.nnz().saturating_mul(self.count / value.numel().max(1)));
         self.shape.is_matrix()
             && (target.sparsity == Sparsity::Sparse
-                || numel > 1 << 22 && target.entry_bound().saturating_add(added()) < numel / 64
+                || numel > HUGE && target.entry_bound().saturating_add(added()) < numel / 64
                 || memory::check::<f64>(&self.shape, numel).is_err())
     }
 
     fn write_compressed(&self, target: &mut Numeric, value: &Value) -> Result<()> {
         let (new, rows) = (value.matrix()?, self.shape.rows());
-        let clears_block = self.count > 16 * (new.nnz() + 64) + target.entry_bound() / 8 && self.subscripts.len() == 2;
-        if !clears_block || value.as_complex().is_some_and(Scalar::is_nonzero) {
-            memory::check::<[c64; 4]>(&self.shape, self.count)?;
-            target.grow_compressed(rows, self.shape.cols())?;
-            let (mut k, step) = (0, usize::from(value.numel() > 1));
-            let mut write = |row, col| {
-                target.write_compressed(row, col, new.element(k));
-                k += step;
-            };
-            match self.subscripts {
-                [down, across] => {
-                    across.iter(self.extents[1]).for_each(|col| down.iter(rows).for_each(|row| write(row, col)));
-                }
-                _ => self.for_each(|index| write(index % rows, index / rows)),
+        let is_wide = self.count > 16 * (new.nnz() + 64) + target.entry_bound() / 8;
+        let repeats_nonzero = value.as_complex().is_some_and(Scalar::is_nonzero);
+        let entries = match self.subscripts {
+            [_, _] if is_wide && !repeats_nonzero => self.entries_with_block(target.matrix()?, &new)?,
+            [linear] if is_wide && new.nnz() == 0 && linear.picks(0).is_some() => {
+                let old = target.matrix()?;
+                entries_of(old, 0, |row, col| linear.picks(row + col * old.rows()) == Some(false))?
             }
-            return Ok(());
-        }
-        // A large block that is mostly zeros: work on the entries alone. Of repeated indices the last one wins.
-        let last_writer = |axis: usize| {
-            let mut writer = vec![None; self.extents[axis]];
-            self.subscripts[axis].iter(self.extents[axis]).enumerate().for_each(|(k, place)| writer[place] = Some(k));
-            writer
+            // So many are sorted in sooner than a table takes them, and this way can be stopped.
+            _ if self.count > HUGE / 4 => {
+                memory::check::<(usize, usize, c64)>(&self.shape, self.count)?;
+                let mut entries = entries_of(target.matrix()?, self.count, |_, _| true)?;
+                self.for_each_write(&new, |row, col, z| entries.push((row, col, z)));
+                entries
+            }
+            _ => {
+                target.prepare_writes(&self.shape, self.count)?;
+                self.for_each_write(&new, |row, col, z| target.write_compressed(row, col, z));
+                return Ok(());
+            }
         };
-        let (row_writer, col_writer, height) = (last_writer(0), last_writer(1), self.subscripts[0].len(rows));
-        let mut entries = Vec::new();
-        target.matrix().for_each_nonzero(|row, col, z| {
-            entries.extend(row_writer[row].and(col_writer[col]).is_none().then_some((row, col, z)));
-        });
+        let written = Csc::from_entries(rows, self.shape.cols(), entries, &|_, later| later)?;
+        *target.matrix_mut()? = Matrix::from(written).narrowed();
+        Ok(())
+    }
+
+    /// Visits each row and column of a matrix with what `new` puts there.
+    fn for_each_write(&self, new: &Matrix, mut visit: impl FnMut(usize, usize, c64)) {
+        let (rows, step) = (self.shape.rows(), usize::from(new.shape().numel() > 1));
+        let mut k = 0;
+        let mut write = |row, col| {
+            visit(row, col, new.element(k));
+            k += step;
+        };
+        match self.subscripts {
+            [down, across] => {
+                across.iter(self.extents[1]).for_each(|col| down.iter(rows).for_each(|row| write(row, col)));
+            }
+            _ => self.for_each(|index| write(index % rows, index / rows)),
+        }
+    }
+
+    /// For a large block that is mostly zeros, which works on the entries alone. Of repeated indices the last one wins.
+    fn entries_with_block(&self, old: &Matrix, new: &Matrix) -> Result<Entries> {
+        let last_writer = |axis: usize| -> Result<_> {
+            let mut writer = memory::filled(self.extents[axis], None)?;
+            self.subscripts[axis].iter(self.extents[axis]).enumerate().for_each(|(k, place)| writer[place] = Some(k));
+            Ok(writer)
+        };
+        let (row_writer, col_writer) = (last_writer(0)?, last_writer(1)?);
+        let height = self.subscripts[0].len(self.shape.rows());
+        let mut entries = entries_of(old, new.nnz(), |row, col| row_writer[row].and(col_writer[col]).is_none())?;
         new.for_each_nonzero(|i, k, z| {
             let index = i as u64 + k as u64 * new.rows() as u64;
             let (i, k) = ((index % height as u64) as usize, (index / height as u64) as usize);
             let (row, col) = (self.subscripts[0].at(i), self.subscripts[1].at(k));
             entries.extend((row_writer[row] == Some(i) && col_writer[col] == Some(k)).then_some((row, col, z)));
         });
-        *target.matrix_mut() = Matrix::from(Csc::from_entries(rows, self.shape.cols(), entries, &|_, z| z)?).narrowed();
-        Ok(())
+        Ok(entries)
     }
+}
+
+type Entries = Vec<(usize, usize, c64)>;
+
+/// The non-zeros at the places that pass a test, with room for `more`.
+fn entries_of(matrix: &Matrix, more: usize, keeps: impl Fn(usize, usize) -> bool) -> Result<Entries> {
+    let mut entries = memory::with_capacity(matrix.nnz() + more)?;
+    matrix.for_each_nonzero(|row, col, z| entries.extend(keeps(row, col).then_some((row, col, z))));
+    Ok(entries)
+}
+
+/// The places along an axis that a subscript does not pick.
+fn places_left(subscript: &Subscript, extent: usize) -> Result<Vec<usize>> {
+    let mut is_picked = memory::zeros::<bool>(extent)?;
+    stop::in_pieces(subscript.len(extent), |piece| piece.for_each(|k| is_picked[subscript.at(k)] = true))?;
+    let mut left = memory::with_capacity(is_picked.iter().filter(|&&is_picked| !is_picked).count())?;
+    stop::in_pieces(extent, |piece| left.extend(piece.filter(|&k| !is_picked[k])))?;
+    Ok(left)
 }
 
 /// Assigning into `[]`, each `:` takes its extent from the value.

@@ -1,7 +1,8 @@
 //! Joining arrays: `[A, B]`, `[A; B]` and `cat`.
 
 use super::{Class, Sparsity, Value};
-use crate::error::{Result, error};
+use crate::error::{Error, Result, error};
+use crate::linalg::stop::Pace;
 use crate::linalg::{Array, Csc, Matrix, Scalar, Shape, c64, memory, worth_compressing};
 use std::borrow::Cow;
 
@@ -19,15 +20,15 @@ pub fn concatenate(parts: &[Value], axis: usize) -> Result<Value> {
             _ if part.is_empty() && !part.is_char() => Array::<Value>::default().into(),
             _ => Array::scalar(part.clone()).into(),
         };
-        let parts: Vec<Value> = parts.iter().map(as_cells).collect();
+        let parts = memory::collect(parts.iter().map(as_cells))?;
         let (shape, kept) = layout(&parts, axis)?;
-        let cells: Vec<_> = kept.iter().map(|part| part.cells().map(Cow::Borrowed)).collect::<Result<_>>()?;
+        let cells = memory::try_collect(kept.iter().map(|part| part.cells().map(Cow::Borrowed)))?;
         return Ok(join(&cells, axis, shape)?.into());
     }
     let (shape, kept) = layout(parts, axis)?;
     if let Some(model) = parts.iter().find_map(|part| part.records().ok()) {
         let ordered = |part: &&Value| Ok(Cow::Owned(part.records()?.ordered_like(model)?));
-        let elements: Vec<_> = kept.iter().map(ordered).collect::<Result<_>>()?;
+        let elements = memory::try_collect::<_, Error>(kept.iter().map(ordered))?;
         return Ok(model.with_elements(join(&elements, axis, shape)?).into());
     }
     if let Some(k) = parts.iter().position(|part| matches!(part, Value::Function(_))) {
@@ -77,7 +78,7 @@ fn layout(parts: &[Value], axis: usize) -> Result<(Shape, Vec<&Value>)> {
         return Ok((Shape::matrix(0, 0), Vec::new()));
     };
     let model = parts[first].shape();
-    let (mut extent, mut kept) = (0usize, Vec::with_capacity(parts.len()));
+    let (mut extent, mut kept) = (0usize, memory::with_capacity(parts.len())?);
     for (k, part) in parts.iter().enumerate() {
         let shape = part.shape();
         if (0..model.ndims().max(shape.ndims()))
@@ -106,10 +107,12 @@ fn join<T: Clone>(parts: &[Cow<Array<T>>], axis: usize, shape: Shape) -> Result<
     memory::check::<T>(&shape, shape.numel())?;
     let (stride, _, runs) = shape.split_at(axis);
     let mut data = Vec::with_capacity(shape.numel());
+    let mut pace = Pace::default();
     for run in 0..if parts.is_empty() { 0 } else { runs } {
         for part in parts {
             let len = stride * part.shape().extent(axis);
-            data.extend_from_slice(&part.data()[run * len..][..len]);
+            memory::fill(&mut data, len, |data, piece| data.extend_from_slice(&part.data()[run * len..][piece]))?;
+            pace.step(len)?;
         }
     }
     Ok(Array::new(shape, data))
@@ -117,8 +120,8 @@ fn join<T: Clone>(parts: &[Cow<Array<T>>], axis: usize, shape: Shape) -> Result<
 
 fn join_numbers(parts: &[&Value], axis: usize, shape: Shape, sparsity: Sparsity) -> Result<Matrix> {
     let complex = parts.iter().any(|part| part.is_complex());
-    if parts.iter().any(|part| matches!(part, Value::Array(array) if array.stored().is_compressed())) {
-        let matrices: Vec<_> = parts.iter().map(|part| part.matrix()).collect::<Result<_>>()?;
+    if parts.iter().any(|part| part.is_compressed()) {
+        let matrices = memory::try_collect(parts.iter().map(|part| part.matrix()))?;
         let nnz = matrices.iter().map(|matrix| matrix.nnz()).sum();
         if shape.is_matrix() && (sparsity == Sparsity::Sparse || worth_compressing(&shape, nnz)) {
             let join = if complex { join_compressed::<c64> } else { join_compressed::<f64> };
@@ -126,14 +129,15 @@ fn join_numbers(parts: &[&Value], axis: usize, shape: Shape, sparsity: Sparsity)
         }
     }
     Ok(if complex {
-        join(&parts.iter().map(|part| part.complexes()).collect::<Result<Vec<_>>>()?, axis, shape)?.into()
+        join(&memory::try_collect(parts.iter().map(|part| part.complexes()))?, axis, shape)?.into()
     } else {
-        join(&parts.iter().map(|part| part.reals()).collect::<Result<Vec<_>>>()?, axis, shape)?.into()
+        join(&memory::try_collect(parts.iter().map(|part| part.reals()))?, axis, shape)?.into()
     })
 }
 
 fn join_compressed<T: Scalar>(parts: &[Cow<Matrix>], axis: usize, shape: &Shape) -> Result<Matrix> {
-    let (mut entries, mut corner) = (Vec::new(), [0, 0]);
+    let mut entries = memory::with_capacity(parts.iter().map(|part| part.nnz()).sum())?;
+    let mut corner = [0, 0];
     for part in parts {
         part.for_each_nonzero(|row, col, z| entries.push((corner[0] + row, corner[1] + col, T::from_complex(z))));
         corner[axis.min(1)] += part.shape().extent(axis);

@@ -12,7 +12,7 @@ impl Value {
     #[inline]
     pub fn matrix(&self) -> Result<Cow<'_, Matrix>> {
         Ok(match self {
-            Self::Array(array) => Cow::Borrowed(array.matrix()),
+            Self::Array(array) => Cow::Borrowed(array.matrix()?),
             Self::Real(x) => Cow::Owned(Array::scalar(*x).into()),
             Self::Bool(truth) => Cow::Owned(Array::scalar(f64::from(*truth)).into()),
             Self::Complex(z) => Cow::Owned(Array::scalar(*z).into()),
@@ -26,7 +26,7 @@ impl Value {
         if let Self::Array(array) = self
             && let Some(unshared) = Rc::get_mut(array)
         {
-            return Ok(Cow::Owned(std::mem::take(unshared.matrix_mut())));
+            return Ok(Cow::Owned(std::mem::take(unshared.matrix_mut()?)));
         }
         self.matrix()
     }
@@ -75,6 +75,11 @@ impl Value {
         }
     }
 
+    /// An element that is known to be inside a matrix of numbers.
+    pub fn at(&self, row: usize, col: usize) -> c64 {
+        if let Self::Array(array) = self { array.at(row, col) } else { self.as_complex().unwrap_or_default() }
+    }
+
     /// The number, if this is a single real one.
     #[inline]
     pub fn as_real(&self) -> Option<f64> {
@@ -108,39 +113,59 @@ impl Value {
 
     /// A character matrix with one row for each text, padded with spaces.
     pub fn text_rows(rows: &[impl AsRef<str>]) -> Result<Self> {
-        let rows: Vec<Vec<char>> = rows.iter().map(|row| row.as_ref().chars().collect()).collect();
-        let width = rows.iter().map(Vec::len).max().unwrap_or(0);
-        let code = |row: usize, col: usize| f64::from(u32::from(rows[row].get(col).copied().unwrap_or(' ')));
-        Ok(Self::numeric(Array::from_fn(rows.len(), width, code)?.into(), Class::Char, Sparsity::Full))
+        let width = rows.iter().map(|row| row.as_ref().chars().count()).max().unwrap_or(0);
+        let mut rows = memory::collect(rows.iter().map(|row| row.as_ref().chars()))?;
+        let codes = Array::from_fn(rows.len(), width, |row, _| f64::from(u32::from(rows[row].next().unwrap_or(' '))))?;
+        Ok(Self::numeric(codes.into(), Class::Char, Sparsity::Full))
     }
 
-    /// The text, if this is a row of characters or an empty character array.
+    /// Whether this is a row of characters or an empty character array.
+    pub fn is_text(&self) -> bool {
+        self.is_char() && (self.shape().is_row() || self.is_empty())
+    }
+
+    /// As [`Value::string`], for a word that need not be there. A text too long for the memory is no word.
     pub fn as_text(&self) -> Option<String> {
-        let is_line = self.is_char() && (self.shape().is_row() || self.is_empty());
-        is_line.then(|| Some(self.reals().ok()?.data().iter().map(|&code| Self::character(code)).collect()))?
+        self.is_text().then(|| self.characters().ok())?
     }
 
     pub fn string(&self) -> Result<String> {
-        self.as_text().ok_or_else(|| error!("expected a row of text, but this is {}", self.describe()))
+        if !self.is_text() {
+            bail!("expected a row of text, but this is {}", self.describe());
+        }
+        self.characters()
+    }
+
+    /// All the codes in an array, as one text.
+    pub fn characters(&self) -> Result<String> {
+        Ok(self.codes()?.data().iter().map(|&code| Self::character(code)).collect())
     }
 
     /// The rows of an array of character codes, with their padding.
     pub fn lines(&self) -> Result<Vec<String>> {
-        let codes = self.reals()?;
+        let codes = self.codes()?;
         let line =
             |row| codes.data().iter().skip(row).step_by(codes.rows()).map(|&code| Self::character(code)).collect();
-        Ok((0..codes.rows()).map(line).collect())
+        Ok(memory::collect((0..codes.rows()).map(line))?)
+    }
+
+    /// Character codes, if there is room for their text and for a few edited copies of it.
+    fn codes(&self) -> Result<Cow<'_, Array<f64>>> {
+        let codes = self.reals()?;
+        if codes.data().len() > 100 {
+            memory::check_room::<[char; 2]>(codes.data().len())?;
+        }
+        Ok(codes)
     }
 
     /// The texts in a cell array, or the rows of a character array.
     pub fn strings(&self) -> Result<Array<String>> {
         match self {
-            Self::Cell(cells) => {
-                let texts = cells.data().iter().map(Value::string).collect::<Result<_>>()?;
-                Ok(Array::new(cells.shape().clone(), texts))
-            }
+            Self::Cell(cells) => cells.try_map(Value::string),
             _ if self.is_char() && self.shape().rows() > 1 => {
-                Ok(Array::column(self.lines()?.iter().map(|line| line.trim_end().to_owned()).collect()))
+                let mut lines = self.lines()?;
+                lines.iter_mut().for_each(|line| line.truncate(line.trim_end().len()));
+                Ok(Array::column(lines))
             }
             _ => Ok(Array::scalar(self.string()?)),
         }
@@ -177,6 +202,9 @@ impl Value {
     pub fn with_sparsity(mut self, sparsity: Sparsity) -> Result<Self> {
         if self.sparsity() == sparsity {
             return Ok(self);
+        }
+        if let Some(view) = self.view() {
+            return view.clone().into_value(sparsity);
         }
         let class = self.kind().0;
         Ok(Self::numeric(self.take_matrix()?.try_into_owned()?, class, sparsity))

@@ -1,9 +1,12 @@
 //! Reading part of an array: `A(i, j)`.
 
-use super::subscript::{Extents, for_each_run};
-use super::{Class, Subscript, Value, Values};
+use super::subscript::{Extents, try_for_each_run};
+use super::{Class, Subscript, Value, Values, ops};
 use crate::error::{Error, Result, bail, error};
+use crate::linalg::stop::{self, Pace};
 use crate::linalg::{Array, Csc, CscBuilder, Matrix, Scalar, Shape, memory, on_matrix};
+use crate::operator::UnaryOp;
+use crate::sorting::sort_in_runs;
 use smallvec::smallvec;
 
 /// A linear position, or a row and a column.
@@ -65,6 +68,11 @@ impl Value {
             }
             Self::Function(_) if shape.is_scalar() => self.clone(),
             Self::Function(_) => bail!("function handles cannot form an array; keep them in a cell array"),
+            _ if matches!(subscripts, [Subscript::All]) && self.is_huge() => self.clone().reshaped(shape)?,
+            _ if let Some(view) = self.view().filter(|view| !view.is_column || subscripts.len() == 1) => {
+                let part = view.source.index(subscripts)?.reshaped(shape)?.with_sparsity(self.sparsity())?;
+                if view.is_complement { ops::unary(UnaryOp::Not, part)? } else { part }
+            }
             Self::Array(array) if array.stored().is_compressed() && shape.is_scalar() => {
                 let first = subscripts[0].at(0);
                 let col = subscripts.get(1).map_or(first / source.rows(), |cols| cols.at(0));
@@ -83,9 +91,18 @@ impl Value {
             (Self::Cell(cells), &[Subscript::One(k)]) if k < cells.data().len() => {
                 Ok(smallvec![cells.data()[k].clone()])
             }
-            (Self::Cell(_), _) => Ok(self.index(subscripts)?.cells()?.data().iter().cloned().collect()),
+            (Self::Cell(_), _) => Self::list(self.index(subscripts)?.cells()?.data().iter()),
             _ => Err(self.not_a_cell()),
         }
+    }
+
+    /// Values as a comma-separated list, which is copied a few times on its way to where it is used.
+    #[inline]
+    pub fn list<'a>(values: impl ExactSizeIterator<Item = &'a Value>) -> Result<Values> {
+        if values.len() > 1 {
+            memory::check_room::<[Value; 4]>(values.len())?;
+        }
+        Ok(values.cloned().collect())
     }
 
     #[cold]
@@ -115,6 +132,7 @@ fn picked_shape(source: &Shape, subscripts: &[Subscript], extents: &[usize]) -> 
     let [subscript] = subscripts else { return Shape::new(&lens) };
     let own = match subscript {
         Subscript::All => return Shape::matrix(lens[0], 1),
+        Subscript::Except(_) => Shape::matrix(lens[0], 1),
         Subscript::List(list) => list.shape().clone(),
         _ => Shape::matrix(1, lens[0]),
     };
@@ -130,22 +148,23 @@ fn picked_shape(source: &Shape, subscripts: &[Subscript], extents: &[usize]) -> 
 fn gather<T: Clone>(source: &Array<T>, subscripts: &[Subscript], extents: &[usize], shape: Shape) -> Result<Array<T>> {
     memory::check::<T>(&shape, shape.numel())?;
     let mut data = Vec::with_capacity(shape.numel());
-    for_each_run(subscripts, extents, |offset| {
+    let (first, mut pace) = (&subscripts[0], Pace::default());
+    let (len, span) = (first.len(extents[0]), first.contiguous(extents[0]));
+    try_for_each_run(subscripts, extents, |offset| {
         let run = &source.data()[offset..];
-        match subscripts[0].contiguous(extents[0]) {
-            Some(range) => data.extend_from_slice(&run[range]),
-            None if let Subscript::List(list) = &subscripts[0] => {
-                data.extend(list.data().iter().map(|&k| run[k].clone()))
-            }
-            None => data.extend(subscripts[0].iter(extents[0]).map(|k| run[k].clone())),
-        }
-    });
+        memory::fill(&mut data, len, |data, piece| match (&span, first) {
+            (Some(span), _) => data.extend_from_slice(&run[span.start..][piece]),
+            (_, Subscript::List(list)) => data.extend(list.data()[piece].iter().map(|&k| run[k].clone())),
+            _ => data.extend(piece.map(|k| run[first.at(k)].clone())),
+        })?;
+        pace.step(len)
+    })?;
     Ok(Array::new(shape, data))
 }
 
 fn gather_compressed<T: Scalar>(source: &Csc<T>, subscripts: &[Subscript], shape: Shape) -> Result<Matrix> {
     let (rows, cols) = match subscripts {
-        [Subscript::All] if shape.rows() <= u32::MAX as usize => return Ok(source.reshaped(shape.rows(), 1)?.into()),
+        [Subscript::All] => return Ok(source.reshaped(shape.rows(), 1)?.into()),
         [linear] => {
             let element = |index| source.get(index % source.rows(), index / source.rows());
             return Ok(Array::generate(shape, |k| element(linear.at(k)))?.into());
@@ -160,21 +179,26 @@ fn gather_compressed<T: Scalar>(source: &Csc<T>, subscripts: &[Subscript], shape
     // For scattered rows: each source row with the row that it becomes, sorted for searching.
     let mut moves: Vec<(usize, usize)> = Vec::new();
     if span.is_none() {
-        moves.extend(rows.iter(source.rows()).zip(0..));
-        moves.sort_unstable();
+        memory::extend(&mut moves, rows.iter(source.rows()).zip(0..))?;
+        sort_in_runs(&mut moves, 1 << 21, &<[_]>::sort_unstable, &|a, b| a < b)?;
     }
     let mut part = CscBuilder::new(shape.rows(), shape.cols(), 0)?;
     let mut column = Vec::new();
-    for col in cols.iter(source.cols()) {
+    for (k, col) in cols.iter(source.cols()).enumerate() {
+        stop::check_at(k)?;
         if let Some(span) = &span {
+            part.reserve(source.col(col).0.len().min(span.len()))?;
             let skipped = source.col(col).0.partition_point(|&row| (row as usize) < span.start);
             let inside = source.col_entries(col).skip(skipped).take_while(|(row, _)| *row < span.end);
             inside.for_each(|(row, value)| part.push(row - span.start, value));
         } else {
             for (row, value) in source.col_entries(col) {
                 let from_row = moves[moves.partition_point(|&(from, _)| from < row)..].iter();
-                column.extend(from_row.take_while(|&&(from, _)| from == row).map(|&(_, to)| (to, value)));
+                for &(_, to) in from_row.take_while(|&&(from, _)| from == row) {
+                    memory::push(&mut column, (to, value))?;
+                }
             }
+            part.reserve(column.len())?;
             column.sort_unstable_by_key(|&(row, _)| row);
             column.drain(..).for_each(|(row, value)| part.push(row, value));
         }

@@ -12,6 +12,7 @@ mod range;
 mod records;
 mod sketch;
 mod subscript;
+mod view;
 
 pub use concat::concatenate;
 pub use convert::IntoValue;
@@ -21,6 +22,7 @@ pub use range::Range;
 pub use records::{RecordKind, Records};
 pub use sketch::Sketch;
 pub use subscript::{Subscript, shape_of_found};
+pub use view::View;
 
 use crate::error::{Result, bail};
 use crate::linalg::TryIntoOwned;
@@ -85,7 +87,12 @@ impl Value {
         self.numel() == 0
     }
 
-    /// Whether this is `[]` or `''`, which concatenation skips and assignment may turn into anything.
+    /// What a variable or a field that does not exist yet counts as, when `value` is assigned to a part of it.
+    pub fn blank_for(value: &Value) -> Self {
+        Self::numeric(Matrix::default(), value.kind().0, Sparsity::Full)
+    }
+
+    /// Whether this is `[]` or `''`, which concatenation skips.
     pub fn is_blank(&self) -> bool {
         matches!(self, Self::Array(array) if array.shape().extents() == [0, 0])
     }
@@ -117,7 +124,7 @@ impl Value {
     #[inline]
     pub fn is_complex(&self) -> bool {
         match self {
-            Self::Array(array) => array.matrix().is_complex(),
+            Self::Array(array) => array.is_complex(),
             _ => matches!(self, Self::Complex(_)),
         }
     }
@@ -145,9 +152,8 @@ impl Value {
             Self::Bool(truth) => Ok(*truth),
             Self::Real(x) if !x.is_nan() => Ok(*x != 0.0),
             _ => {
-                let matrix = self.matrix()?;
-                ops::refuse_nan(&matrix)?;
-                Ok(!self.is_empty() && matrix.nnz() == self.numel())
+                ops::refuse_nan(self)?;
+                Ok(!self.is_empty() && self.nnz()? == self.shape().true_numel())
             }
         }
     }
@@ -165,6 +171,13 @@ impl Value {
                 self.numel(),
                 shape.numel()
             );
+        }
+        if self.is_huge() {
+            let view = View::of(&self);
+            let is_column = shape != view.source.shape();
+            if !is_column || shape.is_column() {
+                return View { is_column, ..view }.into_value(self.sparsity());
+            }
         }
         Ok(match self {
             Self::Cell(ref mut cells) => std::mem::take(memory::unshared(cells)?).reshaped(shape).into(),

@@ -1,47 +1,54 @@
 //! Whatever visits all of a value. A script can nest cells, structs and closures without bound, so none of it recurses far.
 
-use super::Value;
-use crate::linalg::Matrix;
+use super::{Class, Value, ops};
+use crate::error::Result;
+use crate::linalg::{Matrix, c64, memory, stop};
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 impl Value {
     /// `isequal`: the same shape and contents, whatever the class or storage.
-    pub fn equals(&self, other: &Value) -> bool {
+    pub fn equals(&self, other: &Value) -> Result<bool> {
         let mut pending = Vec::new();
-        let mut same = self.equals_but_for_parts(other, &mut pending);
+        let mut same = self.equals_but_for_parts(other, &mut pending)?;
         while same && let Some((a, b)) = pending.pop() {
-            same = a.equals_but_for_parts(&b, &mut pending);
+            stop::check_at(pending.len())?;
+            same = a.equals_but_for_parts(b, &mut pending)?;
         }
-        same
+        Ok(same)
     }
 
-    fn equals_but_for_parts(&self, other: &Value, parts: &mut Vec<(Value, Value)>) -> bool {
-        match (self, other) {
+    fn equals_but_for_parts<'a>(&'a self, other: &'a Value, parts: &mut Vec<(&'a Value, &'a Value)>) -> Result<bool> {
+        Ok(match (self, other) {
             _ if self.shape() != other.shape() => false,
             (Self::Cell(a), Self::Cell(b)) => {
-                parts.extend(a.data().iter().cloned().zip(b.data().iter().cloned()));
+                memory::extend(parts, a.data().iter().zip(b.data()))?;
                 true
             }
-            (Self::Struct(a), Self::Struct(b)) => b
-                .ordered_like(a)
-                .map(|b| {
-                    parts.extend(a.elements().data().iter().flatten().cloned().zip(b.into_data().into_iter().flatten()))
-                })
-                .is_ok(),
+            (Self::Struct(a), Self::Struct(b)) if a.has_fields_of(b) => {
+                for name in a.fields() {
+                    memory::extend(parts, a.values_of(name)?.zip(b.values_of(name)?))?;
+                }
+                true
+            }
             (Self::Function(a), Self::Function(b)) => {
                 Rc::ptr_eq(a, b) || !a.text().starts_with('@') && a.text() == b.text()
             }
-            _ => match (self.matrix().as_deref(), other.matrix().as_deref()) {
-                (Ok(Matrix::Real(a)), Ok(Matrix::Real(b))) => a.data() == b.data(),
-                (Ok(a), Ok(b)) => {
+            _ if self.class().is_none() || other.class().is_none() => false,
+            _ if self.view().or(other.view()).is_some() => {
+                let differs = |x: c64, y: c64| f64::from(x != y).into();
+                ops::zip_complex(self.clone(), other.clone(), Class::Logical, &differs)?.nnz()? == 0.0
+            }
+            _ => match (&*self.matrix()?, &*other.matrix()?) {
+                (Matrix::Real(a), Matrix::Real(b)) => a.data() == b.data(),
+                (Matrix::Complex(a), Matrix::Complex(b)) => a.data() == b.data(),
+                (a, b) => {
                     let mut same = a.nnz() == b.nnz();
                     a.for_each_nonzero(|row, col, z| same = same && b.at(row, col) == z);
                     same
                 }
-                _ => false,
             },
-        }
+        })
     }
 
     /// Everything inside that is neither a cell array nor a struct, in order.

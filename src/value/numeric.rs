@@ -1,11 +1,10 @@
 //! Arrays of numbers, truths and characters: one storage, told apart by a class.
 
-use super::Value;
+use super::{Value, View};
 use crate::error::Result;
 use crate::linalg::TryIntoOwned;
 use crate::linalg::product::Zeros;
-use crate::linalg::{self, TryClone};
-use crate::linalg::{Csc, Matrix, Scalar, Shape, c64, on_compressed, on_matrix, worth_compressing};
+use crate::linalg::{Csc, Matrix, Scalar, Shape, c64, memory, on_matrix, worth_compressing};
 use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -43,7 +42,7 @@ impl Sparsity {
     }
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Default)]
 pub struct Numeric {
     matrix: Matrix,
     pub class: Class,
@@ -51,33 +50,83 @@ pub struct Numeric {
     pending: Option<Box<Pending>>,
 }
 
-/// Writes to a compressed matrix, held back until the whole is needed: inserting each would cost O(nnz).
-#[derive(Debug, Clone, Default)]
+/// Work on a compressed matrix that is held back until the whole result is needed.
+#[derive(Debug)]
 struct Pending {
-    writes: HashMap<(usize, usize), c64>,
-    merged: OnceCell<Matrix>,
+    work: Work,
+    result: OnceCell<Matrix>,
 }
+
+#[derive(Debug)]
+enum Work {
+    /// Inserting each at once would cost O(nnz).
+    Writes(Writes),
+    /// The storage is then an empty compressed matrix.
+    View(View),
+}
+
+type Writes = HashMap<(usize, usize), c64>;
 
 impl Numeric {
     #[inline]
-    pub fn matrix(&self) -> &Matrix {
+    pub fn matrix(&self) -> Result<&Matrix> {
         match &self.pending {
-            None => &self.matrix,
-            Some(pending) => pending.merged.get_or_init(|| pending.merge_into(&self.matrix)),
+            None => Ok(&self.matrix),
+            Some(pending) => self.finished(pending),
         }
     }
 
-    #[inline]
-    pub fn matrix_mut(&mut self) -> &mut Matrix {
-        if let Some(mut pending) = self.pending.take() {
-            self.matrix = pending.merged.take().unwrap_or_else(|| pending.merge_into(&self.matrix));
+    fn finished<'a>(&self, pending: &'a Pending) -> Result<&'a Matrix> {
+        if let Some(result) = pending.result.get() {
+            return Ok(result);
         }
-        &mut self.matrix
+        let result = match &pending.work {
+            Work::Writes(writes) => with_writes(&self.matrix, writes)?,
+            Work::View(view) => view.build(self.sparsity)?,
+        };
+        Ok(pending.result.get_or_init(|| result))
     }
 
-    /// The storage without its pending writes, for paths that serve dense matrices alone.
     #[inline]
-    pub(super) fn stored(&self) -> &Matrix {
+    pub fn matrix_mut(&mut self) -> Result<&mut Matrix> {
+        if self.pending.is_some() {
+            self.matrix()?;
+            self.adopt_result();
+        }
+        Ok(&mut self.matrix)
+    }
+
+    #[inline]
+    pub(super) fn view(&self) -> Option<&View> {
+        if let Work::View(view) = &self.pending.as_ref()?.work { Some(view) } else { None }
+    }
+
+    fn writes(&self) -> Option<&Writes> {
+        if let Work::Writes(writes) = &self.pending.as_ref()?.work { Some(writes) } else { None }
+    }
+
+    #[inline]
+    pub(super) fn is_complex(&self) -> bool {
+        if self.pending.is_none() { self.matrix.is_complex() } else { self.will_be_complex() }
+    }
+
+    fn will_be_complex(&self) -> bool {
+        fn keeps_imaginary(s: &Csc<c64>, writes: &Writes) -> bool {
+            s.entries().any(|(row, col, z)| z.im != 0.0 && !writes.contains_key(&(row, col)))
+        }
+        match (self.pending.as_ref().and_then(|pending| pending.result.get()), self.writes()) {
+            (Some(result), _) => result.is_complex(),
+            (_, Some(writes)) => {
+                matches!(&self.matrix, Matrix::CompressedComplex(s) if keeps_imaginary(s, writes))
+                    || writes.values().any(|z| z.im != 0.0)
+            }
+            _ => self.view().is_some_and(|view| view.source.is_complex()),
+        }
+    }
+
+    /// The storage without its pending work, for paths that serve dense matrices alone.
+    #[inline]
+    pub fn stored(&self) -> &Matrix {
         &self.matrix
     }
 
@@ -88,47 +137,57 @@ impl Numeric {
 
     #[inline]
     pub fn shape(&self) -> Shape {
-        self.matrix.shape().into()
+        self.view().map_or_else(|| self.matrix.shape().into(), View::shape)
     }
 
-    /// The element at a linear index.
     pub fn at(&self, row: usize, col: usize) -> c64 {
-        let written = self.pending.as_ref().and_then(|pending| pending.writes.get(&(row, col)));
+        if let Some(view) = self.view() {
+            return view.at(row, col);
+        }
+        let written = self.writes().and_then(|writes| writes.get(&(row, col)));
         written.copied().unwrap_or_else(|| self.matrix.at(row, col))
     }
 
     /// An upper bound on the entries of a compressed matrix.
     pub(super) fn entry_bound(&self) -> usize {
-        self.matrix.nnz() + self.pending.as_ref().map_or(0, |pending| pending.writes.len())
+        self.matrix.nnz() + self.writes().map_or(0, Writes::len)
     }
 
-    /// Enlarges a compressed matrix.
-    pub(super) fn grow_compressed(&mut self, rows: usize, cols: usize) -> Result<()> {
-        if (rows, cols) != (self.matrix.rows(), self.matrix.cols()) {
-            self.adopt_merged();
-            on_matrix!(&mut self.matrix, _ => (), s => s.grow(rows, cols)?);
+    /// Enlarges a compressed matrix to `shape`, and makes room for `count` calls of [`Numeric::write_compressed`].
+    pub(super) fn prepare_writes(&mut self, shape: &Shape, count: usize) -> Result<()> {
+        self.adopt_result();
+        let (held, room) = self.writes().map_or((0, 0), |writes| (writes.len(), writes.capacity()));
+        if held + count > room {
+            // A table doubles, and is never quite full.
+            memory::check_room::<[((usize, usize), c64); 4]>(held + count)?;
+        }
+        if *shape != *self.matrix.shape() {
+            on_matrix!(&mut self.matrix, _ => (), s => s.grow(shape.rows(), shape.cols())?);
         }
         Ok(())
     }
 
     /// Writes one element of a compressed matrix.
     pub(super) fn write_compressed(&mut self, row: usize, col: usize, value: c64) {
-        self.adopt_merged();
-        if value != self.at(row, col) {
-            self.pending.get_or_insert_default().writes.insert((row, col), value);
+        if value != self.at(row, col)
+            && let Work::Writes(writes) =
+                &mut self.pending.get_or_insert_with(|| Work::Writes(Writes::new()).into()).work
+        {
+            writes.insert((row, col), value);
         }
     }
 
-    fn adopt_merged(&mut self) {
-        if self.pending.as_ref().is_some_and(|pending| pending.merged.get().is_some()) {
-            self.matrix_mut();
+    fn adopt_result(&mut self) {
+        if let Some(result) = self.pending.as_mut().and_then(|pending| pending.result.take()) {
+            self.matrix = result;
+            self.pending = None;
         }
     }
 }
 
-impl TryClone for Numeric {
-    fn try_clone(&self) -> linalg::Result<Self> {
-        Ok(Self { matrix: self.matrix().try_clone()?, class: self.class, sparsity: self.sparsity, pending: None })
+impl From<Work> for Box<Pending> {
+    fn from(work: Work) -> Self {
+        Self::new(Pending { work, result: OnceCell::new() })
     }
 }
 
@@ -139,18 +198,15 @@ impl Drop for Numeric {
     }
 }
 
-impl Pending {
-    fn merge_into(&self, base: &Matrix) -> Matrix {
-        fn merge<A: Scalar, T: Scalar>(base: &Csc<A>, writes: &HashMap<(usize, usize), c64>) -> Matrix {
-            let old = base.entries().map(|(row, col, value)| (row, col, T::from_complex(value.widened())));
-            let new = writes.iter().map(|(&(row, col), &value)| (row, col, T::from_complex(value)));
-            let merged = Csc::from_entries(base.rows(), base.cols(), old.chain(new).collect(), &|_, later| later);
-            merged.expect("the entries are in memory already, in a larger form").into()
-        }
-        let complex = base.is_complex() || self.writes.values().any(|z| z.im != 0.0);
-        on_compressed!(base.compressed().expect("only compressed matrices have pending writes"),
-            s => if complex { merge::<_, c64>(&s, &self.writes).narrowed() } else { merge::<_, f64>(&s, &self.writes) })
+fn with_writes(base: &Matrix, writes: &Writes) -> Result<Matrix> {
+    fn merged<T: Scalar>(base: &Matrix, writes: &Writes) -> Result<Matrix> {
+        let mut entries = memory::with_capacity(base.nnz() + writes.len())?;
+        base.for_each_nonzero(|row, col, z| entries.push((row, col, T::from_complex(z))));
+        entries.extend(writes.iter().map(|(&(row, col), &z)| (row, col, T::from_complex(z))));
+        Ok(Csc::from_entries(base.rows(), base.cols(), entries, &|_, later| later)?.into())
     }
+    let complex = base.is_complex() || writes.values().any(|z| z.im != 0.0);
+    if complex { Ok(merged::<c64>(base, writes)?.narrowed()) } else { merged::<f64>(base, writes) }
 }
 
 impl Value {
@@ -174,10 +230,15 @@ impl Value {
         }
     }
 
-    /// A scalar as an array, ready to be written into.
-    pub(super) fn boxed(&self) -> Result<Rc<Numeric>> {
+    pub(super) fn viewing(view: View, sparsity: Sparsity) -> Self {
+        let (matrix, class) = (Csc::<f64>::default().into(), view.source.kind().0);
+        Self::Array(Rc::new(Numeric { matrix, class, sparsity, pending: Some(Work::View(view).into()) }))
+    }
+
+    /// An array of its own, even for a scalar, ready to be written into.
+    pub(super) fn boxed(&self) -> Result<Numeric> {
         let (class, sparsity) = self.kind();
-        Ok(Rc::new(Numeric { matrix: self.matrix()?.try_into_owned()?, class, sparsity, pending: None }))
+        Ok(Numeric { matrix: self.matrix()?.try_into_owned()?, class, sparsity, pending: None })
     }
 }
 

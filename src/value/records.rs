@@ -2,7 +2,7 @@
 
 use super::Value;
 use crate::error::{Error, Result, bail, error};
-use crate::linalg::{self, Array, Shape, TryClone};
+use crate::linalg::{self, Array, Shape, TryClone, memory};
 use indexmap::IndexSet;
 use std::rc::Rc;
 
@@ -77,7 +77,7 @@ impl Records {
     }
 
     /// A field of every element.
-    pub fn values_of(&self, name: &str) -> Result<impl Iterator<Item = &Value>> {
+    pub fn values_of(&self, name: &str) -> Result<impl ExactSizeIterator<Item = &Value>> {
         let position = self.position(name).ok_or_else(|| self.no_such_field(name))?;
         Ok(self.elements.data().iter().map(move |element| &element[position]))
     }
@@ -117,9 +117,23 @@ impl Records {
         Ok(())
     }
 
+    /// Whether both have the same fields, in any order.
+    pub(super) fn has_fields_of(&self, other: &Records) -> bool {
+        self.fields == other.fields
+    }
+
+    /// Fails unless the elements have room for a field of this name.
+    pub(super) fn check_room_for(&self, name: &str) -> Result<()> {
+        if self.position(name).is_none() {
+            let values = self.elements.data().len().saturating_mul((self.fields.len() + 1).max(4));
+            memory::check_room::<[Value; 2]>(values)?;
+        }
+        Ok(())
+    }
+
     /// The elements, with their values in the order of `model`'s fields.
     pub(super) fn ordered_like(&self, model: &Records) -> Result<Array<Vec<Value>>> {
-        if self.fields != model.fields {
+        if !self.has_fields_of(model) {
             let list = |records: &Records| records.fields().collect::<Vec<_>>().join(", ");
             bail!("the structs have different fields: ({}) and ({})", list(model), list(self));
         }

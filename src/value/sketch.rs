@@ -38,7 +38,9 @@ impl Value {
         };
         let (rows, cols, higher) = match self {
             Self::Real(_) | Self::Complex(_) => (1, 1, None),
-            Self::Array(array) if array.stored().is_matrix() => (array.stored().rows(), array.stored().cols(), None),
+            Self::Array(array) if array.stored().is_matrix() && array.view().is_none() => {
+                (array.stored().rows(), array.stored().cols(), None)
+            }
             _ => parts(self.shape()),
         };
         Sketch { rows, cols, higher, kind }

@@ -2,8 +2,9 @@
 
 use super::{Class, Range, Value, display};
 use crate::error::{Error, Result, error};
-use crate::linalg::{Array, Shape};
+use crate::linalg::{Array, Shape, memory};
 use smallvec::SmallVec;
+use std::convert::Infallible;
 
 #[derive(Debug, Clone)]
 pub enum Subscript {
@@ -16,6 +17,30 @@ pub enum Subscript {
         len: usize,
     },
     List(Box<Array<usize>>),
+    /// A mask that is true nearly everywhere.
+    Except(Box<Gaps>),
+}
+
+/// The places that a mask leaves out.
+#[derive(Debug, Clone)]
+pub struct Gaps {
+    /// Ascending.
+    places: Vec<usize>,
+    /// For each, how many chosen places come before it.
+    chosen_before: Vec<usize>,
+    chosen: usize,
+}
+
+impl Gaps {
+    fn new(places: Vec<usize>, extent: usize) -> Result<Self> {
+        let chosen_before = memory::collect(places.iter().enumerate().map(|(k, place)| place - k))?;
+        Ok(Self { chosen: extent - places.len(), places, chosen_before })
+    }
+
+    #[inline(never)]
+    fn chosen_place(&self, k: usize) -> usize {
+        k + self.chosen_before.partition_point(|&before| before <= k)
+    }
 }
 
 /// One extent for each subscript.
@@ -52,13 +77,22 @@ impl Subscript {
                 .with_help("i and j are the imaginary unit until a loop or an assignment gives them a value")),
             Some(Class::Logical) => {
                 shape.require_countable()?;
-                let chosen = value.matrix()?.nonzero_places()?;
+                if let Some(view) = value.view().filter(|view| view.is_complement) {
+                    return Ok(Self::Except(Gaps::new(view.source.matrix()?.nonzero_places()?, shape.numel())?.into()));
+                }
+                let chosen = value.elements()?.nonzero_places()?;
                 Ok(Self::List(Box::new(Array::new(shape_of_found(&shape, chosen.len()), chosen))))
             }
-            _ if value.as_text().is_some_and(|text| text == ":") => Ok(Self::All),
+            _ if value.is_char() && value.as_real() == Some(b':'.into()) => Ok(Self::All),
             _ => {
-                let positions = value.reals()?.data().iter().map(|&x| position(x)).collect::<Result<_>>()?;
-                Ok(Self::List(Box::new(Array::new(shape, positions))))
+                let mut first_bad = None;
+                let positions = value.reals()?.map(|&x| {
+                    Self::position(x).unwrap_or_else(|| {
+                        first_bad.get_or_insert(x);
+                        0
+                    })
+                })?;
+                first_bad.map_or(Ok(Self::List(positions.into())), |x| Err(bad_index(x)))
             }
         }
     }
@@ -82,6 +116,7 @@ impl Subscript {
             Self::One(_) => 1,
             Self::Range { len, .. } => *len,
             Self::List(list) => list.data().len(),
+            Self::Except(gaps) => gaps.chosen,
         }
     }
 
@@ -92,6 +127,7 @@ impl Subscript {
             Self::One(position) => *position,
             Self::Range { start, step, .. } => start.wrapping_add_signed(step * k as isize),
             Self::List(list) => list.data()[k],
+            Self::Except(gaps) => gaps.chosen_place(k),
         }
     }
 
@@ -117,6 +153,17 @@ impl Subscript {
             Self::One(position) => position + 1,
             Self::Range { start, len, .. } => self.at(len - 1).max(*start) + 1,
             Self::List(list) => list.data().iter().max().map_or(0, |last| last + 1),
+            Self::Except(gaps) => gaps.chosen.checked_sub(1).map_or(0, |last| gaps.chosen_place(last) + 1),
+        }
+    }
+
+    /// Whether it picks a place, if that can be told without going through all that it picks.
+    pub fn picks(&self, place: usize) -> Option<bool> {
+        match self {
+            Self::Except(gaps) => {
+                Some(place < gaps.chosen + gaps.places.len() && gaps.places.binary_search(&place).is_err())
+            }
+            _ => Some(self.contiguous(usize::MAX)?.contains(&place)),
         }
     }
 }
@@ -142,9 +189,22 @@ impl Value {
 /// Calls `visit` with the offset of each run along the first axis, in column order.
 #[inline]
 pub fn for_each_run(subscripts: &[Subscript], extents: &[usize], mut visit: impl FnMut(usize)) {
+    let Ok(()) = try_for_each_run(subscripts, extents, |offset| {
+        visit(offset);
+        Ok::<_, Infallible>(())
+    });
+}
+
+/// As [`for_each_run`], up to the first failure.
+#[inline]
+pub fn try_for_each_run<E>(
+    subscripts: &[Subscript],
+    extents: &[usize],
+    mut visit: impl FnMut(usize) -> std::result::Result<(), E>,
+) -> std::result::Result<(), E> {
     let lens: Extents = subscripts.iter().zip(extents).map(|(subscript, &extent)| subscript.len(extent)).collect();
     if lens.contains(&0) {
-        return;
+        return Ok(());
     }
     for mut run in 0..lens[1..].iter().product() {
         let (mut offset, mut stride) = (0, extents[0]);
@@ -155,8 +215,9 @@ pub fn for_each_run(subscripts: &[Subscript], extents: &[usize], mut visit: impl
                 (run, stride) = (run / lens[axis], stride * extents[axis]);
             }
         }
-        visit(offset);
+        visit(offset)?;
     }
+    Ok(())
 }
 
 #[cold]

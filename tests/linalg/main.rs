@@ -10,8 +10,10 @@ extern crate qmi as _;
 #[allow(dead_code, unused_imports)]
 mod linalg;
 #[path = "../../src/sorting.rs"]
+#[allow(dead_code)]
 mod sorting;
 
+mod control_groups;
 mod factorisations;
 mod functions;
 mod general;

@@ -7,6 +7,10 @@ mod display;
 mod figures;
 mod files;
 mod grammar;
+mod huge;
+mod interruption;
+#[cfg(target_os = "linux")]
+mod memory;
 mod messages;
 mod mistakes;
 mod outline;

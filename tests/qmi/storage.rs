@@ -134,13 +134,3 @@ fn growing_keeps_every_element_in_its_place() {
         x = (1:50000)/7; disp(isequal(sin(x), arrayfun(@sin, x)))";
     assert_eq!(output(code), "1\n");
 }
-
-#[cfg(target_os = "linux")]
-#[test]
-fn running_out_of_memory_bit_by_bit_is_an_error_that_keeps_the_workspace() {
-    let code =
-        "kept = 7; try, for k = 1:1e4, frames{k} = zeros(1e6, 1); end, catch e, disp(e.message), end, disp(kept)";
-    let limited = ["-c", "ulimit -v 1500000; exec \"$0\" -e \"$1\"", env!("CARGO_BIN_EXE_qmi"), code];
-    let done = std::process::Command::new("sh").args(limited).output().unwrap();
-    assert_eq!(String::from_utf8_lossy(&done.stdout), "the memory is full; clear what is no longer needed\n7\n");
-}

@@ -118,5 +118,5 @@ fn from_digits(call: &mut Call, base: u32) -> Returns {
             None => Err(error!("'{c}' in '{text}' is not a digit in base {base}").blame(0)),
         })
     };
-    one(Array::column(call.get(0, Value::strings)?.data().iter().map(number).collect::<Result<Vec<f64>>>()?))
+    one(Array::<f64>::column(call.get(0, Value::strings)?.try_map(number)?.into_data()))
 }

@@ -1,6 +1,7 @@
 //! Discrete Fourier transforms.
 
 use crate::builtins::prelude::*;
+use crate::linalg::{self, threads};
 use rustfft::{Fft, FftDirection, FftPlanner};
 use std::sync::Arc;
 
@@ -59,21 +60,23 @@ struct Plans {
 }
 
 impl Plans {
-    fn plan(&mut self, length: usize, direction: FftDirection) -> Result<Arc<dyn Fft<f64>>> {
+    fn plan(&mut self, length: usize, direction: FftDirection) -> linalg::Result<Arc<dyn Fft<f64>>> {
         const KEPT: usize = 16;
         if let Some(plan) = self.recent.iter().find(|plan| plan.len() == length && plan.fft_direction() == direction) {
             return Ok(plan.clone());
         }
         // Twiddle factors and scratch; a length with a large prime factor is embedded in a longer one.
-        memory::check::<c64>(&Shape::matrix(length, 1), length * if length.is_power_of_two() { 2 } else { 8 })?;
+        memory::check::<c64>(&Shape::matrix(length, 1), length * if length.is_power_of_two() { 2 } else { 10 })?;
         let plan = FftPlanner::new().plan_fft(length, direction);
-        self.scratch.resize(self.scratch.len().max(plan.get_inplace_scratch_len()), c64::ZERO);
+        if self.scratch.len() < plan.get_inplace_scratch_len() {
+            self.scratch = memory::zeros(plan.get_inplace_scratch_len())?;
+        }
         self.recent.truncate(KEPT);
         self.recent.insert(0, plan.clone());
         Ok(plan)
     }
 
-    fn along(&mut self, array: &mut Array<c64>, axis: usize, direction: FftDirection) -> Result<()> {
+    fn along(&mut self, array: &mut Array<c64>, axis: usize, direction: FftDirection) -> linalg::Result<()> {
         const TILE: usize = 8;
         let (stride, length, _) = array.shape().split_at(axis);
         let plan = self.plan(length, direction)?;
@@ -86,6 +89,8 @@ impl Plans {
         for page in array.data_mut().chunks_exact_mut(stride * length) {
             for first in (0..stride).step_by(TILE) {
                 let lanes = first..stride.min(first + TILE);
+                let more = (lanes.len() * length).saturating_sub(self.lanes.len());
+                memory::reserve(&mut self.lanes, more)?;
                 self.lanes.resize(lanes.len() * length, c64::ZERO);
                 for (k, across) in page.chunks_exact(stride).enumerate() {
                     across[lanes.clone()].iter().enumerate().for_each(|(lane, &z)| self.lanes[lane * length + k] = z);
@@ -112,36 +117,57 @@ fn transform(call: &mut Call, direction: FftDirection, layout: Layout) -> Return
     let (axes, shape) = layout(call, call.args[0].shape())?;
     let mut input = call.take(0);
     let was_real = !input.is_complex();
-    memory::check::<c64>(&shape, shape.numel())?;
     let array = match input.take_matrix().map_err(|error| error.blame(0))? {
         std::borrow::Cow::Owned(Matrix::Complex(array)) => array,
         matrix => matrix.dense()?.into_complex()?.try_into_owned()?,
     };
-    let mut array = resized(array, &shape)?;
+    let array = resized(array, &shape)?;
     if shape.is_empty() {
         return one(array);
     }
-    if forced {
-        make_symmetric(&mut array, &axes);
-    }
-    let gives_real =
-        is_inverse && mirror_pairs(&shape, &axes).all(|(k, mirror)| array.data()[k] == array.data()[mirror].conj());
-    for axis in axes.clone().filter(|&axis| shape.extent(axis) > 1) {
-        call.state::<Plans>().along(&mut array, axis, direction)?;
-    }
-    if is_inverse {
-        let count: usize = axes.clone().map(|axis| shape.extent(axis)).product();
-        let (parts, factor) = (bytemuck::cast_slice_mut::<c64, f64>(array.data_mut()), 1.0 / count as f64);
-        // Only for a power of two is the quicker product the same as the quotient.
-        match count.is_power_of_two() {
-            true => parts.iter_mut().for_each(|x| *x *= factor),
-            false => parts.iter_mut().for_each(|x| *x /= count as f64),
+    let count = shape.numel() as f64;
+    let job = Transform { axes, direction, was_real, forced };
+    let mut plans = std::mem::take(call.state::<Plans>());
+    // One transform cannot be stopped, and neither can its planning. The factor allows for awkward lengths.
+    let (result, plans) = threads::detached(40.0 * count * count.log2(), move || (job.run(array, &mut plans), plans))?;
+    *call.state() = plans;
+    one(result?)
+}
+
+struct Transform {
+    axes: Axes,
+    direction: FftDirection,
+    was_real: bool,
+    /// Whether the input is to be taken as symmetric.
+    forced: bool,
+}
+
+impl Transform {
+    fn run(self, mut array: Array<c64>, plans: &mut Plans) -> linalg::Result<Matrix> {
+        let Self { axes, direction, was_real, forced } = self;
+        let (shape, is_inverse) = (array.shape().clone(), direction == FftDirection::Inverse);
+        if forced {
+            make_symmetric(&mut array, &axes);
         }
+        let gives_real =
+            is_inverse && mirror_pairs(&shape, &axes).all(|(k, mirror)| array.data()[k] == array.data()[mirror].conj());
+        for axis in axes.clone().filter(|&axis| shape.extent(axis) > 1) {
+            plans.along(&mut array, axis, direction)?;
+        }
+        if is_inverse {
+            let count: usize = axes.clone().map(|axis| shape.extent(axis)).product();
+            let (parts, factor) = (bytemuck::cast_slice_mut::<c64, f64>(array.data_mut()), 1.0 / count as f64);
+            // Only for a power of two is the quicker product the same as the quotient.
+            match count.is_power_of_two() {
+                true => parts.iter_mut().for_each(|x| *x *= factor),
+                false => parts.iter_mut().for_each(|x| *x /= count as f64),
+            }
+        }
+        if was_real {
+            make_symmetric(&mut array, &axes);
+        }
+        Ok(if gives_real || forced { array.into_real().into() } else { array.into() })
     }
-    if was_real {
-        make_symmetric(&mut array, &axes);
-    }
-    if gives_real || forced { one(array.into_real()) } else { one(array) }
 }
 
 /// Cut, or padded with zeros.

@@ -65,8 +65,10 @@ fn nchoosek(call: &mut Call) -> Returns {
     let n = call.args[0].numel();
     let count = if k > n { 0 } else { binomial(n as f64, k as f64) as usize };
     let mut positions = Array::<f64>::zeros(Shape::matrix(count, k))?;
-    let mut choice: Vec<usize> = (1..=k.min(n)).collect();
+    let mut choice = memory::collect(1..=k.min(n))?;
+    let mut pace = stop::Pace::default();
     for row in 0..count {
+        pace.step(k)?;
         choice.iter().enumerate().for_each(|(col, &position)| positions[(row, col)] = position as f64);
         if let Some(col) = (0..k).rfind(|&col| choice[col] < n - k + col + 1) {
             let next = choice[col] + 1;
@@ -109,12 +111,14 @@ fn primes(call: &mut Call) -> Returns {
     let mut sieve = Array::filled(Shape::matrix(1, limit.div_ceil(2)), true)?.into_data();
     for p in (3..=limit.isqrt()).step_by(2) {
         if sieve[p / 2] {
-            call.session().check_interrupt()?;
-            sieve[p * p / 2..].iter_mut().step_by(p).for_each(|slot| *slot = false);
+            for part in sieve[p * p / 2..].chunks_mut(p.saturating_mul(1 << 20)) {
+                call.session().check_interrupt()?;
+                part.iter_mut().step_by(p).for_each(|slot| *slot = false);
+            }
         }
     }
     let found = sieve.iter().enumerate().filter(|(_, prime)| **prime && limit >= 2);
-    one(Array::row(found.map(|(k, _)| (2 * k + 1).max(2) as f64).collect()))
+    one(Array::row(memory::collect(found.map(|(k, _)| (2 * k + 1).max(2) as f64))?))
 }
 
 /// Miller and Rabin's test, which these bases make certain below 2^64.

@@ -1,7 +1,6 @@
 //! Polynomials, convolution and filters.
 
 use crate::builtins::prelude::*;
-use crate::host::Interrupt;
 use crate::value::ops;
 
 pub const TOPIC: Topic = Topic { name: "polynomials", natives: NATIVES, source: include_str!("polynomials.qm") };
@@ -19,14 +18,16 @@ const NATIVES: &[Builtin] = &[
 ];
 
 fn horner_values(call: &mut Call) -> Returns {
-    fn horner<T: Scalar>(p: &[T], x: T) -> T {
-        p.iter().copied().reduce(|sum, coefficient| sum * x + coefficient).unwrap_or(T::ZERO)
+    fn horner<T: Scalar>(p: &[T], x: T, latch: &stop::Latch) -> T {
+        let value = || p.iter().copied().reduce(|sum, coefficient| sum * x + coefficient).unwrap_or(T::ZERO);
+        if p.len() > stop::PIECE { latch.guard(value) } else { value() }
     }
-    let (x, p) = (call.take(1), call.args[0].complexes()?);
-    one(match call.args[0].dense()? {
-        Dense::Real(real) => ops::map(x, Class::Double, |x| horner(real.data(), x), |z| horner(p.data(), z))?,
-        Dense::Complex(_) => ops::map(x, Class::Double, |x| horner(p.data(), x.into()), |z| horner(p.data(), z))?,
-    })
+    let (x, p, latch) = (call.take(1), call.args[0].complexes()?, stop::Latch::default());
+    let complex = |z| horner(p.data(), z, &latch);
+    one(latch.finish(match call.args[0].dense()? {
+        Dense::Real(real) => ops::map(x, Class::Double, |x| horner(real.data(), x, &latch), complex)?,
+        Dense::Complex(_) => ops::map(x, Class::Double, |x| complex(x.into()), complex)?,
+    })?)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -57,24 +58,24 @@ impl Part {
     }
 }
 
-fn convolve(a: &Value, b: &Value, part: Part, interrupt: &Interrupt) -> Result<Value> {
+fn convolve(a: &Value, b: &Value, part: Part) -> Result<Value> {
     Ok(match (a.dense()?, b.dense()?) {
-        (Dense::Real(a), Dense::Real(b)) => convolve_arrays(&a, &b, part, interrupt)?.into(),
-        (a, b) => convolve_arrays(&*a.into_complex()?, &*b.into_complex()?, part, interrupt)?.into(),
+        (Dense::Real(a), Dense::Real(b)) => convolve_arrays(&a, &b, part)?.into(),
+        (a, b) => convolve_arrays(&*a.into_complex()?, &*b.into_complex()?, part)?.into(),
     })
 }
 
-fn convolve_arrays<T: Scalar>(a: &Array<T>, b: &Array<T>, part: Part, interrupt: &Interrupt) -> Result<Array<T>> {
+fn convolve_arrays<T: Scalar>(a: &Array<T>, b: &Array<T>, part: Part) -> Result<Array<T>> {
     let ((top, rows), (left, cols)) = (part.span(a.rows(), b.rows()), part.span(a.cols(), b.cols()));
     let mut result = Array::<T>::zeros(Shape::matrix(rows, cols))?;
     // The inner loop runs down the longer columns.
     let (a, b) = if a.rows() < b.rows() { (b, a) } else { (a, b) };
-    for col in 0..cols {
+    let mut pace = stop::Pace::default();
+    for col in 0..if rows == 0 { 0 } else { cols } {
         for kernel_col in (col + left + 1).saturating_sub(a.cols())..b.cols().min(col + left + 1) {
+            pace.step(0)?;
             for (k, &weight) in b.col(kernel_col).iter().enumerate() {
-                if interrupt.is_raised() {
-                    return Err(crate::error::Error::interrupted());
-                }
+                pace.step(rows)?;
                 let source = a.col(col + left - kernel_col).get(top.saturating_sub(k)..).unwrap_or_default();
                 let target = result.col_mut(col).get_mut(k.saturating_sub(top)..).unwrap_or_default();
                 target.iter_mut().zip(source).for_each(|(sum, &x)| *sum += weight * x);
@@ -92,7 +93,7 @@ fn column(call: &Call, k: usize) -> Result<Value> {
 fn conv(call: &mut Call) -> Returns {
     let part = Part::of(call)?;
     call.no_more(2)?;
-    let result = convolve(&column(call, 0)?, &column(call, 1)?, part, &call.session().interrupt)?;
+    let result = convolve(&column(call, 0)?, &column(call, 1)?, part)?;
     let leading =
         usize::from(part == Part::Full && call.args[0].numel() <= call.args[1].numel() && call.args[1].numel() > 1);
     let count = result.numel();
@@ -100,14 +101,14 @@ fn conv(call: &mut Call) -> Returns {
 }
 
 fn conv2(call: &mut Call) -> Returns {
-    let (part, interrupt) = (Part::of(call)?, call.session().interrupt.clone());
+    let part = Part::of(call)?;
     call.no_more(3)?;
     (0..call.args.len()).try_for_each(|k| call.matrix(k).map(drop))?;
     if call.args.len() == 2 {
-        return one(convolve(&call.args[0], &call.args[1], part, &interrupt)?);
+        return one(convolve(&call.args[0], &call.args[1], part)?);
     }
     let row = column(call, 1)?.reshaped(Shape::matrix(1, call.args[1].numel()))?;
-    one(convolve(&convolve(&call.args[2], &column(call, 0)?, part, &interrupt)?, &row, part, &interrupt)?)
+    one(convolve(&convolve(&call.args[2], &column(call, 0)?, part)?, &row, part)?)
 }
 
 fn filter(call: &mut Call) -> Returns {
@@ -127,7 +128,8 @@ fn filter_as<T: Scalar>(call: &mut Call) -> Returns {
     let (order, feeds_back) = (a.len().max(b.len()) - 1, a.len() > 1);
     for coefficients in [&mut a, &mut b] {
         coefficients.iter_mut().for_each(|x| *x = x.over(leading));
-        coefficients.resize(order + 1, T::ZERO);
+        let missing = order + 1 - coefficients.len();
+        memory::extend(coefficients, std::iter::repeat_n(T::ZERO, missing))?;
     }
     let axis = call.axis(4)?.unwrap_or(y.shape().first_long_axis());
     let (stride, length, pages) = y.shape().split_at(axis);
@@ -140,7 +142,7 @@ fn filter_as<T: Scalar>(call: &mut Call) -> Returns {
         }
         states.data_mut().iter_mut().zip(initial.iter().cycle()).for_each(|(state, &x)| *state = x);
     }
-    for lane in 0..stride * pages {
+    for lane in 0..if length == 0 { 0 } else { stride * pages } {
         let state = &mut states.data_mut()[lane * order..][..order];
         for k in 0..length {
             call.runtime.session().check_interrupt()?;

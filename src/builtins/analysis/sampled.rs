@@ -60,9 +60,11 @@ fn sum_trapezoids<T: Scalar>(x: &[T], y: &Array<T>, axis: usize, running: bool) 
     let (stride, length, pages) = y.shape().split_at(axis);
     let mut result = Array::<T>::zeros(y.shape().with_extent(axis, if running { length } else { 1 }))?;
     let (y, sums) = (y.data(), result.data_mut());
+    let mut pace = stop::Pace::default();
     for lane in 0..if length == 0 { 0 } else { stride * pages } {
         let (start, mut sum) = (lane % stride + lane / stride * stride * length, T::ZERO);
         for k in 1..length {
+            pace.step(0)?;
             let at = start + k * stride;
             let width = match x {
                 [spacing] => *spacing,

@@ -109,7 +109,7 @@ impl Run {
 
 fn fzero(call: &mut Call) -> Returns {
     let mut run = Run::new(call, 2)?;
-    let start = call.reals(1)?.data().to_vec();
+    let start = memory::copy(call.reals(1)?.data())?;
     let ends = match start[..] {
         [x] if x.is_finite() => match find_bracket(&mut run, call.runtime, x)? {
             Ok(ends) => ends,
@@ -204,7 +204,7 @@ fn fminsearch(call: &mut Call) -> Returns {
     if n == 0 || !start.data().iter().all(|x| x.is_finite()) {
         return Err(call.expected(1, "finite numbers to start from"));
     }
-    crate::linalg::memory::check::<f64>(&Shape::matrix(n, n + 1), n * (n + 1))?;
+    memory::check::<f64>(&Shape::matrix(n, n + 1), n * (n + 1))?;
     let shaped = |x: &[f64]| Value::from(Array::new(start.shape().clone(), x.to_vec()));
     let (most_steps, most_evaluations) = (run.limit("MaxIter", 200 * n)?, run.limit("MaxFunEvals", 200 * n)?);
     let (tol_x, tol_f) = (run.settings.amount("TolX")?.unwrap_or(1e-4), run.settings.amount("TolFun")?.unwrap_or(1e-4));

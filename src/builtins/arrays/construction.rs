@@ -96,7 +96,7 @@ fn eye(call: &mut Call) -> Returns {
     if !shape.is_matrix() {
         bail!("an identity has two dimensions, not the size {shape}");
     }
-    let is_small = shape.is_square() && !worth_compressing(&shape, 0);
+    let is_small = shape.is_empty() || shape.is_square() && !worth_compressing(&shape, 0);
     let identity = if is_small {
         Array::<f64>::identity(shape.rows(), shape.cols())?.into()
     } else {
@@ -155,10 +155,15 @@ fn repmat(call: &mut Call) -> Returns {
     let extents: Vec<usize> = axes.clone().map(|axis| shape.extent(axis).saturating_mul(copies.extent(axis))).collect();
     memory::check::<usize>(&Shape::new(&extents), extents.iter().copied().fold(0, usize::saturating_add))?;
     let cycle = |axis| match copies.extent(axis) {
-        1 => Subscript::All,
-        _ => Subscript::list((0..shape.extent(axis)).cycle().take(extents[axis]).collect()),
+        1 => Ok(Subscript::All),
+        _ => {
+            let mut places = (0..shape.extent(axis)).cycle();
+            Ok(Subscript::List(
+                Array::generate(Shape::matrix(1, extents[axis]), |_| places.next().unwrap_or(0))?.into(),
+            ))
+        }
     };
-    one(call.args[0].index(&axes.map(cycle).collect::<Vec<_>>())?)
+    one(call.args[0].index(&axes.map(cycle).collect::<Result<Vec<_>>>()?)?)
 }
 
 fn complex(call: &mut Call) -> Returns {

@@ -82,18 +82,21 @@ fn inlined<C: Scalar>(call: &mut Call, real: impl Fn(f64) -> f64, complex: impl 
 
 /// For costly functions, which pay for threads on a large array.
 fn each(call: &mut Call, real: fn(f64) -> f64, complex: fn(c64) -> c64) -> Returns {
-    fn shared<T: Scalar>(a: &mut Array<T>, threads: usize, f: fn(T) -> T) {
-        threads::for_each(threads, a.data_mut().chunks_mut(2048), |part| part.iter_mut().for_each(|x| *x = f(*x)));
+    fn shared<T: Scalar>(a: &mut Array<T>, threads: usize, f: fn(T) -> T) -> Result<()> {
+        Ok(threads::try_for_each(threads, a.data_mut().chunks_mut(2048), |part| {
+            part.iter_mut().for_each(|x| *x = f(*x));
+            Ok(())
+        })?)
     }
-    let is_dense = matches!(&call.args[0], Value::Array(array) if !array.matrix().is_compressed());
+    let is_dense = matches!(call.args[0], Value::Array(_)) && !call.args[0].is_compressed();
     let threads = if is_dense { threads::count_for(200.0 * call.args[0].numel() as f64) } else { 1 };
     if threads == 1 {
         return inlined(call, real, complex);
     }
     let mut matrix = call.take(0).take_matrix()?.try_into_owned()?;
     match &mut matrix {
-        Matrix::Real(a) => shared(a, threads, real),
-        Matrix::Complex(a) => shared(a, threads, complex),
+        Matrix::Real(a) => shared(a, threads, real)?,
+        Matrix::Complex(a) => shared(a, threads, complex)?,
         _ => unreachable!("it was found dense"),
     }
     one(matrix)
@@ -112,7 +115,7 @@ fn of_complex<C: Scalar>(call: &mut Call, complex: impl Fn(c64) -> C) -> Returns
 fn partial(call: &mut Call, real: fn(f64) -> f64, complex: fn(c64) -> c64) -> Returns {
     let x = call.take(0);
     let y = ops::map(x.clone(), Class::Double, real, complex)?;
-    if x.is_complex() || !ops::any_real(&y, f64::is_nan) {
+    if x.is_complex() || !ops::any_real(&y, f64::is_nan)? {
         return one(y);
     }
     let either = |x: f64| if real(x).is_nan() && !x.is_nan() { complex(x.into()) } else { real(x).into() };

@@ -1,7 +1,9 @@
 //! What all reductions share: their arguments, and the walk over an array's lanes along one axis.
 
+use crate::builtins::call::MOST_DIMENSIONS;
 use crate::builtins::prelude::*;
 use crate::linalg::Csc;
+use crate::linalg::stop::Pace;
 use crate::value::Subscript;
 
 /// Which elements a reduction combines.
@@ -30,7 +32,7 @@ pub fn options(call: &mut Call, k: usize) -> Result<(Option<Over>, Option<Nans>)
         }
         Some(arg) if arg.numel() > 1 => {
             let mut axes: Vec<usize> =
-                call.get(k, Subscript::from_value)?.iter(0).filter(|&axis| axis < 1000).collect();
+                memory::collect(call.get(k, Subscript::from_value)?.iter(0).filter(|&axis| axis < MOST_DIMENSIONS))?;
             axes.sort_unstable();
             axes.dedup();
             Some(Over::Axes(axes))
@@ -66,64 +68,125 @@ pub fn map<T: Copy, U: Copy + Default>(
     a: &Array<T>,
     axis: usize,
     len: usize,
-    f: &mut dyn FnMut(&[T], &mut [U]),
+    f: &mut LaneMap<T, U>,
 ) -> Result<Array<U>> {
     let (stride, extent, runs) = a.shape().split_at(axis);
     let mut result = Array::filled(a.shape().with_extent(axis, len), U::default())?;
-    let (mut lane, mut out) = (Vec::new(), Vec::new());
+    let (mut lane, mut out, mut pace) = (Vec::new(), Vec::new(), Pace::default());
     for (run, target) in result.data_mut().chunks_mut((stride * len).max(1)).enumerate().take(runs) {
         let source = &a.data()[run * stride * extent..][..stride * extent];
         if stride == 1 {
-            f(source, target);
+            f(source, target)?;
+            pace.step(extent)?;
             continue;
         }
-        out.resize(len, U::default());
+        if out.is_empty() {
+            out = memory::filled(len, U::default())?;
+        }
         for first in 0..stride {
             lane.clear();
-            lane.extend(source.iter().skip(first).step_by(stride));
-            f(&lane, &mut out);
+            memory::extend(&mut lane, source.iter().skip(first).step_by(stride).copied())?;
+            f(&lane, &mut out)?;
             target[first..].iter_mut().step_by(stride).zip(&out).for_each(|(place, value)| *place = *value);
+            pace.step(extent)?;
         }
     }
     Ok(result)
 }
 
+type LaneMap<'a, T, U> = dyn FnMut(&[T], &mut [U]) -> Result<()> + 'a;
+
 /// Combines a lane into a value, and names the element that it came from, if one.
+/// Folding the results for the parts of a lane must give that for the whole.
 pub type Fold<'a, T> = &'a dyn Fn(&[T]) -> (T, usize);
 
+/// The result for each lane, and its place there.
+type Folded = (Matrix, Array<usize>);
+
 /// Folds each lane. Of a compressed lane's zeros only the first is shown, so the fold must not count them.
-pub fn fold(matrix: &Matrix, axis: usize, real: Fold<f64>, complex: Fold<c64>) -> Result<(Matrix, Array<usize>)> {
-    fn dense<T: Scalar>(a: &Array<T>, axis: usize, fold: Fold<T>) -> Result<(Matrix, Array<usize>)> {
-        split(map(a, axis, 1, &mut |lane, out| out[0] = fold(lane))?)
+/// The same holds for the ones of a mask that is kept as a complement.
+pub fn fold(value: &Value, axis: usize, real: Fold<f64>, complex: Fold<c64>) -> Result<Folded> {
+    let Some(view) = value.view().filter(|view| axis < 2 - usize::from(view.is_column)) else {
+        return fold_matrix(&*value.matrix()?, Lanes { axis, are_complements: false }, real, complex);
+    };
+    let source = view.source.matrix()?;
+    let (values, places) = fold_matrix(&source, Lanes { axis, are_complements: view.is_complement }, real, complex)?;
+    if !view.is_column {
+        return Ok((values, places));
     }
-    fn compressed<T: Scalar>(s: &Csc<T>, axis: usize, fold: Fold<T>) -> Result<(Matrix, Array<usize>)> {
-        match axis {
-            0 => {}
-            1 => {
-                let (values, places) = compressed(&s.transposed_with(|&x| x)?, 0, fold)?;
-                return Ok((values.transposed()?, Array::column(places.into_data())));
-            }
-            _ => return dense(&s.to_dense()?, axis, fold),
-        }
-        let column = |col| {
-            let (mut rows, mut values): (Vec<usize>, Vec<T>) = s.col_entries(col).unzip();
-            let gap = rows.iter().zip(0..).take_while(|&(&row, k)| row == k).count();
-            if gap < s.rows() {
-                rows.insert(gap, gap);
-                values.insert(gap, T::default());
-            }
-            let (value, k) = fold(&values);
-            (value, rows.get(k).copied().unwrap_or(0))
-        };
-        split(Array::generate(Shape::matrix(1, s.cols()), column)?)
-    }
-    fn split<T: Scalar>(pairs: Array<(T, usize)>) -> Result<(Matrix, Array<usize>)> {
-        Ok((pairs.map(|pair| pair.0)?.into(), pairs.map(|pair| pair.1)?))
-    }
+    let (whole, col) = fold_matrix(&values, Lanes { axis: 1, are_complements: false }, real, complex)?;
+    Ok((whole, col.map(|&col| places.data()[col] + col * source.rows())?))
+}
+
+#[derive(Clone, Copy)]
+struct Lanes {
+    axis: usize,
+    /// Whether the matrix, a compressed mask, stands for its opposite.
+    are_complements: bool,
+}
+
+fn fold_matrix(matrix: &Matrix, lanes: Lanes, real: Fold<f64>, complex: Fold<c64>) -> Result<Folded> {
     match matrix {
-        Matrix::Real(a) => dense(a, axis, real),
-        Matrix::Complex(a) => dense(a, axis, complex),
-        Matrix::CompressedReal(s) => compressed(s, axis, real),
-        Matrix::CompressedComplex(s) => compressed(s, axis, complex),
+        Matrix::Real(a) => fold_dense(a, lanes.axis, real),
+        Matrix::Complex(a) => fold_dense(a, lanes.axis, complex),
+        Matrix::CompressedReal(s) => fold_compressed(s, lanes, real),
+        Matrix::CompressedComplex(s) => fold_compressed(s, lanes, complex),
     }
+}
+
+fn fold_dense<T: Scalar>(a: &Array<T>, axis: usize, fold: Fold<T>) -> Result<Folded> {
+    split(map(a, axis, 1, &mut |lane, out| {
+        out[0] = in_parts(lane, fold)?;
+        Ok(())
+    })?)
+}
+
+/// A long lane is folded part by part, so that it can be stopped.
+#[inline]
+fn in_parts<T: Scalar>(lane: &[T], fold: Fold<T>) -> Result<(T, usize)> {
+    const PART: usize = 1 << 22;
+    if lane.len() <= PART {
+        return Ok(fold(lane));
+    }
+    let (mut values, mut places) = (Vec::new(), Vec::new());
+    for part in lane.chunks(PART) {
+        stop::check()?;
+        let (value, place) = fold(part);
+        values.push(value);
+        places.push(place);
+    }
+    let (value, part) = fold(&values);
+    Ok((value, part * PART + places[part]))
+}
+
+fn fold_compressed<T: Scalar>(s: &Csc<T>, lanes: Lanes, fold: Fold<T>) -> Result<Folded> {
+    match lanes.axis {
+        0 => {}
+        1 => {
+            let (values, places) = fold_compressed(&s.transposed_with(|&x| x)?, Lanes { axis: 0, ..lanes }, fold)?;
+            return Ok((values.transposed()?, Array::column(places.into_data())));
+        }
+        axis => return fold_dense(&s.to_dense()?, axis, fold),
+    }
+    let mut lane = Vec::new();
+    let column = |col| -> Result<_> {
+        let (rows, values) = s.col(col);
+        let gap = rows.iter().zip(0..).take_while(|&(&row, k)| row as usize == k).count();
+        lane.clear();
+        memory::reserve(&mut lane, values.len() + 1)?;
+        lane.extend_from_slice(values);
+        if gap < s.rows() {
+            lane.insert(gap, T::ZERO);
+        }
+        if lanes.are_complements {
+            lane.iter_mut().for_each(|x| *x = T::ONE - *x);
+        }
+        let (value, k) = in_parts(&lane, fold)?;
+        Ok((value, if k <= gap { k } else { rows[k - 1] as usize }))
+    };
+    split(Array::row(memory::try_collect((0..s.cols()).map(column))?))
+}
+
+fn split<T: Scalar>(pairs: Array<(T, usize)>) -> Result<Folded> {
+    Ok((pairs.map(|pair| pair.0)?.into(), pairs.map(|pair| pair.1)?))
 }

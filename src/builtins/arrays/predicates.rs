@@ -28,8 +28,7 @@ const NATIVES: &[Builtin] = &[
         |call| one(matches!(&call.args[0], Value::Struct(records) if records.kind == RecordKind::Struct))),
     builtin("name = class(A)", "The kind of a value.", "class({})", |call| one(call.args[0].class_name())),
     builtin("t = isa(A, name)", "Whether a value is of a class, or 'numeric' or 'float'.", "isa(@sin, 'function_handle')", isa),
-    builtin("t = isequal(A, B, ...)", "Whether values have the same size and contents.", "isequal(eye(2), [1 0; 0 1])",
-        |call| one(call.args[1..].iter().all(|other| call.args[0].equals(other)))),
+    builtin("t = isequal(A, B, ...)", "Whether values have the same size and contents.", "isequal(eye(2), [1 0; 0 1])", isequal),
     builtin("T = isnan(A)", "Which elements are NaN.", "isnan([1 NaN])", |call| each(call, c64::is_nan)),
     builtin("T = isinf(A)", "Which elements are infinite.", "isinf([1 Inf])", |call| each(call, |z| z.re.is_infinite() || z.im.is_infinite())),
     builtin("T = isfinite(A)", "Which elements are neither NaN nor infinite.", "isfinite([1 Inf NaN])", |call| each(call, c64::is_finite)),
@@ -40,6 +39,12 @@ const NATIVES: &[Builtin] = &[
 
 fn is(call: &Call, class: Class) -> Returns {
     one(call.args[0].class() == Some(class))
+}
+
+fn isequal(call: &mut Call) -> Returns {
+    one(call.args[1..]
+        .iter()
+        .try_fold(true, |so_far, other| if so_far { call.args[0].equals(other) } else { Ok(false) })?)
 }
 
 fn isa(call: &mut Call) -> Returns {

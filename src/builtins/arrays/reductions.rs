@@ -4,6 +4,7 @@ use super::lanes::{self, Fold, Nans, Over};
 use super::search::order;
 use super::shape::index_along;
 use crate::builtins::prelude::*;
+use crate::operator::UnaryOp;
 use crate::value::{Subscript, ops};
 use std::cmp::Ordering::{self, Greater, Less};
 
@@ -70,24 +71,30 @@ fn replace_nans(value: Value, by: f64) -> Result<Value> {
 fn reduce(call: &mut Call, class: Class, neutral: f64, real: Fold<f64>, complex: Fold<c64>) -> Result<(Value, Value)> {
     let (mut over, nans) = lanes::options(call, 1)?;
     let (sparsity, mut count) = (call.args[0].sparsity(), 1.0);
-    // A compressed matrix may have more elements than one column can.
+    // As one column, a compressed matrix would be dense.
     if matches!(&over, Some(Over::Axes(axes)) if axes[..] == [0, 1])
         && nans.is_none()
-        && call.get(0, Value::matrix)?.is_compressed()
+        && call.args[0].is_compressed()
+        && call.args[0].view().is_none()
     {
         count = call.args[0].shape().rows() as f64;
-        let columns = lanes::fold(&*call.args[0].matrix()?, 0, real, complex)?.0;
+        let columns = lanes::fold(&call.args[0], 0, real, complex)?.0;
         (call.args[0], over) = (columns.into(), Some(Over::Axis(1)));
     }
     let (mut value, axis) = lanes::arranged(call, over)?;
     let mut count = Value::from(count * value.shape().extent(axis) as f64);
-    if nans == Some(Nans::Omit) {
-        let known = ops::map(value.clone(), Class::Double, |x| f64::from(!x.is_nan()), |z| f64::from(!z.is_nan()))?;
-        count = lanes::fold(&*known.matrix()?, axis, &sum, &sum)?.0.into();
+    if nans == Some(Nans::Omit) && value.class() != Some(Class::Logical) {
+        let unknown = ops::map(value.clone(), Class::Double, |x| f64::from(x.is_nan()), |z| f64::from(z.is_nan()))?;
+        count = ops::subtract(count, lanes::fold(&unknown, axis, &sum, &sum)?.0.into())?;
         value = replace_nans(value, neutral)?;
     }
-    let matrix = value.matrix().map_err(|error| error.blame(0))?;
-    Ok((Value::numeric(lanes::fold(&matrix, axis, real, complex)?.0, class, sparsity), count))
+    let is_sum = class == Class::Double && neutral == 0.0;
+    if is_sum && value.view().is_some_and(|view| view.is_complement) {
+        let falses = lanes::fold(&ops::unary(UnaryOp::Not, value)?, axis, real, complex)?.0;
+        return Ok((ops::subtract(count.clone(), falses.into())?.with_sparsity(sparsity)?, count));
+    }
+    let total = lanes::fold(&value, axis, real, complex).map_err(|error| error.blame(0))?.0;
+    Ok((Value::numeric(total, class, sparsity), count))
 }
 
 fn mean(call: &mut Call) -> Returns {
@@ -126,14 +133,15 @@ fn extreme(call: &mut Call, wanted: Ordering) -> Returns {
     }
     let over = over.or(call.args[0].is_blank().then_some(Over::Axis(0)));
     let (value, axis) = lanes::arranged(call, over)?;
-    let (matrix, (stride, extent, _)) = (value.matrix().map_err(|error| error.blame(0))?, value.shape().split_at(axis));
-    if extent == 0 {
+    let (stride, extent, _) = value.shape().split_at(axis);
+    if extent == 0 && value.class().is_some() {
         return many([value.clone(), value]);
     }
     let real =
         |lane: &[f64]| if wanted == Greater { find(lane, nans, |a, b| a > b) } else { find(lane, nans, |a, b| a < b) };
     let (values, places) =
-        lanes::fold(&matrix, axis, &real, &|lane| find(lane, nans, |a, b| !a.is_nan() && order(a, b) == wanted))?;
+        lanes::fold(&value, axis, &real, &|lane| find(lane, nans, |a, b| !a.is_nan() && order(a, b) == wanted))
+            .map_err(|error| error.blame(0))?;
     let class = if value.class() == Some(Class::Logical) { Class::Logical } else { Class::Double };
     let place =
         |(lane, &k): (usize, &usize)| if linear { lane % stride + (k + lane / stride * extent) * stride } else { k };
@@ -153,12 +161,15 @@ fn running(
     fn scan<T: Scalar>(a: &Array<T>, axis: usize, reverse: bool, step: impl Fn(T, T) -> T) -> Result<Matrix> {
         let scanned = lanes::map(a, axis, a.shape().extent(axis), &mut |lane, out: &mut [T]| {
             let mut so_far = None;
-            let advance = |(place, &x): (&mut T, &T)| *place = *so_far.insert(so_far.map_or(x, |sum| step(sum, x)));
-            if reverse {
-                out.iter_mut().zip(lane).rev().for_each(advance)
-            } else {
-                out.iter_mut().zip(lane).for_each(advance)
-            }
+            Ok(stop::in_pieces(lane.len(), |piece| {
+                let advance = |(place, &x): (&mut T, &T)| *place = *so_far.insert(so_far.map_or(x, |sum| step(sum, x)));
+                if reverse {
+                    let piece = lane.len() - piece.end..lane.len() - piece.start;
+                    out[piece.clone()].iter_mut().zip(&lane[piece]).rev().for_each(advance)
+                } else {
+                    out[piece.clone()].iter_mut().zip(&lane[piece]).for_each(advance)
+                }
+            })?)
         });
         Ok(scanned?.into())
     }
@@ -182,6 +193,7 @@ fn diff(call: &mut Call) -> Returns {
     call.get(0, Value::matrix)?;
     let mut value = call.args[0].clone().with_class(Class::Double)?;
     for _ in 0..if call.given(1) { call.count(1)? } else { 1 } {
+        stop::check()?;
         let (shape, given) = (value.shape(), call.axis(2)?);
         if shape.is_scalar() && given.is_none() || shape.is_empty() && shape.extent(given.unwrap_or(0)) == 0 {
             return one(if shape.is_scalar() { Value::default() } else { value });

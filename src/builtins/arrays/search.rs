@@ -2,7 +2,7 @@
 
 use super::lanes;
 use crate::builtins::prelude::*;
-use crate::sorting::sort_by_number;
+use crate::sorting::{ascending_into, rank, sort_in_runs, sort_positions};
 use crate::value::{Subscript, shape_of_found};
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -35,7 +35,8 @@ fn order_reals(a: f64, b: f64) -> Ordering {
 }
 
 fn find(call: &mut Call) -> Returns {
-    let (matrix, shape) = (call.get(0, Value::matrix)?, call.args[0].shape());
+    let (matrix, shape) =
+        (call.get(0, if call.nargout < 2 { Value::elements } else { Value::matrix })?, call.args[0].shape());
     let most = if call.args.len() > 1 { call.real(1)? } else { f64::INFINITY };
     if most.is_nan() || most < 1.0 || most.is_finite() && most.fract() != 0.0 {
         return Err(call.expected(1, "a positive count"));
@@ -50,7 +51,7 @@ fn find(call: &mut Call) -> Returns {
         let places = &places[wanted(places.len())];
         return one(Value::positions(shape_of_found(&shape, places.len()), places.iter().copied())?);
     }
-    let mut entries = Vec::new();
+    let mut entries = memory::with_capacity(matrix.nnz())?;
     matrix.for_each_nonzero(|row, col, _| entries.push((row, col)));
     let entries = &entries[wanted(entries.len())];
     let found_shape = shape_of_found(&shape, entries.len());
@@ -58,7 +59,7 @@ fn find(call: &mut Call) -> Returns {
         Array::generate(found_shape.clone(), |k| f(entries[k].0 as f64, entries[k].1 as f64) + 1.0).map(Value::from)
     };
     if call.nargout < 2 {
-        return one(each(&|row, col| row + col * shape.rows() as f64)?);
+        return one(each(&|row, col| row + col * matrix.rows() as f64)?);
     }
     let class = if call.args[0].class() == Some(Class::Logical) { Class::Logical } else { Class::Double };
     let values = Array::generate(found_shape.clone(), |k| matrix.at(entries[k].0, entries[k].1))?;
@@ -131,10 +132,10 @@ impl<'a> Items<'a> {
     }
 }
 
-fn sorted(count: usize, compare: impl Fn(usize, usize) -> Ordering) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..count).collect();
-    order.sort_by(|&a, &b| compare(a, b));
-    order
+fn sorted(count: usize, compare: impl Fn(usize, usize) -> Ordering) -> Result<Vec<usize>> {
+    let mut order = memory::collect(0..count)?;
+    sort_positions(&mut order, compare)?;
+    Ok(order)
 }
 
 const DIRECTIONS: &[(&str, bool)] = &[("ascend", false), ("descend", true)];
@@ -162,25 +163,20 @@ fn sort(call: &mut Call) -> Returns {
     let (stride, extent, _) = shape.split_at(axis);
     let numbers = if let Key::Automatic = key { Cow::Owned(Array::default()) } else { call.get(0, Value::complexes)? };
     let sources = lanes::map(&Array::generate(shape.clone(), |k| k)?, axis, extent, &mut |lane, out| {
-        out.copy_from_slice(lane);
         let z = numbers.data();
-        match (key, &items) {
-            (Key::Automatic, Items::Reals(a)) => {
-                // Whole-number keys sort several times faster; their order is that of the doubles, with NaN last.
-                let rank = |x: f64| {
-                    if x.is_nan() { i64::MAX } else { (x.abs().to_bits() as i64) * if x < 0.0 { -1 } else { 1 } }
-                };
-                let mut keyed: Vec<_> =
-                    lane.iter().map(|&k| (rank(a.data()[k]) * if descends { -1 } else { 1 }, k)).collect();
-                keyed.sort_unstable();
-                out.iter_mut().zip(keyed).for_each(|(place, (_, k))| *place = k);
-            }
-            (Key::Automatic, _) => out.sort_by(|&a, &b| directed(items.compare(a, &items, b))),
-            (Key::Modulus, _) => out.sort_by(|&a, &b| directed(order(z[a], z[b]))),
-            (Key::Real, _) => {
-                out.sort_by(|&a, &b| directed(order_reals(z[a].re, z[b].re).then(order_reals(z[a].im, z[b].im))))
-            }
+        if let (Key::Automatic, Items::Reals(a)) = (key, &items) {
+            // Whole-number keys sort several times faster.
+            let flipped = if descends { u64::MAX } else { 0 };
+            return Ok(ascending_into(lane.iter().map(|&k| (rank(a.data()[k]) ^ flipped, k)), out)?);
         }
+        out.copy_from_slice(lane);
+        Ok(sort_positions(out, |a, b| {
+            directed(match key {
+                Key::Automatic => items.compare(a, &items, b),
+                Key::Modulus => order(z[a], z[b]),
+                Key::Real => order_reals(z[a].re, z[b].re).then(order_reals(z[a].im, z[b].im)),
+            })
+        })?)
     })?;
     let places = (call.nargout > 1)
         .then(|| Value::positions(shape.clone(), sources.data().iter().map(|k| k / stride % extent)))
@@ -193,7 +189,11 @@ fn sortrows(call: &mut Call) -> Returns {
     call.no_more(2)?;
     let items = Items::of(call, 0, 1)?;
     let (rows, cols) = items.extents(Unit::Row);
-    let keys = if call.given(1) { call.reals(1)?.data().to_vec() } else { (1..=cols).map(|col| col as f64).collect() };
+    let keys = if call.given(1) {
+        memory::copy(call.reals(1)?.data())?
+    } else {
+        memory::collect((0..cols).map(|col| (col + 1) as f64))?
+    };
     if keys.iter().any(|key| Subscript::position(key.abs()).is_none_or(|col| col >= cols)) {
         return Err(error!("the columns to sort by must be from 1 to {cols}").blame(1));
     }
@@ -204,7 +204,7 @@ fn sortrows(call: &mut Call) -> Returns {
             if (key < 0.0) != descends { order.reverse() } else { order }
         };
         keys.iter().map(by).find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
-    });
+    })?;
     let places = Value::positions(Shape::matrix(rows, 1), order.iter().copied())?;
     many([call.args[0].index(&[Subscript::list(order), Subscript::All])?, places])
 }
@@ -223,14 +223,17 @@ fn unique(call: &mut Call) -> Returns {
     }
     let items = Items::of(call, 0, 1)?;
     let (count, compare) = (items.extents(unit).0, items.comparer(&items, unit));
-    let order = sorted(count, &compare);
-    let mut groups: Vec<&[usize]> = order.chunk_by(|&a, &b| compare(a, b).is_eq() && !items.has_nan(a, unit)).collect();
+    let order = sorted(count, &compare)?;
+    let mut groups = memory::collect(order.chunk_by(|&a, &b| compare(a, b).is_eq() && !items.has_nan(a, unit)))?;
     if stable {
-        sort_by_number(&mut groups, |group| group[0] as f64);
+        sort_in_runs(&mut groups, 1 << 18, &|run| run.sort_unstable_by_key(|group| group[0]), &|a, b| a[0] < b[0])?;
     }
-    let chosen: Vec<usize> = groups.iter().map(|group| group[if last { group.len() - 1 } else { 0 }]).collect();
-    let mut back = vec![0; count];
-    groups.iter().enumerate().for_each(|(k, group)| group.iter().for_each(|&item| back[item] = k));
+    let chosen = memory::collect(groups.iter().map(|group| group[if last { group.len() - 1 } else { 0 }]))?;
+    let mut back = memory::zeros(count)?;
+    for (k, group) in groups.iter().enumerate() {
+        stop::check_at(k)?;
+        group.iter().for_each(|&item| back[item] = k);
+    }
     let (value, column) = (&call.args[0], Shape::matrix(chosen.len(), 1));
     let firsts = Value::positions(column.clone(), chosen.iter().copied())?;
     let distinct = match unit {
@@ -250,7 +253,7 @@ fn ismember(call: &mut Call) -> Returns {
     }
     let compare = sought.comparer(&set, unit);
     // Sorting the set pays only for more than a few questions.
-    let order = (count > 8).then(|| sorted(size, set.comparer(&set, unit)));
+    let order = (count > 8).then(|| sorted(size, set.comparer(&set, unit))).transpose()?;
     let place = |item| match &order {
         _ if sought.has_nan(item, unit) => None,
         Some(order) => order

@@ -1,7 +1,7 @@
 //! Sizes, and the same elements in another arrangement.
 
+use crate::builtins::call::MOST_DIMENSIONS;
 use crate::builtins::prelude::*;
-use crate::linalg::Csc;
 use crate::value::{Subscript, concatenate};
 
 pub const TOPIC: Topic = Topic { name: "shape", natives: NATIVES, source: include_str!("shape.qm") };
@@ -37,6 +37,7 @@ fn size(call: &mut Call) -> Returns {
         extents.clear();
         for k in 1..call.args.len() {
             let dims = call.get(k, Subscript::from_value).map_err(|_| error!("dimensions count from 1").blame(k))?;
+            memory::check_room::<[Value; 2]>(dims.len(shape.ndims()))?;
             extents.extend(dims.iter(shape.ndims()).map(|axis| shape.extent(axis)));
         }
     }
@@ -52,10 +53,11 @@ fn length(call: &mut Call) -> Returns {
 }
 
 fn reshape(call: &mut Call) -> Returns {
-    if let Some(k) = (1..call.args.len()).find(|&k| crate::value::ops::any_real(&call.args[k], |n| n < 0.0)) {
-        return Err(error!("a size cannot be negative")
-            .with_help("write [] for the size that is to be worked out")
-            .blame(k));
+    for k in 1..call.args.len() {
+        if crate::value::ops::any_real(&call.args[k], |n| n < 0.0)? {
+            let error = error!("a size cannot be negative").blame(k);
+            return Err(error.with_help("write [] for the size that is to be worked out"));
+        }
     }
     if call.args.len() == 2 && call.args[1].numel() < 2 {
         return Err(call.expected(1, "at least two sizes"));
@@ -75,6 +77,9 @@ fn reshape(call: &mut Call) -> Returns {
 
 pub fn permute(call: &mut Call) -> Returns {
     let (shape, order) = (call.args[0].shape(), call.get(1, Subscript::from_value)?);
+    if order.len(0) > MOST_DIMENSIONS {
+        return Err(call.expected(1, "an order of the dimensions"));
+    }
     let order: Vec<usize> = order.iter(0).collect();
     if order.len() < shape.ndims() || !(0..order.len()).all(|axis| order.contains(&axis)) {
         return Err(
@@ -93,19 +98,16 @@ pub fn permute(call: &mut Call) -> Returns {
     let ((step, len, _), mut starts) = (shape.split_at(long_axes[0]), vec![0]);
     for &axis in &long_axes[1..] {
         let (stride, extent, _) = shape.split_at(axis);
-        starts = (0..extent).flat_map(|k| starts.iter().map(move |start| start + k * stride)).collect();
+        starts = Array::from_fn(starts.len(), extent, |run, k| starts[run] + k * stride)?.into_data();
     }
-    fn runs<T>(starts: &[usize], step: usize, len: usize, element: impl Fn(usize) -> T) -> Vec<T> {
-        let mut data = Vec::with_capacity(starts.len() * len);
-        starts.iter().for_each(|start| data.extend((0..len).map(|k| element(start + k * step))));
-        data
-    }
+    let source = |k: usize, run: usize| starts[run] + k * step;
     let value = &call.args[0];
     one(match value.class() {
-        Some(_) => {
-            on_dense!(value.dense()?, a => value.like(Array::new(permuted, runs(&starts, step, len, |k| a.data()[k]))))
+        Some(_) => on_dense!(value.dense()?,
+            a => value.like(Array::from_fn(len, starts.len(), |k, run| a.data()[source(k, run)])?.reshaped(permuted))),
+        None => {
+            value.index(&[Subscript::List(Array::from_fn(len, starts.len(), source)?.into())])?.reshaped(permuted)?
         }
-        None => value.index(&[Subscript::list(runs(&starts, step, len, |k| k))])?.reshaped(permuted)?,
     })
 }
 
@@ -137,6 +139,7 @@ fn flip(call: &Call, axis: usize) -> Returns {
 fn circshift(call: &mut Call) -> Returns {
     let (mut value, shifts) = (call.args[0].clone(), call.reals(1)?);
     let first = match (shifts.data(), call.axis(2)?) {
+        (all, _) if all.len() > MOST_DIMENSIONS => return Err(call.expected(1, "a shift for each dimension")),
         _ if shifts.data().iter().any(|shift| shift.fract() != 0.0) => return Err(call.expected(1, "whole numbers")),
         ([_], axis) => axis.unwrap_or(value.shape().first_long_axis()),
         (_, Some(_)) => return Err(call.expected(1, "one shift for the one dimension")),
@@ -158,7 +161,7 @@ fn triangle(call: &mut Call, keeps: fn(i64, i64) -> bool) -> Returns {
     let kept = |row: usize, col: usize| keeps(col as i64 - row as i64, k);
     let part: Matrix = on_matrix!(&*matrix,
         a => Array::from_fn(a.rows(), a.cols(), |row, col| if kept(row, col) { a[(row, col)] } else { Default::default() })?.into(),
-        s => Csc::from_entries(s.rows(), s.cols(), s.entries().filter(|&(row, col, _)| kept(row, col)).collect(), &|_, x| x)?.into(),
+        s => s.map_entries(|row, col, x| if kept(row, col) { x } else { Default::default() })?.into(),
     );
     one(call.args[0].like(part))
 }

@@ -1,7 +1,7 @@
 //! Matrices that the script itself calls sparse.
 
 use crate::builtins::prelude::*;
-use crate::linalg::Csc;
+use crate::linalg::{Csc, on_compressed};
 use crate::value::Subscript;
 
 pub const TOPIC: Topic = Topic { name: "sparse", natives: NATIVES, source: include_str!("sparse.qm") };
@@ -13,7 +13,7 @@ const NATIVES: &[Builtin] = &[
     builtin("A = full(S)", "The same matrix, no longer sparse.", "full(speye(2))", |call| one(call.take(0).with_sparsity(Sparsity::Full)?)),
     builtin("t = issparse(A)", "Whether a matrix was made sparse.", "issparse(speye(2))", |call| one(call.args[0].is_sparse())),
     builtin("S = speye | S = speye(n) | S = speye(m, n)", "The sparse identity.", "speye(3)", speye),
-    builtin("n = nnz(A)", "The number of elements that are not zero.", "nnz(eye(3))", |call| one(call.get(0, Value::matrix)?.nnz())),
+    builtin("n = nnz(A)", "The number of elements that are not zero.", "nnz(eye(3))", |call| one(call.get(0, Value::nnz)?)),
 ];
 
 fn marked(matrix: Matrix, class: Option<Class>) -> Returns {
@@ -29,7 +29,11 @@ fn speye(call: &mut Call) -> Returns {
 
 fn sparse(call: &mut Call) -> Returns {
     match call.args.len() {
-        1 => return marked(call.matrix(0)?.try_into_owned()?, call.args[0].class()),
+        1 if call.args[0].view().is_some() => return one(call.take(0).with_sparsity(Sparsity::Sparse)?),
+        1 => {
+            let matrix = on_compressed!(call.matrix(0)?.compressed()?, s => s.try_into_owned()?.into());
+            return marked(matrix, call.args[0].class());
+        }
         2 => return marked(Csc::<f64>::zeros(call.count(0)?, call.count(1)?)?.into(), None),
         4 => return Err(call.expected(3, "both sizes or none")),
         _ => {}
@@ -51,7 +55,7 @@ fn sparse(call: &mut Call) -> Returns {
     let matrix = on_dense!(call.dense(2)?, values => {
         let entry = |k: usize| (row_of.at(k.min(lens[0] - 1)), col_of.at(k.min(lens[1] - 1)), values.data()[k.min(lens[2] - 1)]);
         let merge = |a, b| if class == Some(Class::Logical) && Scalar::is_nonzero(a) { a } else { a + b };
-        Csc::from_entries(rows, cols, (0..count).map(entry).collect(), &merge)?.into()
+        Csc::from_entries(rows, cols, memory::collect((0..count).map(entry))?, &merge)?.into()
     });
     marked(matrix, class)
 }

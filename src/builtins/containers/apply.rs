@@ -81,7 +81,7 @@ fn apply(call: &mut Call, element: fn(&Value, usize) -> Result<Value>) -> Return
                 )
                 .with_help("add 'UniformOutput', false to collect the results in a cell array"));
             }
-            column.push(result);
+            memory::push(column, result)?;
         }
     }
     let collect = |column: Vec<Value>| match uniform {

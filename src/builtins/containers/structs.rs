@@ -53,7 +53,7 @@ fn isfield(call: &mut Call) -> Returns {
 }
 
 fn rmfield(call: &mut Call) -> Returns {
-    let mut records = call.get(0, Value::records)?.clone();
+    let mut records = call.get(0, Value::records)?.try_clone()?;
     call.get(1, |names| names.strings()?.data().iter().try_for_each(|name| records.remove_field(name)))?;
     one(records)
 }
@@ -61,7 +61,8 @@ fn rmfield(call: &mut Call) -> Returns {
 fn struct2cell(call: &mut Call) -> Returns {
     let records = call.get(0, Value::records)?;
     let shape = Shape::new(&[&[records.fields().len()], records.shape().extents()].concat());
-    one(Array::new(shape, records.elements().data().concat()))
+    let mut values = records.elements().data().iter().flatten().cloned();
+    one(Array::generate(shape, |_| values.next().unwrap_or_default())?)
 }
 
 fn cell2mat(call: &mut Call) -> Returns {
@@ -69,10 +70,10 @@ fn cell2mat(call: &mut Call) -> Returns {
     if cells.data().iter().any(|cell| matches!(cell, Value::Cell(_))) {
         return Err(call.expected(0, "matrices, not further cells, in its cells"));
     }
-    let mut parts = cells.data().to_vec();
+    let mut parts = memory::copy(cells.data())?;
     for (axis, &extent) in cells.shape().extents().iter().enumerate() {
         let joined = parts.chunks(extent.max(1)).map(|run| concatenate(run, axis));
-        parts = joined.collect::<Result<_>>().map_err(|error| error.without_culprits().blame(0))?;
+        parts = memory::try_collect(joined).map_err(|error| error.without_culprits().blame(0))?;
     }
     one(parts.pop().unwrap_or_default())
 }

@@ -72,18 +72,19 @@ fn write(call: &mut Call, request: Request) -> Returns {
         None if crate::disk::names_device(&given) => given,
         None => format!("{}.{}", request.file, format.extension()).into(),
     };
+    let interrupt = call.session().interrupt.clone();
     let whole = call.inspect(request.object);
-    let panel = request.object.axes.filter(|_| whole.axes.len() > 1).map(|k| Figure {
-        axes: vec![Axes { place: Place::default(), ..whole.axes[k].clone() }],
-        colormap: whole.colormap.clone(),
-        ..Figure::default()
-    });
-    let figure = panel.as_ref().unwrap_or(whole);
-    let bytes = match (format, request.dots_per_inch) {
+    let mut panel = None;
+    if let Some(k) = request.object.axes.filter(|_| whole.axes.len() > 1) {
+        let axes = vec![Axes { place: Place::default(), ..whole.try_clone()?.axes.swap_remove(k) }];
+        panel = Some(Figure { axes, colormap: whole.colormap.clone(), ..Figure::default() });
+    }
+    let dots_per_inch = request.dots_per_inch;
+    let bytes = panel.as_ref().unwrap_or(whole).try_draw(&interrupt, move |figure| match (format, dots_per_inch) {
         (Format::Svg, _) => figure.to_svg().into_bytes(),
         (Format::Png, Some(dots @ 10.0..)) => figure.to_png_at(dots / 96.0),
         (Format::Png, _) => figure.to_png(),
-    };
+    })?;
     store(call, &path, &bytes, Writing::Overwrite)?;
     if wanted != format.extension() {
         let warning = error!("qmi does not write {wanted} files, so the figure is in {}", path.display());

@@ -257,6 +257,7 @@ impl Call<'_> {
             return Err(self.expected(k, "a handle"));
         }
         let numbers = self.reals(k)?.try_into_owned()?.into_data();
+        memory::check_room::<[Object; 2]>(numbers.len())?;
         let found =
             numbers.into_iter().filter(|handle| !handle.is_nan()).map(|handle| Object::find(self.figures(), handle));
         found.collect::<Option<_>>().ok_or_else(|| {

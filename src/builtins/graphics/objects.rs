@@ -124,8 +124,10 @@ fn find_objects(call: &mut Call, reach: Reach) -> Returns {
             ("-property", Some(name)) => properties::is_drawn(call, object, &name),
             (_, text) => get(call, object, name).is_ok_and(|value| match (value.as_text(), text) {
                 (Some(own), Some(text)) => own.eq_ignore_ascii_case(&text),
-                (None, Some(_)) => Colour::parse(wanted).is_ok_and(|colour| colour.show().equals(&value)),
-                _ => value.equals(wanted),
+                (None, Some(_)) => {
+                    Colour::parse(wanted).is_ok_and(|colour| matches!(colour.show().equals(&value), Ok(true)))
+                }
+                _ => matches!(value.equals(wanted), Ok(true)),
             }),
         };
         found.extend(conditions.iter().all(meets).then_some(object));

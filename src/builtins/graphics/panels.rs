@@ -154,7 +154,7 @@ fn subplot(call: &mut Call) -> Returns {
         (_, Some(digits @ 111.0..=999.0)) if call.args.get(1).is_none_or(Value::is_char) => {
             ([digits as usize / 100, digits as usize / 10 % 10], vec![digits % 10.0], 0)
         }
-        _ => (grid_size(call, 0)?, call.reals(2)?.data().to_vec(), 2),
+        _ => (grid_size(call, 0)?, memory::copy(call.reals(2)?.data())?, 2),
     };
     if cells.is_empty() || cells.iter().any(|&cell| !(1.0..=(size[0] * size[1]) as f64).contains(&cell)) {
         return Err(outside_grid(size, position));
@@ -164,7 +164,7 @@ fn subplot(call: &mut Call) -> Returns {
     arguments.check_properties(call)?;
     let figure = parent_figure(call, &arguments)?;
     let axes =
-        axes_at(call, figure, block(size, &cells.iter().map(|cell| cell.round() as usize - 1).collect::<Vec<_>>()))?;
+        axes_at(call, figure, block(size, &memory::collect(cells.iter().map(|cell| cell.round() as usize - 1))?))?;
     if option == Some(true) {
         reset(call, axes)?;
     }

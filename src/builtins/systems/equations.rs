@@ -61,9 +61,9 @@ fn norm(call: &mut Call) -> Returns {
         }
         Some(_) => Some(call.real(1)?),
     };
-    let Some(p) = p else { return one(norm::frobenius_norm(&*call.get(0, Value::matrix)?)) };
-    let a = call.matrix(0)?;
-    let is_vector = a.rows() <= 1 || a.cols() <= 1;
+    let Some(p) = p else { return one(norm::frobenius_norm(&*call.get(0, Value::elements)?)) };
+    let a = if call.args[0].shape().is_column() { call.get(0, Value::elements)? } else { call.matrix(0)? };
+    let is_vector = a.rows() <= 1 || call.args[0].shape().cols() <= 1;
     one(match p {
         2.0 if is_vector || !a.is_finite() => norm::frobenius_norm(&a),
         _ if is_vector && !p.is_nan() => norm::vector_norm(&a, p),

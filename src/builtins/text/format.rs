@@ -29,29 +29,55 @@ enum Amount {
 }
 
 /// What is left of one argument. `%s` takes it whole if it can be text; other conversions take an element.
-type Item = VecDeque<f64>;
+#[derive(Clone, Copy)]
+struct Item<'a> {
+    /// Of complex numbers only the real parts are used, which are every second.
+    parts: &'a [f64],
+    step: usize,
+    /// So many parts at the end are characters.
+    text: usize,
+}
+
+type Items<'a> = VecDeque<Item<'a>>;
+
+impl<'a> Item<'a> {
+    fn of(numbers: &'a Dense) -> Self {
+        let item = match numbers {
+            Dense::Real(a) => Self { parts: a.data(), step: 1, text: 0 },
+            Dense::Complex(a) => Self { parts: bytemuck::cast_slice(a.data()), step: 2, text: 0 },
+        };
+        Self { text: item.step * item.numbers().rev().take_while(|&code| is_character(code)).count(), ..item }
+    }
+
+    fn numbers(self) -> impl DoubleEndedIterator<Item = f64> {
+        self.parts.iter().copied().step_by(self.step)
+    }
+}
 
 const WIDEST_FIELD: usize = 1 << 20;
 
 /// Fills `template` with the values in column order, again and again while any are left.
 pub fn format(template: &str, values: &[Value]) -> Result<String> {
     let pieces = parse(template)?;
-    let mut items = items(values)?;
+    let numbers = memory::try_collect(values.iter().map(numbers_in))?;
+    let mut items = Items::from(memory::collect(numbers.iter().map(Item::of))?);
     let all =
         pieces.iter().any(|piece| matches!(piece, Piece::Conversion(c) if c.argument.is_some())).then(|| items.clone());
     let (had_items, mut text) = (!items.is_empty(), String::new());
+    let mut pace = stop::Pace::default();
     loop {
+        pace.step(pieces.len())?;
         let mut converted = false;
         for piece in &pieces {
             match (piece, &all) {
-                (Piece::Literal(literal), _) => text += literal,
+                (Piece::Literal(literal), _) => memory::push_str(&mut text, literal)?,
                 (Piece::Conversion(conversion), Some(all)) => {
                     let item = conversion.argument.and_then(|n| all.get(n.checked_sub(1)?));
-                    conversion.write(&mut item.cloned().into_iter().collect(), &mut text);
+                    conversion.write(&mut item.cloned().into_iter().collect(), &mut text)?;
                 }
                 (Piece::Conversion(_), _) if had_items && items.is_empty() => return Ok(text),
                 (Piece::Conversion(conversion), _) => {
-                    conversion.write(&mut items, &mut text);
+                    conversion.write(&mut items, &mut text)?;
                     converted = true;
                 }
             }
@@ -62,17 +88,12 @@ pub fn format(template: &str, values: &[Value]) -> Result<String> {
     }
 }
 
-fn items(values: &[Value]) -> Result<VecDeque<Item>> {
-    let mut items = VecDeque::new();
-    for value in values {
-        if value.class().is_none() {
-            let help =
-                if matches!(value, Value::Cell(_)) { "pass its contents: c{:}" } else { "pass numbers and text" };
-            return Err(error!("cannot format {}", value.describe()).with_help(help));
-        }
-        items.push_back(on_dense!(value.dense()?, a => a.data().iter().map(|z| z.re()).collect()));
+fn numbers_in(value: &Value) -> Result<Dense<'_>> {
+    if value.class().is_none() {
+        let help = if matches!(value, Value::Cell(_)) { "pass its contents: c{:}" } else { "pass numbers and text" };
+        return Err(error!("cannot format {}", value.describe()).with_help(help));
     }
-    Ok(items)
+    value.dense()
 }
 
 /// Replaces `\n`, `\t`, `\x41` and their kin.
@@ -114,6 +135,7 @@ fn parse(template: &str) -> Result<Vec<Piece>> {
             '\\' => escape(&mut chars, &mut literal),
             '%' if chars.next_if_eq(&'%').is_some() => literal.push('%'),
             '%' => {
+                memory::reserve(&mut pieces, 3)?;
                 let (mut conversion, mut ahead) = (Conversion::default(), chars.clone());
                 if let (Some(Amount::Given(n)), Some('$')) = (amount(&mut ahead), ahead.next()) {
                     (conversion.argument, chars) = (Some(n), ahead);
@@ -137,7 +159,7 @@ fn parse(template: &str) -> Result<Vec<Piece>> {
 }
 
 impl Conversion {
-    fn write(&self, items: &mut VecDeque<Item>, text: &mut String) {
+    fn write(&self, items: &mut Items, text: &mut String) -> Result<()> {
         let mut amount = |amount: Option<Amount>| match amount? {
             Amount::Given(n) => Some(n as f64),
             Amount::FromArgument => next_number(items),
@@ -145,9 +167,9 @@ impl Conversion {
         let (width, precision) = (amount(self.width).unwrap_or(0.0), amount(self.precision));
         let precision = precision.filter(|&digits| digits >= 0.0).map(|digits| (digits as usize).min(WIDEST_FIELD));
         let (sign, body, is_finite_number) = match items.front() {
-            Some(codes) if self.letter == 's' && codes.iter().all(|&code| is_character(code)) => {
-                let body =
-                    codes.iter().take(precision.unwrap_or(usize::MAX)).map(|&code| Value::character(code)).collect();
+            Some(codes) if self.letter == 's' && codes.parts.len() <= codes.text => {
+                memory::check_room::<[char; 2]>(codes.parts.len())?;
+                let body = codes.numbers().take(precision.unwrap_or(usize::MAX)).map(Value::character).collect();
                 items.pop_front();
                 ("", body, false)
             }
@@ -159,7 +181,7 @@ impl Conversion {
             _ if self.flags.contains('0') && is_finite_number => [sign, &"0".repeat(padding), &body].concat(),
             _ => [&" ".repeat(padding), sign, &body].concat(),
         };
-        *text += &parts;
+        Ok(memory::push_str(text, &parts)?)
     }
 
     /// The sign, the rest, and whether zeros may pad it.
@@ -192,8 +214,10 @@ fn is_character(code: f64) -> bool {
 }
 
 /// An empty argument fills one conversion with nothing.
-fn next_number(items: &mut VecDeque<Item>) -> Option<f64> {
-    let number = items.front_mut()?.pop_front();
-    items.pop_front_if(|item| item.is_empty());
+fn next_number(items: &mut Items) -> Option<f64> {
+    let item = items.front_mut()?;
+    let number = item.parts.first().copied();
+    item.parts = item.parts.get(item.step..).unwrap_or_default();
+    items.pop_front_if(|item| item.parts.is_empty());
     number
 }

@@ -15,14 +15,14 @@ const NATIVES: &[Builtin] = &[
         "Prints values by a format, which repeats while values are left.", "fprintf('E_%d = %.2f\\n', [0:2; 0.5:2.5])", fprintf),
     builtin("printf(format, ...)", "Octave's name for fprintf.", "printf('%g\\n', pi)", fprintf),
     builtin("text = sprintf(format, ...)", "Writes values into text by a format.", "sprintf('N = %d', 12)",
-        |call| one(formatted(call, 0)?)),
+        |call| one(Value::checked_text(&formatted(call, 0)?, Class::Char)?)),
     builtin("text = num2str(x) | text = num2str(x, digits) | text = num2str(x, format)", "Numbers as text, for labels.",
         "['E = ' num2str(1/3)]", num2str),
     builtin("text = mat2str(A) | text = mat2str(A, digits)", "A matrix as the code that makes it.", "mat2str([1 2; 3 4i])", mat2str),
 ];
 
 fn disp(call: &mut Call) -> Returns {
-    let text = call.session().layout(Extent::Whole).body(&call.args[0])?;
+    let text = call.session().layout(Extent::Whole).unnamed(&call.args[0])?;
     call.session().print(&text)?;
     none()
 }
@@ -32,7 +32,7 @@ fn show(call: &mut Call) -> Returns {
     let argument = call.runtime.call_text().split_once('(').and_then(|(_, rest)| rest.strip_suffix(')')).map(str::trim);
     let text = match argument.filter(|name| call.runtime.variable(name).is_some()) {
         Some(name) => layout.named(name, &value)?,
-        None => layout.body(&value)?,
+        None => layout.unnamed(&value)?,
     };
     call.session().print(&text)?;
     none()
@@ -41,16 +41,15 @@ fn show(call: &mut Call) -> Returns {
 /// The text for the format at `first` and the values after it.
 fn formatted(call: &mut Call, first: usize) -> Result<String> {
     let template = call.get(first, |arg| match arg {
-        _ if arg.is_char() || arg.is_empty() => {
-            Ok(arg.reals()?.data().iter().map(|&code| Value::character(code)).collect())
-        }
+        _ if arg.is_char() || arg.is_empty() => arg.characters(),
         _ => arg.string().map_err(|error| error.with_help("the format comes first: fprintf('%g\\n', x)")),
     })?;
     let values = &call.args[first + 1..];
     let text = format(&template, values)?;
     // As in Matlab, only real parts are printed; that must not hide a part that matters.
     let mut loses_imaginary = false;
-    for matrix in values.iter().filter(|value| value.is_complex()).flat_map(Value::matrix) {
+    for value in values.iter().filter(|value| value.is_complex()) {
+        let matrix = value.matrix()?;
         let (mut real, mut imaginary) = (0f64, 0f64);
         matrix.for_each_nonzero(|_, _, z| (real, imaginary) = (real.max(z.re.abs()), imaginary.max(z.im.abs())));
         loses_imaginary |= imaginary > 1e-6 * real.max(1e-6);
@@ -81,14 +80,15 @@ fn num2str(call: &mut Call) -> Returns {
     let row = |row: usize| numbers.data().iter().skip(row).step_by(rows);
     let lines: Vec<String> = if call.args.get(1).is_some_and(Value::is_char) {
         let template = call.string(1)?;
-        let real = |x: f64| format(&template, &[x.into()]).unwrap_or_default();
-        let line = |k| match call.args[0].is_complex() {
-            true => Ok(row(k)
-                .map(|z| format!("{}{}{}i ", real(z.re), if z.im < 0.0 { '-' } else { '+' }, real(z.im.abs()).trim()))
-                .collect()),
-            false => format(&template, &[Array::row(row(k).map(|z| z.re).collect()).into()]),
+        let real = |x: f64| format(&template, &[x.into()]);
+        let complex = |z: &c64| -> Result<_> {
+            Ok(format!("{}{}{}i ", real(z.re)?, if z.im < 0.0 { '-' } else { '+' }, real(z.im.abs())?.trim()))
         };
-        (0..rows).map(line).collect::<Result<_>>()?
+        let line = |k| match call.args[0].is_complex() {
+            true => Ok(memory::join(memory::try_collect(row(k).map(complex))?, "")?),
+            false => format(&template, &[Array::row(memory::collect(row(k).map(|z| z.re))?).into()]),
+        };
+        memory::try_collect((0..rows).map(line))?
     } else {
         let parts = || numbers.data().iter().flat_map(|z| [z.re, z.im]).filter(|x| x.is_finite());
         let largest = parts().fold(0f64, |most, x| most.max(x.abs()));
@@ -99,16 +99,19 @@ fn num2str(call: &mut Call) -> Returns {
         let widest = texts.data().iter().map(|text| text.trim_start_matches('-').len()).max().unwrap_or(0);
         // A minus sign takes one of the two spaces between columns.
         let width = if whole { widest + 2 } else { (digits.min(99) + 7).max(widest + 2) };
-        (0..rows).map(|k| (0..cols).map(|col| format!("{:>width$}", texts[(k, col)])).collect()).collect()
+        let line = |k| memory::join((0..cols).map(|col| format!("{:>width$}", texts[(k, col)])), "");
+        memory::try_collect((0..rows).map(line))?
     };
     let indent = lines.iter().map(|line| line.len() - line.trim_start_matches(' ').len()).min().unwrap_or(0);
-    let lines: Vec<&str> = lines.iter().map(|line| line[indent..].trim_end()).collect();
+    let lines = memory::collect(lines.iter().map(|line| line[indent..].trim_end()))?;
     one(Value::text_rows(if cols == 0 { &[] } else { &lines[..] })?)
 }
 
 fn mat2str(call: &mut Call) -> Returns {
     let (value, shape) = (&call.args[0], Shape::from(call.matrix(0)?.shape()));
     let (numbers, digits) = (call.get(0, Value::complexes)?, if call.given(1) { call.count(1)? } else { 15 });
+    // Each number takes two characters at least, and it is better to fail before writing them.
+    memory::check_room::<[f64; 2]>(if value.is_char() { 0 } else { shape.numel() })?;
     let part = |x: f64| display::general(x + 0.0, digits);
     let element = |z: c64| match value.class() {
         Some(Class::Logical) => z.is_nonzero().to_string(),
@@ -116,15 +119,16 @@ fn mat2str(call: &mut Call) -> Returns {
         _ => display::complex(z, part),
     };
     let rows: Vec<String> = if value.is_char() {
-        value.lines()?.iter().map(|line| format!("'{}'", line.replace('\'', "''"))).collect()
+        memory::collect(value.lines()?.iter().map(|line| format!("'{}'", line.replace('\'', "''"))))?
     } else {
-        let row = |row| (0..shape.cols()).map(|col| element(numbers[(row, col)])).collect::<Vec<_>>().join(" ");
-        (0..shape.rows()).map(row).collect()
+        let row = |row| memory::join((0..shape.cols()).map(|col| element(numbers[(row, col)])), " ");
+        memory::try_collect((0..shape.rows()).map(row))?
     };
-    one(match &rows[..] {
+    let text = match &rows[..] {
         [] if value.is_char() => "''".into(),
         [only] if value.is_char() || shape.is_scalar() => only.clone(),
         _ if shape.is_empty() => format!("zeros({},{})", shape.rows(), shape.cols()),
-        _ => format!("[{}]", rows.join(";")),
-    })
+        _ => memory::join(["[", &memory::join(rows, ";")?, "]"], "")?,
+    };
+    one(Value::checked_text(&text, Class::Char)?)
 }

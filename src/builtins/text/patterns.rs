@@ -3,6 +3,7 @@
 use super::format::unescape;
 use crate::builtins::prelude::*;
 use regex_lite::{Captures, Regex, RegexBuilder};
+use std::ops::Range;
 
 pub const TOPIC: Topic = Topic { name: "strings", natives: NATIVES, source: "" };
 
@@ -38,6 +39,7 @@ const WORDS: [(&str, Word); 7] = [
 /// The pattern, and the words from argument `first` on.
 fn compile(call: &Call, first: usize, known: &[(&str, Word)]) -> Result<(Regex, Vec<Word>)> {
     let words = (first..call.args.len()).map(|k| call.choice(k, known)).collect::<Result<Vec<_>>>()?;
+    memory::check_room::<[u8; 200]>(call.args[1].numel())?;
     let regex = RegexBuilder::new(&call.string(1)?)
         .dot_matches_new_line(true)
         .case_insensitive(words.contains(&Word::IgnoreCase))
@@ -50,34 +52,37 @@ fn regexp(call: &mut Call) -> Returns {
     let once = words.contains(&Word::Once);
     words.retain(|word| !matches!(word, Word::Once | Word::IgnoreCase));
     let matches = regex.captures_iter(&text).filter(|groups| !groups[0].is_empty());
-    let found: Vec<Captures> = matches.take(if once { 1 } else { usize::MAX }).collect();
+    let found = memory::collect(matches.take(if once { 1 } else { usize::MAX }))?;
     let spans = || found.iter().filter_map(|groups| groups.get(0)).map(|whole| whole.range());
-    let places = |offsets: Vec<usize>, shift: usize| {
-        Array::row(offsets.iter().map(|&offset| (text[..offset].chars().count() + shift) as f64).collect()).into()
+    let places = |offset_in: fn(Range<usize>) -> usize, shift: usize| -> Result<Value> {
+        let (mut counted, mut characters) = (0, shift);
+        let place = |offset: usize| {
+            characters += text[std::mem::replace(&mut counted, offset)..offset].chars().count();
+            characters as f64
+        };
+        Ok(Array::row(memory::collect(spans().map(offset_in).map(place))?).into())
     };
+    let part = |span: Range<usize>| Value::checked_text(&text[span], Class::Char);
     let listed = |values: Vec<Value>, nothing: Value| {
         if once { values.into_iter().next().unwrap_or(nothing) } else { Array::row(values).into() }
     };
-    let tokens = |groups: &Captures| {
-        let texts = groups
-            .iter()
-            .skip(usize::from(groups.len() > 1))
-            .map(|group| group.map_or("", |group| group.as_str()).into());
-        Array::<Value>::row(texts.collect()).into()
+    let tokens = |groups: &Captures| -> Result<Value> {
+        let spans =
+            groups.iter().skip(usize::from(groups.len() > 1)).map(|group| group.map_or(0..0, |group| group.range()));
+        Ok(Array::row(memory::try_collect(spans.map(part))?).into())
     };
-    many(if words.is_empty() { vec![Word::Start, Word::End] } else { words }.into_iter().map(|word| match word {
-        Word::Start => places(spans().map(|span| span.start).collect(), 1),
-        Word::End => places(spans().map(|span| span.end).collect(), 0),
-        Word::Match => listed(spans().map(|span| text[span].into()).collect(), "".into()),
-        Word::Tokens => listed(found.iter().map(tokens).collect(), Array::<Value>::default().into()),
+    let result = |word| match word {
+        Word::Start => places(|span| span.start, 1),
+        Word::End => places(|span| span.end, 0),
+        Word::Match => Ok(listed(memory::try_collect(spans().map(part))?, "".into())),
+        Word::Tokens => Ok(listed(memory::try_collect(found.iter().map(tokens))?, Array::<Value>::default().into())),
         _ => {
-            let (starts, ends) = (
-                [0].into_iter().chain(spans().map(|span| span.end)),
-                spans().map(|span| span.start).chain([text.len()]),
-            );
-            Array::<Value>::row(starts.zip(ends).map(|(start, end)| text[start..end].into()).collect()).into()
+            let starts = [0].into_iter().chain(spans().map(|span| span.end));
+            let ends = spans().map(|span| span.start).chain([text.len()]);
+            Ok(Array::row(memory::try_collect(starts.zip(ends).map(|(start, end)| part(start..end)))?).into())
         }
-    }))
+    };
+    if words.is_empty() { vec![Word::Start, Word::End] } else { words }.into_iter().map(result).collect()
 }
 
 fn regexprep(call: &mut Call) -> Returns {
@@ -90,10 +95,21 @@ fn regexprep(call: &mut Call) -> Returns {
             None => text.strip_suffix('\\').unwrap_or(&text).to_owned() + "$" + &unescape(part),
         })
     };
-    let replace = |text: &String| regex.replacen(text, words.contains(&Word::Once).into(), &fill).to_string();
+    let replace = |text: &String| {
+        let (mut result, mut copied) = (String::new(), 0);
+        for groups in regex.captures_iter(text).take(if words.contains(&Word::Once) { 1 } else { usize::MAX }) {
+            let whole = groups.get(0).map_or(0..0, |whole| whole.range());
+            memory::push_str(&mut result, &text[copied..whole.start])?;
+            memory::push_str(&mut result, &fill(&groups))?;
+            stop::check()?;
+            copied = whole.end;
+        }
+        memory::push_str(&mut result, &text[copied..])?;
+        Value::checked_text(&result, Class::Char)
+    };
     if call.args[0].is_char() {
-        one(replace(&call.string(0)?))
+        one(replace(&call.string(0)?)?)
     } else {
-        one(call.get(0, Value::strings)?.map(replace)?)
+        one(call.get(0, Value::strings)?.try_map(replace)?)
     }
 }

@@ -50,8 +50,8 @@ fn char(call: &mut Call) -> Returns {
                 }
             }
             Value::Function(function) => rows.push(function.text()),
-            _ if value.is_empty() => rows.push(String::new()),
-            _ => rows.extend(value.lines()?),
+            _ if value.is_empty() => memory::push(rows, String::new())?,
+            _ => memory::extend(rows, value.lines()?)?,
         }
         Ok(())
     }
@@ -69,7 +69,7 @@ fn string(call: &mut Call) -> Returns {
     match value {
         // Where a string array labels things, a cell array of texts serves as well.
         Value::Cell(_) if value.numel() != 1 => one(value),
-        Value::Cell(ref cells) => one(Value::text(&cells.data()[0].string()?, Class::DoubleQuoted)),
+        Value::Cell(ref cells) => one(Value::checked_text(&cells.data()[0].string()?, Class::DoubleQuoted)?),
         _ if value.numel() > 1 && !value.is_char() => one(value.complexes()?.map(|&z| display::brief(z))?),
         _ => one(ops::join_texts(&Value::text("", Class::DoubleQuoted), &value)?),
     }
@@ -77,14 +77,14 @@ fn string(call: &mut Call) -> Returns {
 
 /// Anything that is not text equals nothing.
 fn compare(call: &Call, equal: impl Fn(&str, &str) -> bool) -> Returns {
-    let text_of = |value: &Value| value.is_char().then(|| value.lines().map(|lines| lines.join("\n")).ok()).flatten();
+    let text_of = |value: &Value| value.is_char().then(|| value.lines().map(|lines| lines.join("\n"))).transpose();
     let texts = |k: usize| -> Result<_> {
         match (&call.args[k], &call.args[1 - k]) {
-            (Value::Cell(cells), _) => Ok(cells.map(text_of)?),
+            (Value::Cell(cells), _) => cells.try_map(text_of),
             (rows, Value::Cell(_)) if rows.is_char() && rows.shape().rows() > 1 => {
                 Ok(rows.strings()?.map(|row| Some(row.clone()))?)
             }
-            (other, _) => Ok(Array::scalar(text_of(other))),
+            (other, _) => Ok(Array::scalar(text_of(other)?)),
         }
     };
     let (a, b) = (texts(0)?, texts(1)?);
@@ -114,9 +114,7 @@ fn holds(call: &mut Call, test: fn(&str, &str) -> bool) -> Returns {
 /// `f` on a value, or on each cell of it.
 fn each_text(value: &Value, f: &dyn Fn(&Value) -> Result<Value>) -> Result<Value> {
     match value {
-        Value::Cell(cells) => {
-            Ok(Array::new(cells.shape().clone(), cells.data().iter().map(f).collect::<Result<Vec<_>>>()?).into())
-        }
+        Value::Cell(cells) => cells.try_map(f).map(Value::from),
         _ => f(value),
     }
     .map_err(|error: crate::Error| error.blame(0))
@@ -127,22 +125,23 @@ fn strfind(call: &mut Call) -> Returns {
     let part = part.data();
     one(each_text(&call.args[0], &|text| {
         let codes = text.reals()?;
-        let starts: Vec<usize> = codes
-            .data()
-            .windows(part.len().max(1))
-            .zip(0..)
-            .filter(|(window, _)| *window == part)
-            .map(|(_, k)| k)
-            .collect();
+        let windows = codes.data().windows(part.len().max(1)).enumerate();
+        let mut starts = Vec::new();
+        for (k, window) in windows {
+            stop::check_at(k)?;
+            if window == part {
+                memory::push(&mut starts, k)?;
+            }
+        }
         Value::positions(Shape::matrix(usize::from(!starts.is_empty()), starts.len()), starts)
     })?)
 }
 
 fn strrep(call: &mut Call) -> Returns {
     let (old, new) = (call.string(1)?, call.string(2)?);
-    let replaced = |text: String| if old.is_empty() { text } else { text.replace(&old, &new) };
+    let replaced = |text: String| if old.is_empty() { Ok(text) } else { memory::join(text.split(&old), &new) };
     one(each_text(&call.args[0], &|text| {
-        Ok(Value::text(&replaced(text.string()?), text.class().unwrap_or(Class::Char)))
+        Value::checked_text(&replaced(text.string()?)?, text.class().unwrap_or(Class::Char))
     })?)
 }
 
@@ -162,7 +161,7 @@ fn trim(call: &mut Call, trimmed: fn(&str) -> &str) -> Returns {
         let rows = lines
             .iter()
             .map(|line| line.trim_end_matches(is_padding).chars().skip(indent.unwrap_or(0)).collect::<String>());
-        if indent.is_none() { Ok("".into()) } else { Value::text_rows(&rows.collect::<Vec<_>>()) }
+        if indent.is_none() { Ok("".into()) } else { Value::text_rows(&memory::collect(rows)?) }
     })?)
 }
 
@@ -187,7 +186,7 @@ fn strsplit(call: &mut Call) -> Returns {
     let first_option = 1 + call.args[1..].iter().filter(|arg| !matches!(arg, Value::Struct(_))).count() % 2;
     let mut separators: Vec<String> = match first_option {
         1 => " \t\n\r\x0b\x0c".chars().map(String::from).collect(),
-        _ => call.get(1, Value::strings)?.data().iter().map(|separator| unescape(separator)).collect(),
+        _ => call.get(1, Value::strings)?.map(|separator| unescape(separator))?.into_data(),
     };
     separators.retain(|separator| !separator.is_empty());
     sort_by_number(&mut separators, |separator| -(separator.len() as f64));
@@ -196,12 +195,14 @@ fn strsplit(call: &mut Call) -> Returns {
         .last()
         .map_or(Ok(true), |option| option.get(Value::is_true))?;
     let (mut parts, mut rest) = (vec![String::new()], text.as_str());
+    let mut pace = stop::Pace::default();
     while let Some(c) = rest.chars().next() {
+        pace.step(separators.len())?;
         let (last, separator) = (parts.len() - 1, separators.iter().find(|separator| rest.starts_with(*separator)));
         match separator {
             None => parts[last].push(c),
             Some(_) if collapse && last > 0 && parts[last].is_empty() => {}
-            Some(_) => parts.push(String::new()),
+            Some(_) => memory::push(&mut parts, String::new())?,
         }
         rest = &rest[separator.map_or(c.len_utf8(), String::len)..];
     }
@@ -211,13 +212,13 @@ fn strsplit(call: &mut Call) -> Returns {
 fn strjoin(call: &mut Call) -> Returns {
     call.get(0, Value::cells)?;
     let separator = if call.args.len() > 1 { unescape(&call.string(1)?) } else { " ".into() };
-    one(call.get(0, Value::strings)?.data().join(&separator))
+    one(Value::checked_text(&memory::join(call.get(0, Value::strings)?.data(), &separator)?, Class::Char)?)
 }
 
 fn str2double(call: &mut Call) -> Returns {
     let read = |text: Option<String>| text.and_then(|text| number(&text)).unwrap_or(f64::NAN.into());
     one(match &call.args[0] {
-        Value::Cell(cells) => cells.map(|cell| read(cell.as_text()))?,
+        Value::Cell(cells) => cells.try_map(|cell| cell.is_text().then(|| cell.string()).transpose().map(read))?,
         rows if rows.is_char() => rows.strings()?.map(|row| read(Some(row.clone())))?,
         _ => Array::scalar(read(None)),
     })

@@ -79,7 +79,7 @@ fn clear(call: &mut Call) -> Returns {
     for name in chosen(call, patterns) {
         if !kept.iter().any(|pattern| matches_pattern(pattern, &name)) {
             if let Some(Value::Array(array)) = &call.runtime.variable(&name) {
-                call.session().factors.forget(array.matrix());
+                call.session().factors.forget(array.stored());
             }
             call.runtime.set_variable(&name, None);
         }

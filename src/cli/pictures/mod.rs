@@ -3,10 +3,11 @@
 mod sixel;
 
 use super::query::{self, Listener, SixelLimits};
+use super::signals::INTERRUPT;
 use super::style::{self, setting};
 use super::{screen, tty};
 use base64::prelude::{BASE64_STANDARD, Engine};
-use qmi::Figure;
+use qmi::{Figure, Interrupt};
 use std::io::stdout;
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
@@ -79,8 +80,13 @@ pub struct Picture {
 
 impl Picture {
     /// `None` off a terminal.
-    pub fn of(figure: &Figure) -> Option<Self> {
-        let protocol = protocol()?;
+    pub fn of(figure: &Figure, interrupt: &Interrupt) -> qmi::Result<Option<Self>> {
+        let Some(protocol) = protocol() else { return Ok(None) };
+        let limits = query::sixel_limits();
+        figure.try_draw(interrupt, move |figure| Self::drawn(figure, protocol, limits))
+    }
+
+    fn drawn(figure: &Figure, protocol: Protocol, limits: SixelLimits) -> Option<Self> {
         let terminal = style::terminal();
         let most_rows = terminal.rows.saturating_sub(3).clamp(6, 28);
         if protocol == Protocol::Text {
@@ -94,7 +100,7 @@ impl Picture {
         let width_within = |most_width: usize, most_height: usize| most_width.min(most_height * width / height);
         let fitted_width = width_within((terminal.columns.clamp(2, 100) - 1) * cell_width, most_rows * cell_height);
         if protocol == Protocol::Sixel {
-            let SixelLimits { size: (most_width, most_height), colours } = query::sixel_limits();
+            let SixelLimits { size: (most_width, most_height), colours } = limits;
             let (width, mut height, mut pixels) =
                 figure.to_pixels(fitted_width.min(width_within(most_width, most_height / 6 * 6)));
             // Drawn at another size, the margins may come out a little larger.
@@ -181,7 +187,7 @@ impl Animation {
 
     pub fn offer(&mut self, figure: &Figure) {
         if self.next_frame.is_some_and(|due| Instant::now() < due) {
-            self.skipped = Some(figure.clone());
+            self.skipped = figure.try_clone().ok();
         } else {
             self.draw(figure);
         }
@@ -195,7 +201,8 @@ impl Animation {
 
     fn draw(&mut self, figure: &Figure) {
         let start = Instant::now();
-        if let Some(picture) = Picture::of(figure) {
+        // A frame that cannot be drawn is left out. The figure is tried again, with a message, after the run.
+        if let Ok(Some(picture)) = Picture::of(figure, &INTERRUPT) {
             screen::get().animate(picture);
         }
         // Drawing gets at most half of the time.

@@ -92,9 +92,13 @@ fn run_sections(session: &mut Session, path: &Path, text: &str, sections: &mut [
         let mut transcript = session.qmi.host().transcript.take().unwrap_or_default();
         if let Some(format) = session.gallery.as_ref().map(|gallery| gallery.format) {
             let changed = session.qmi.figures().into_iter().filter(|figure| seen.insert(figure.revision()));
-            let show =
-                |figure: &qmi::Figure| Shown::Figure { number: figure.number(), format, bytes: format.render(figure) };
-            transcript.0.extend(changed.map(show));
+            let interrupt = signals::for_delivery();
+            for figure in changed {
+                match format.render(figure, &interrupt) {
+                    Ok(bytes) => transcript.0.push(Shown::Figure { number: figure.number(), format, bytes }),
+                    Err(error) => transcript.report(&error),
+                }
+            }
         }
         let mut shown_at = last;
         match &result {

@@ -24,9 +24,12 @@ pub fn thinned(path: Vec<Point>) -> Vec<Point> {
             [if run[k][1] < run[low][1] { k } else { low }, if run[k][1] > run[high][1] { k } else { high }]
         };
         let [low, high] = (0..run.len()).fold([0, 0], extremes);
-        kept.extend([0, low.min(high), low.max(high), run.len() - 1].map(|k| run[k]));
+        for point in [0, low.min(high), low.max(high), run.len() - 1].map(|k| run[k]) {
+            if !kept.last().is_some_and(|&last| distance(point, last) < GRAIN) {
+                kept.push(point);
+            }
+        }
     }
-    kept.dedup_by(|next, last| distance(*next, *last) < GRAIN);
     let mut straightened: Vec<Point> = Vec::new();
     let mut start = 0;
     for end in 1..=kept.len() {
@@ -84,7 +87,7 @@ pub fn lines(scene: &mut Scene, frame: Rect, paths: Vec<Vec<Point>>, pen: Pen) {
     }
     let colour = if pen.dash == Dash::Solid { pen.colour } else { pen.colour.faded(0.7) }.bytes();
     raster.pixels = covered.into_iter().map(|cover| covering(colour, cover)).collect();
-    scene.items.push(Item::Image(raster));
+    scene.overlay(raster);
 }
 
 pub fn marks(scene: &mut Scene, frame: Rect, marks: impl Iterator<Item = Mark>, count: usize) {
@@ -117,7 +120,7 @@ pub fn marks(scene: &mut Scene, frame: Rect, marks: impl Iterator<Item = Mark>, 
         });
         raster.pixels = pixels;
     }
-    scene.items.push(Item::Image(raster));
+    scene.overlay(raster);
 }
 
 /// Adds filled shapes. Bars that are too thin to tell apart are merged into their tallest.

@@ -1,6 +1,7 @@
 //! Products with a compressed factor.
 
-use crate::linalg::{Array, Csc, CscBuilder, Matrix, Result, Scalar, Shape, Times, threads, tuning};
+use crate::linalg::stop::Pace;
+use crate::linalg::{Array, Csc, CscBuilder, Matrix, Result, Scalar, Shape, Times, memory, threads, tuning};
 
 /// Fills each column of a new matrix, on several threads if the work warrants it.
 fn by_columns<T: Scalar>(
@@ -11,9 +12,10 @@ fn by_columns<T: Scalar>(
 ) -> Result<Array<T>> {
     let mut result = Array::zeros(Shape::matrix(rows, cols))?;
     let threads = if cols > 1 { threads::count_for(8.0 * work as f64) } else { 1 };
-    threads::for_each(threads, result.data_mut().chunks_mut(rows.max(1)).enumerate(), |(col, target)| {
-        fill(col, target)
-    });
+    threads::try_for_each(threads, result.data_mut().chunks_mut(rows.max(1)).enumerate(), |(col, target)| {
+        fill(col, target);
+        Ok(())
+    })?;
     Ok(result)
 }
 
@@ -42,6 +44,12 @@ pub fn dense_times<A: Times<B>, B: Scalar>(a: &Array<A>, b: &Csc<B>) -> Result<A
     })
 }
 
+/// `a'*b` for two columns, which may be too long to transpose.
+pub fn scalar_product<A: Times<B>, B: Scalar>(a: &Csc<A>, b: &Csc<B>) -> Matrix {
+    let terms = a.col_entries(0).map(|(row, value)| (value, b.get(row, 0))).filter(|(_, other)| other.is_nonzero());
+    Array::scalar(terms.map(|(value, other)| value.conjugated().times(other)).sum::<A::Product>()).into()
+}
+
 /// Gustavson's algorithm. A product that would fill up is built dense.
 pub fn times_compressed<A: Times<B>, B: Scalar>(a: &Csc<A>, b: &Csc<B>) -> Result<Matrix> {
     let (rows, cols) = (a.rows(), b.cols());
@@ -57,12 +65,15 @@ pub fn times_compressed<A: Times<B>, B: Scalar>(a: &Csc<A>, b: &Csc<B>) -> Resul
     }
     let mut product = CscBuilder::new(rows, cols, bound)?;
     let mut sums = Array::<A::Product>::zeros(Shape::matrix(rows, 1))?.into_data();
-    let (mut seen, mut touched) = (vec![false; rows], Vec::<u32>::new());
+    let mut seen = memory::zeros::<bool>(rows)?;
+    let mut touched = memory::with_capacity::<u32>(rows.min(bound))?;
+    let mut pace = Pace::default();
     for col in 0..cols {
         if let (&[k], &[weight]) = b.col(col) {
             a.col_entries(k as usize).for_each(|(row, value)| product.push(row, value.times(weight)));
         } else {
             for (k, weight) in b.col_entries(col) {
+                pace.step(a.col(k).0.len())?;
                 for (row, value) in a.col_entries(k) {
                     sums[row] += value.times(weight);
                     if !std::mem::replace(&mut seen[row], true) {
@@ -77,6 +88,7 @@ pub fn times_compressed<A: Times<B>, B: Scalar>(a: &Csc<A>, b: &Csc<B>) -> Resul
             }
         }
         product.end_column();
+        pace.step(1)?;
     }
     Ok(product.finish().into())
 }

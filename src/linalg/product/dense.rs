@@ -1,7 +1,8 @@
 //! Products of dense matrices, through faer.
 
 use super::{Factor, Form};
-use crate::linalg::{Array, Dense, Matrix, Result, Scalar, Shape, c64, threads};
+use crate::linalg::stop::{self, Pace};
+use crate::linalg::{Array, Dense, Matrix, Result, Scalar, Shape, c64, threads, tuning};
 use faer::linalg::matmul::matmul_with_conj;
 use faer::{Accum, Conj, MatMut, MatRef, Par};
 use std::borrow::Cow;
@@ -18,7 +19,7 @@ pub fn multiply(a: Factor, b: Factor) -> Result<Matrix> {
             let left = MatRef::from_column_major_slice(bytemuck::cast_slice(x.data()), 2 * rows, x.cols());
             let target =
                 MatMut::from_column_major_slice_mut(bytemuck::cast_slice_mut(product.data_mut()), 2 * rows, cols);
-            into(target, (left, Conj::No), view(&y, b.form));
+            into(target, (left, Conj::No), view(&y, b.form), Accum::Replace)?;
             product.into()
         }
         (Dense::Real(x), Dense::Complex(y)) => {
@@ -32,10 +33,12 @@ pub fn multiply(a: Factor, b: Factor) -> Result<Matrix> {
 pub fn multiply_dense<T: Scalar>(a: &Array<T>, a_form: Form, b: &Array<T>, b_form: Form) -> Result<Array<T>> {
     let (left, right) = (view(a, a_form), view(b, b_form));
     let mut product = Array::zeros(Shape::matrix(left.0.nrows(), right.0.ncols()))?;
-    into(product.as_faer_mut(), left, right);
+    into(product.as_faer_mut(), left, right, Accum::Replace)?;
     if std::ptr::eq(a, b) && a_form != b_form {
         // `A'*A` is Hermitian by right, but fused multiply-adds leave its halves a rounding apart.
+        let mut pace = Pace::default();
         for col in 0..product.cols() {
+            pace.step(col)?;
             product[(col, col)] = T::from(product[(col, col)].re());
             (0..col).for_each(|row| product[(col, row)] = product[(row, col)].conjugated());
         }
@@ -51,9 +54,33 @@ fn view<T: Scalar>(a: &Array<T>, form: Form) -> (MatRef<'_, T>, Conj) {
     if form == Form::Plain { (a.as_faer(), Conj::No) } else { (a.as_faer().transpose(), Conj::Yes) }
 }
 
-fn into<T: Scalar>(target: MatMut<T>, a: (MatRef<T>, Conj), b: (MatRef<T>, Conj)) {
-    let flops = (target.nrows() * target.ncols()) as f64 * a.0.ncols() as f64 * (size_of::<T>() / 4) as f64;
-    threads::with_par(flops, |par| matmul_with_conj(target, Accum::Replace, a.0, a.1, b.0, b.1, T::ONE, par));
+/// A long product is halved until its panels are short enough for Ctrl-C to wait for one.
+fn into<T: Scalar>(mut target: MatMut<T>, a: (MatRef<T>, Conj), b: (MatRef<T>, Conj), mode: Accum) -> Result<()> {
+    let (rows, inner, cols) = (target.nrows(), a.0.ncols(), target.ncols());
+    let cost = |inner: usize| (rows * cols) as f64 * inner as f64 * (size_of::<T>() / 4) as f64;
+    // The first write to an element costs as much as a few hundred multiplications.
+    let work = cost(inner + 256);
+    if work <= tuning::PANEL_FLOPS || work <= tuning::PANEL_FLOPS * threads::count_for(cost(inner)) as f64 {
+        threads::with_par(cost(inner), |par| matmul_with_conj(target, mode, a.0, a.1, b.0, b.1, T::ONE, par));
+        return Ok(());
+    }
+    let half = |count: usize| (count / 2).next_multiple_of(64);
+    if inner > tuning::PANEL_DEPTH {
+        let ((left, right), (top, bottom)) = (a.0.split_at_col(half(inner)), b.0.split_at_row(half(inner)));
+        into(target.as_mut(), (left, a.1), (top, b.1), mode)?;
+        stop::check()?;
+        into(target, (right, a.1), (bottom, b.1), Accum::Add)
+    } else if rows > cols {
+        let ((first, second), (top, bottom)) = (target.split_at_row_mut(half(rows)), a.0.split_at_row(half(rows)));
+        into(first, (top, a.1), b, mode)?;
+        stop::check()?;
+        into(second, (bottom, a.1), b, mode)
+    } else {
+        let ((first, second), (left, right)) = (target.split_at_col_mut(half(cols)), b.0.split_at_col(half(cols)));
+        into(first, a, (left, b.1), mode)?;
+        stop::check()?;
+        into(second, a, (right, b.1), mode)
+    }
 }
 
 /// Writes `a*b` over `target`, or adds it.

@@ -1,6 +1,7 @@
 //! The Kronecker product.
 
 use super::Zeros;
+use crate::linalg::stop::Pace;
 use crate::linalg::{Array, Csc, CscBuilder, Matrix, Result, Scalar, Shape, Times};
 use crate::linalg::{memory, on_compressed, on_dense, worth_compressing};
 
@@ -19,10 +20,12 @@ pub fn kron(a: &Matrix, b: &Matrix, zeros: Zeros) -> Result<Matrix> {
 fn dense<A: Times<B>, B: Scalar>(a: &Array<A>, b: &Array<B>, shape: Shape) -> Result<Array<A::Product>> {
     memory::check::<A::Product>(&shape, shape.numel())?;
     let mut data = Vec::with_capacity(shape.numel());
+    let mut pace = Pace::default();
     for a_col in 0..if shape.is_empty() { 0 } else { a.cols() } {
         for b_col in 0..b.cols() {
             for &x in a.col(a_col) {
                 data.extend(b.col(b_col).iter().map(|&y| x.times(y)));
+                pace.step(b.rows())?;
             }
         }
     }
@@ -31,12 +34,14 @@ fn dense<A: Times<B>, B: Scalar>(a: &Array<A>, b: &Array<B>, shape: Shape) -> Re
 
 fn compressed<A: Times<B>, B: Scalar>(a: &Csc<A>, b: &Csc<B>, shape: &Shape) -> Result<Csc<A::Product>> {
     let mut product = CscBuilder::new(shape.rows(), shape.cols(), a.nnz().saturating_mul(b.nnz()))?;
+    let mut pace = Pace::default();
     for a_col in 0..a.cols() {
         for b_col in 0..b.cols() {
             for (a_row, x) in a.col_entries(a_col) {
                 b.col_entries(b_col).for_each(|(b_row, y)| product.push(a_row * b.rows() + b_row, x.times(y)));
             }
             product.end_column();
+            pace.step(a.col(a_col).0.len() * b.col(b_col).0.len())?;
         }
     }
     Ok(product.finish())

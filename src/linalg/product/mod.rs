@@ -80,7 +80,7 @@ pub fn multiply<'a>(a: impl Into<Factor<'a>>, b: impl Into<Factor<'a>>) -> Resul
 }
 
 fn multiply_factors(a: Factor, b: Factor) -> Result<Matrix> {
-    if let Some(product) = small::multiply(a, b) {
+    if let Some(product) = small::multiply(a, b)? {
         return Ok(product);
     }
     let (new_a, new_b) = (a.restored(b.matrix, b.extents().1)?, b.restored(a.matrix, a.extents().0)?);
@@ -90,6 +90,11 @@ fn multiply_factors(a: Factor, b: Factor) -> Result<Matrix> {
         return dense::multiply(a, b);
     }
     let b = b.plain()?;
+    let is_column = |matrix: &Matrix| matrix.is_compressed() && matrix.cols() == 1;
+    if a.form == Form::Adjoint && is_column(a.matrix) && is_column(&b) {
+        return Ok(on_compressed!(a.matrix.compressed()?,
+            x => on_compressed!(b.compressed()?, y => compressed::scalar_product(&*x, &*y))));
+    }
     if a.form == Form::Adjoint && !b.is_compressed() {
         return on_matrix!(a.matrix, _ => unreachable!("one factor is compressed"),
             s => on_dense!(b.dense()?, x => Ok(compressed::adjoint_times_dense(s, &x)?.into())));

@@ -2,19 +2,29 @@
 
 use super::{Factor, Form, multiply_into};
 use crate::linalg::vector::vectorised;
-use crate::linalg::{Array, Matrix, Scalar, Shape, Times, spare, threads, tuning};
+use crate::linalg::{Array, Matrix, Result, Scalar, Shape, Times, memory, spare, threads, tuning};
 use faer::{Accum, ColMut, ColRef, Par};
 
 /// The product, if both factors are dense and one of these kernels suits them.
 #[inline]
-pub fn multiply(a: Factor, b: Factor) -> Option<Matrix> {
-    Some(match (a.matrix, b.matrix) {
-        (Matrix::Real(x), Matrix::Real(y)) => in_forms(x, a.form, y, b.form)?.into(),
-        (Matrix::Real(x), Matrix::Complex(y)) => in_forms(x, a.form, y, b.form)?.into(),
-        (Matrix::Complex(x), Matrix::Real(y)) => in_forms(x, a.form, y, b.form)?.into(),
-        (Matrix::Complex(x), Matrix::Complex(y)) => in_forms(x, a.form, y, b.form)?.into(),
-        _ => return None,
+pub fn multiply(a: Factor, b: Factor) -> Result<Option<Matrix>> {
+    Ok(match (a.matrix, b.matrix) {
+        (Matrix::Real(x), Matrix::Real(y)) => checked(x, a.form, y, b.form)?,
+        (Matrix::Real(x), Matrix::Complex(y)) => checked(x, a.form, y, b.form)?,
+        (Matrix::Complex(x), Matrix::Real(y)) => checked(x, a.form, y, b.form)?,
+        (Matrix::Complex(x), Matrix::Complex(y)) => checked(x, a.form, y, b.form)?,
+        _ => None,
     })
+}
+
+#[inline(always)]
+fn checked<A: Times<B>, B: Scalar>(a: &Array<A>, a_form: Form, b: &Array<B>, b_form: Form) -> Result<Option<Matrix>> {
+    let shape = Shape::matrix(a_form.extents(a.rows(), a.cols()).0, b_form.extents(b.rows(), b.cols()).1);
+    // Whatever is larger, and is not a column, is left to other kernels, which ask for themselves.
+    if shape.cols() == 1 || shape.numel() < tuning::ZERO_SEARCH_VOLUMES.end {
+        memory::check::<A::Product>(&shape, shape.numel())?;
+    }
+    Ok(in_forms(a, a_form, b, b_form).map(Matrix::from))
 }
 
 fn in_forms<A: Times<B>, B: Scalar>(

@@ -3,7 +3,9 @@
 use crate::linalg::permutation::no_room;
 use crate::linalg::phase::fix_phase;
 use crate::linalg::vector::{dot, largest, length, magnitude, unit_scale};
-use crate::linalg::{Array, Blocks, LinalgError, Matrix, Result, Scalar, Shape, c64, on_dense, probe, threads, tuning};
+use crate::linalg::{
+    Array, Blocks, LinalgError, Matrix, Result, Scalar, Shape, c64, memory, on_dense, probe, threads, tuning,
+};
 use crate::sorting::sort_by_number;
 use faer::diag::DiagMut;
 use faer::dyn_stack::{MemBuffer, MemStack};
@@ -46,7 +48,7 @@ impl Svd {
         // Divide and conquer first; QR iteration alone is slower and safer.
         for recursion_threshold in [None, Some(usize::MAX)] {
             match on_dense!(a.dense()?, x => decompose(&x, vectors, recursion_threshold)) {
-                Ok(svd) if svd.reproduces(a) => return Ok(svd),
+                Ok(svd) if svd.reproduces(a)? => return Ok(svd),
                 Ok(_) | Err(LinalgError::Failed(_)) => {}
                 Err(other) => return Err(other),
             }
@@ -55,12 +57,13 @@ impl Svd {
     }
 
     /// Tests `A*V = U*S` and that both factors keep lengths, on one vector.
-    fn reproduces(&self, a: &Matrix) -> bool {
+    fn reproduces(&self, a: &Matrix) -> Result<bool> {
+        memory::check_room::<[c64; 3]>(a.rows() + a.cols())?;
         let x = probe::irregular(self.v.cols(), 0);
         let stretched: Vec<c64> = x.iter().zip(&self.values).map(|(x, value)| x * value).collect();
         let residual = probe::distance(probe::apply(a, &probe::apply(&self.v, &x)), &probe::apply(&self.u, &stretched));
         let allowed = 100.0 * f64::EPSILON * (a.rows() + a.cols()) as f64 * self.values.first().unwrap_or(&0.0);
-        residual <= allowed * length(&x) && probe::is_unitary(&self.u) && probe::is_unitary(&self.v)
+        Ok(residual <= allowed * length(&x) && probe::is_unitary(&self.u) && probe::is_unitary(&self.v))
     }
 }
 
@@ -88,23 +91,29 @@ pub fn decompose<T: Scalar>(
     }
     let factor = unit_scale(size);
     let scaled = Array::generate(Shape::matrix(rows, cols), |k| a.data()[k] * factor)?;
-    let mut params = <SvdParams as Auto<T>>::auto();
-    params.recursion_threshold = recursion_threshold.unwrap_or(params.recursion_threshold);
-    let params = Spec::new(params);
-    let mut values = vec![T::ZERO; count];
-    threads::with_par(a.data().len() as f64 * count as f64 * tuning::FACTORISATION_SHARE, |par| {
-        let scratch = svd::svd_scratch::<T>(rows, cols, vectors, vectors, par, params);
-        let mut buffer = MemBuffer::try_new(scratch).map_err(no_room)?;
-        let [u, v] = [&mut u, &mut v].map(|x| (vectors != ComputeSvdVectors::No).then(|| x.as_faer_mut()));
-        let values = DiagMut::from_slice_mut(&mut values);
-        svd::svd(scaled.as_faer(), values, u, v, par, MemStack::new(&mut buffer), params).map_err(|_| not_converged())
-    })?;
+    let flops = a.data().len() as f64 * count as f64;
+    let (mut u, values, mut v) = threads::detached(20.0 * flops, move || {
+        let mut params = <SvdParams as Auto<T>>::auto();
+        params.recursion_threshold = recursion_threshold.unwrap_or(params.recursion_threshold);
+        let params = Spec::new(params);
+        let mut values = vec![T::ZERO; count];
+        let outcome = threads::with_par(flops * tuning::FACTORISATION_SHARE, |par| {
+            let scratch = svd::svd_scratch::<T>(rows, cols, vectors, vectors, par, params);
+            memory::check_room::<u8>(scratch.size_bytes())?;
+            let mut buffer = MemBuffer::try_new(scratch).map_err(no_room)?;
+            let [u, v] = [&mut u, &mut v].map(|x| (vectors != ComputeSvdVectors::No).then(|| x.as_faer_mut()));
+            let values = DiagMut::from_slice_mut(&mut values);
+            svd::svd(scaled.as_faer(), values, u, v, par, MemStack::new(&mut buffer), params)
+                .map_err(|_| not_converged())
+        });
+        outcome.map(|()| (u, values, v))
+    })??;
     if !values.iter().all(|value| value.finite()) {
         return Err(not_converged());
     }
     // `V` gets the phases that eigenvectors have, so that results look the same on every machine.
     for k in 0..v.cols() {
-        let old = v.col(k).to_vec();
+        let old = memory::copy(v.col(k))?;
         fix_phase(v.col_mut(k));
         if k < count {
             let turn = dot(&old, v.col(k)).direction();

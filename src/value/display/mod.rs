@@ -7,7 +7,7 @@ pub use number::{brief, brief_digits, complex, exact, exponential, fixed, genera
 
 use super::{Class, Records, Subscript, Value};
 use crate::error::Result;
-use crate::linalg::Shape;
+use crate::linalg::{Shape, memory};
 use crate::printable;
 use table::Style;
 
@@ -43,12 +43,13 @@ pub enum Spacing {
     Compact,
 }
 
-/// Whether a huge value is shown whole.
+/// How large a value may be before it is shown as its size and its corners.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Extent {
+    /// Whole, unless printing it would seem never to end.
     #[default]
     Whole,
-    /// Its size and its corners.
+    /// No more than a person takes in at a prompt.
     Corners,
 }
 
@@ -59,8 +60,9 @@ pub struct Layout {
     pub extent: Extent,
 }
 
-/// Values with more elements than this count as huge.
-const HUGE: usize = 1000;
+/// The most entries that are shown for [`Extent::Corners`], and for [`Extent::Whole`].
+const MOST_AT_A_PROMPT: usize = 1000;
+const MOST_PRINTED: usize = 10_000_000;
 /// The rows kept at each end of a huge value.
 const EDGE: usize = 5;
 
@@ -78,33 +80,40 @@ impl Layout {
             Value::Cell(_) => format!(" {shape} cell"),
             Value::Struct(_) if shape.is_scalar() => format!(" {} with fields", value.class_name()),
             Value::Struct(_) => format!(" {shape} struct array with fields"),
-            _ if value.is_sparse() => match value.matrix()?.nnz() {
-                1 => format!(" {shape} sparse, 1 non-zero"),
+            _ if value.is_sparse() => match value.nnz()? {
+                1.0 => format!(" {shape} sparse, 1 non-zero"),
                 count => format!(" {shape} sparse, {count} non-zeros"),
             },
-            _ if self.abridges(shape.numel()) => format!(" {shape} (corners only; disp({name}) prints all)"),
+            _ if self.abridges(shape.numel()) && !value.is_char() => {
+                format!(" {shape} (corners only{})", way_to_all(name, &shape))
+            }
             _ => String::new(),
         };
-        Ok(format!("{name} ={heading}\n{gap}{}{gap}", self.body(value)?))
+        Ok(memory::join([&format!("{name} ={heading}\n"), &self.body(value)?, ""], gap)?)
     }
 
     /// The value without a name, as `disp` prints it.
-    pub fn body(&self, value: &Value) -> Result<String> {
+    pub fn unnamed(&self, value: &Value) -> Result<String> {
+        let (shape, body) = (value.shape(), self.body(value)?);
+        let entries = if value.is_sparse() { value.nnz()? as usize } else { shape.numel() };
+        let is_table = shape.is_matrix() && !value.is_char() && !matches!(value, Value::Struct(_));
+        Ok(if is_table && self.abridges(entries) { format!("{shape} (corners only)\n{body}") } else { body })
+    }
+
+    fn body(&self, value: &Value) -> Result<String> {
         let shape = value.shape();
         Ok(match value {
             Value::Struct(records) => self.fields(records),
             _ if value.is_char() && shape.rows() <= 1 && shape.is_matrix() => value.string()? + "\n",
             _ if shape.is_empty() => String::new(),
             _ if !shape.is_matrix() => self.pages("", value)?,
-            _ if value.is_char() => value.lines()?.join("\n") + "\n",
-            Value::Cell(cells) => self.table(&shape, |row, col| format!("{{{}}}", self.summary(&cells[(row, col)]))),
+            _ if value.is_char() => memory::join(value.lines()?.iter().map(String::as_str).chain([""]), "\n")?,
+            Value::Cell(cells) => self.table(&shape, |row, col| format!("{{{}}}", self.summary(&cells[(row, col)])))?,
             _ if shape.is_scalar() => self.summary(value) + "\n",
             _ if value.is_sparse() => self.entries(value)?,
             _ => {
-                let matrix = value.matrix()?;
-                let style = Style::of(value, self.format);
-                let parts = |row, col| style.parts(matrix.at(row, col));
-                self.complex_table(&shape, parts)
+                let style = Style::of(value, self.format)?;
+                self.complex_table(&shape, self.abridges(shape.numel()), |row, col| style.parts(value.at(row, col)))?
             }
         })
     }
@@ -124,7 +133,7 @@ impl Layout {
     }
 
     fn abridges(&self, count: usize) -> bool {
-        self.extent == Extent::Corners && count > HUGE
+        count > if self.extent == Extent::Corners { MOST_AT_A_PROMPT } else { MOST_PRINTED }
     }
 
     /// The value, if it fits beside its name.
@@ -139,7 +148,8 @@ impl Layout {
             _ if value.is_char() => format!("'{}'", value.as_text()?),
             _ if shape.is_empty() => format!("[]{size}"),
             _ => {
-                let (real, imaginary) = Style::of(value, self.format).parts(value.as_complex()?);
+                let number = value.as_complex()?;
+                let (real, imaginary) = Style::of(value, self.format).ok()?.parts(number);
                 imaginary.map_or(real.clone(), |(sign, part)| format!("{real} {sign} {part}i"))
             }
         })
@@ -148,11 +158,11 @@ impl Layout {
     /// A value inside a cell or a field.
     fn summary(&self, value: &Value) -> String {
         let shape = value.shape();
-        match (self.one_line(value), value.matrix()) {
-            (Some(line), _) => printable::lines(&line),
-            (_, Ok(matrix)) if shape.is_row() && shape.cols() <= 8 && !matrix.is_complex() => {
-                let style = Style::of(value, self.format);
-                let parts: Vec<_> = (0..shape.cols()).map(|k| style.parts(matrix.element(k)).0).collect();
+        let is_short_row = shape.is_row() && shape.cols() <= 8 && value.class().is_some() && !value.is_complex();
+        match self.one_line(value) {
+            Some(line) => printable::lines(&line),
+            None if is_short_row && let Ok(style) = Style::of(value, self.format) => {
+                let parts: Vec<_> = (0..shape.cols()).map(|k| style.parts(value.at(0, k)).0).collect();
                 format!("[{}]", parts.join(" "))
             }
             _ => format!("{shape} {}", value.class_name()),
@@ -172,13 +182,21 @@ impl Layout {
 
     /// The non-zeros of a sparse matrix, one a line.
     fn entries(&self, value: &Value) -> Result<String> {
-        let (style, mut entries) = (Style::of(value, self.format), Vec::new());
-        value.matrix()?.for_each_nonzero(|row, col, z| entries.push((row, col, z)));
-        let cell = |k: usize, column| match (entries[k], column) {
+        let (style, matrix) = (Style::of(value, self.format)?, value.matrix()?);
+        let count = matrix.nnz();
+        let abridged = self.abridges(count);
+        let skipped = if abridged { EDGE..count - EDGE } else { 0..0 };
+        let mut entries = memory::with_capacity(count - skipped.len())?;
+        let mut k = 0;
+        matrix.for_each_nonzero(|row, col, z| {
+            entries.extend((!skipped.contains(&k)).then_some((row, col, z)));
+            k += 1;
+        });
+        let cell = |k: usize, column| match (entries[if k < skipped.start { k } else { k - skipped.len() }], column) {
             ((row, col, _), 0) => (format!("({},{})", row + 1, col + 1), None),
             ((_, _, z), _) => style.parts(z),
         };
-        Ok(self.complex_table(&Shape::matrix(entries.len(), 2), cell))
+        self.complex_table(&Shape::matrix(count, 2), abridged, cell)
     }
 
     /// An array with more than two dimensions, a matrix at a time.
@@ -186,20 +204,23 @@ impl Layout {
         let shape = value.shape();
         let count = shape.split_at(1).2;
         let mut text = String::new();
-        for page in 0..count {
-            if self.abridges(shape.numel()) && page > 0 && page + 1 < count {
-                if page == 1 {
-                    text +=
-                        &format!("... {} more pages of {shape}; disp({name}) prints all\n{}", count - 2, self.gap());
-                }
-                continue;
+        let abridged = self.abridges(shape.numel());
+        let layout = if abridged { Self { extent: Extent::Corners, ..*self } } else { *self };
+        for page in (0..count).step_by(if abridged { (count - 1).max(1) } else { 1 }) {
+            if abridged && page > 1 {
+                text += &format!("... {} more pages of {shape}{}\n{}", count - 2, way_to_all(name, &shape), self.gap());
             }
             let place =
                 |axis| (page / shape.extents()[2..axis].iter().product::<usize>() % shape.extent(axis) + 1).to_string();
             let places: Vec<_> = (2..shape.ndims()).map(place).collect();
             let part = value.index(&[Subscript::All, Subscript::All, Subscript::One(page)])?;
-            text += &self.named(&format!("{name}(:,:,{})", places.join(",")), &part)?;
+            memory::push_str(&mut text, &layout.named(&format!("{name}(:,:,{})", places.join(",")), &part)?)?;
         }
         Ok(text)
     }
+}
+
+/// How to see all of an abridged value, if there is a way.
+fn way_to_all(name: &str, shape: &Shape) -> String {
+    if shape.numel() > MOST_PRINTED { String::new() } else { format!("; disp({name}) prints all") }
 }

@@ -1,7 +1,8 @@
 //! Numbers in a common style, and cells in aligned columns.
 
 use super::{EDGE, Format, Layout, Notation, Precision, exponential, fixed, general};
-use crate::linalg::{Shape, c64};
+use crate::error::Result;
+use crate::linalg::{Shape, c64, memory, stop};
 use crate::value::{Class, Value};
 
 /// A cell's text and, for a complex number, the sign and the size of its imaginary part.
@@ -15,14 +16,16 @@ pub struct Style {
 }
 
 impl Style {
-    pub fn of(value: &Value, format: Format) -> Self {
+    pub fn of(value: &Value, format: Format) -> Result<Self> {
         let (mut largest, mut whole) = (0f64, true);
-        if let Ok(matrix) = value.matrix() {
-            matrix.for_each_nonzero(|_, _, z| {
-                for x in [z.re, z.im].into_iter().filter(|x| x.is_finite()) {
+        if value.class() != Some(Class::Logical) {
+            let matrix = value.elements()?;
+            let parts = matrix.stored_parts();
+            stop::in_pieces(parts.len(), |piece| {
+                for x in parts[piece].iter().filter(|x| x.is_finite()) {
                     (largest, whole) = (largest.max(x.abs()), whole && x.fract() == 0.0);
                 }
-            });
+            })?;
         }
         let (decimals, digits) = if format.precision == Precision::Long { (15, 15) } else { (4, 5) };
         let (write, digits): (fn(f64, usize) -> String, _) = match format.notation {
@@ -35,7 +38,7 @@ impl Style {
             }
             _ => (exponential, decimals),
         };
-        Self { write, digits, complex: value.is_complex() }
+        Ok(Self { write, digits, complex: value.is_complex() })
     }
 
     pub fn parts(&self, z: c64) -> Parts {
@@ -55,17 +58,25 @@ impl Style {
 }
 
 impl Layout {
-    pub(super) fn table(&self, shape: &Shape, cell: impl Fn(usize, usize) -> String) -> String {
-        self.complex_table(shape, |row, col| (cell(row, col), None))
+    pub(super) fn table(&self, shape: &Shape, cell: impl Fn(usize, usize) -> String) -> Result<String> {
+        self.complex_table(shape, self.abridges(shape.numel()), |row, col| (cell(row, col), None))
     }
 
     /// Right-aligned columns, wrapped to the width or cut down to the corners.
-    pub(super) fn complex_table(&self, shape: &Shape, cell: impl Fn(usize, usize) -> Parts) -> String {
-        let abridged = self.abridges(shape.numel());
+    pub(super) fn complex_table(
+        &self,
+        shape: &Shape,
+        abridged: bool,
+        cell: impl Fn(usize, usize) -> Parts,
+    ) -> Result<String> {
         let (rows, mut cols) =
-            (shown(shape.rows(), abridged.then_some(EDGE)), shown(shape.cols(), abridged.then_some(EDGE)));
+            (shown(shape.rows(), abridged.then_some(EDGE))?, shown(shape.cols(), abridged.then_some(EDGE))?);
+        // Each cell takes four characters at least, and it is better to fail before measuring them.
+        memory::check_room::<[u8; 4]>(rows.len() * cols.len())?;
         let (mut real_width, mut imaginary_width) = (0, 0);
-        for (&row, &col) in rows.iter().flatten().flat_map(|row| cols.iter().flatten().map(move |col| (row, col))) {
+        let places = rows.iter().flatten().flat_map(|row| cols.iter().flatten().map(move |col| (row, col)));
+        for (k, (&row, &col)) in places.enumerate() {
+            stop::check_at(k)?;
             let (real, imaginary) = cell(row, col);
             real_width = real_width.max(real.chars().count());
             imaginary_width = imaginary_width.max(imaginary.map_or(0, |(_, part)| part.len()));
@@ -73,7 +84,7 @@ impl Layout {
         let width = 3 + real_width + if imaginary_width > 0 { imaginary_width + 4 } else { 0 };
         let per_line = (self.width / width).max(1);
         if abridged && cols.len() > per_line {
-            cols = shown(shape.cols(), Some((self.width.saturating_sub(4) / width / 2).max(1)));
+            cols = shown(shape.cols(), Some((self.width.saturating_sub(4) / width / 2).max(1)))?;
         }
         let write =
             |row: Option<usize>, col: Option<usize>| match (row, col, row.zip(col).map(|(row, col)| cell(row, col))) {
@@ -93,23 +104,23 @@ impl Layout {
             if wraps {
                 let which =
                     if first == last { format!("Column {first}") } else { format!("Columns {first} to {last}") };
-                text += &format!("{}  {which}\n{gap}", if k > 0 { gap } else { "" });
+                memory::push_str(&mut text, &format!("{}  {which}\n{gap}", if k > 0 { gap } else { "" }))?;
             }
             for &row in &rows {
-                text.extend(group.iter().map(|&col| write(row, col)));
-                text.push('\n');
+                group.iter().try_for_each(|&col| memory::push_str(&mut text, &write(row, col)))?;
+                memory::push_str(&mut text, "\n")?;
             }
         }
-        text
+        Ok(text)
     }
 }
 
 /// The rows or columns to print: all, or `edge` at each end with `None` between.
-fn shown(count: usize, edge: Option<usize>) -> Vec<Option<usize>> {
-    match edge {
+fn shown(count: usize, edge: Option<usize>) -> Result<Vec<Option<usize>>> {
+    Ok(match edge {
         Some(edge) if count > 2 * edge => {
             (0..edge).map(Some).chain([None]).chain((count - edge..count).map(Some)).collect()
         }
-        _ => (0..count).map(Some).collect(),
-    }
+        _ => memory::collect((0..count).map(Some))?,
+    })
 }

@@ -4,9 +4,11 @@
 //! for a whole run of elements.
 
 use crate::error::{Error, Result, error};
+use crate::linalg::stop::{self, PIECE, Pace};
 use crate::linalg::{Array, Csc, Matrix, Scalar, Shape, c64, memory};
-use crate::value::{Class, Value};
+use crate::value::{Class, Value, view};
 use std::borrow::Cow;
+use std::ops::Range;
 
 /// An operand of known element type. Owned data is a temporary's, free to be overwritten.
 pub enum Operand<'a, T: Scalar> {
@@ -77,22 +79,27 @@ impl<'a, T: Scalar> Operand<'a, T> {
     #[inline]
     pub fn map<U: Scalar>(self, f: impl Fn(T) -> U + Copy) -> Result<Matrix> {
         let keeps_zero = matches!(self, Self::Compressed(_)) && !f(T::ZERO).is_nonzero();
-        // Collecting from an owned vector writes into its buffer where the sizes agree.
-        self.map_runs(keeps_zero, &move |run| match run {
-            Cow::Owned(run) => run.into_iter().map(f).collect(),
-            Cow::Borrowed(run) => run.iter().map(move |&x| f(x)).collect(),
+        self.map_runs(keeps_zero, &move |run, result| match run {
+            // Collecting from an owned vector writes into its buffer where the sizes agree.
+            Cow::Owned(run) => *result = run.into_iter().map(f).collect(),
+            Cow::Borrowed(run) => result.extend(run.iter().map(move |&x| f(x))),
         })
     }
 
-    fn map_runs<U: Scalar>(self, keeps_zero: bool, f: &dyn Fn(Cow<[T]>) -> Vec<U>) -> Result<Matrix> {
+    fn map_runs<U: Scalar>(self, keeps_zero: bool, f: &MapRun<T, U>) -> Result<Matrix> {
+        let mapped = |shape: &Shape, values: &[T]| -> Result<Vec<U>> {
+            memory::check::<U>(shape, values.len())?;
+            let mut result = Vec::with_capacity(values.len());
+            stop::in_pieces(values.len(), |piece| f(values[piece].into(), &mut result))?;
+            Ok(result)
+        };
         Ok(match self {
-            Self::Compressed(s) if keeps_zero => s.with_values(f(s.values().into()))?.into(),
+            Self::Compressed(s) if keeps_zero => s.with_values(mapped(&s.shape(), s.values())?)?.into(),
             _ => match self.into_dense()? {
-                Cow::Owned(a) => Array::new(a.shape().clone(), f(a.into_data().into())).into(),
-                Cow::Borrowed(a) => {
-                    memory::check::<U>(a.shape(), a.data().len())?;
-                    Array::new(a.shape().clone(), f(a.data().into())).into()
+                Cow::Owned(a) if size_of::<U>() <= size_of::<T>() => {
+                    Array::new(a.shape().clone(), mapped_in_place(a.into_data(), f)?).into()
                 }
+                a => Array::new(a.shape().clone(), mapped(a.shape(), a.data())?).into(),
             },
         })
     }
@@ -137,6 +144,27 @@ impl<'a, T: Scalar> Operand<'a, T> {
     }
 }
 
+/// Appends the results for a borrowed run. Those for an owned one replace what was there.
+type MapRun<'a, T, U> = dyn Fn(Cow<[T]>, &mut Vec<U>) + 'a;
+
+/// The results, which are no wider than the values, in the values' buffer.
+fn mapped_in_place<T: Scalar, U: Scalar>(mut values: Vec<T>, f: &MapRun<T, U>) -> Result<Vec<U>> {
+    let (count, mut part) = (values.len(), Vec::new());
+    if count <= PIECE {
+        f(values.into(), &mut part);
+        return Ok(part);
+    }
+    stop::in_pieces(count, |piece| {
+        part.clear();
+        f(values[piece.clone()].into(), &mut part);
+        bytemuck::cast_slice_mut(&mut values)[piece].copy_from_slice(&part);
+    })?;
+    let mut results = bytemuck::allocation::cast_vec(values);
+    results.truncate(count);
+    results.shrink_to_fit();
+    Ok(results)
+}
+
 /// Appends the results for two runs of one length, or for a run and a single element.
 type ZipRuns<'a, A, B, U> = dyn Fn(&[A], &[B], &mut Vec<U>) + 'a;
 
@@ -169,7 +197,7 @@ fn zip_dense<A: Scalar, B: Scalar, U: Scalar>(a: &Array<A>, b: &Array<B>, runs: 
     }
     memory::check::<U>(a.shape(), a.data().len())?;
     let mut data = crate::linalg::spare::with_capacity::<U>(a.data().len());
-    runs(a.data(), b.data(), &mut data);
+    stop::in_pieces(a.data().len(), |piece| runs(&a.data()[piece.clone()], &b.data()[piece], &mut data))?;
     Ok(Array::new(a.shape().clone(), data).into())
 }
 
@@ -177,10 +205,18 @@ fn broadcast<A: Scalar, B: Scalar, U: Scalar>(a: &Array<A>, b: &Array<B>, runs: 
     let shape = a.shape().broadcast(b.shape()).ok_or_else(|| mismatch(a.shape(), b.shape()))?;
     memory::check::<U>(&shape, shape.numel())?;
     let mut data = Vec::with_capacity(shape.numel());
+    let mut pace = Pace::default();
     for run in 0..shape.numel().checked_div(shape.rows()).unwrap_or(0) {
-        runs(a.col(source_column(a.shape(), &shape, run)), b.col(source_column(b.shape(), &shape, run)), &mut data);
+        let (xs, ys) = (a.col(source_column(a.shape(), &shape, run)), b.col(source_column(b.shape(), &shape, run)));
+        stop::in_pieces(shape.rows(), |piece| runs(part_of(xs, &piece), part_of(ys, &piece), &mut data))?;
+        pace.step(shape.rows())?;
     }
     Ok(Array::new(shape, data))
+}
+
+/// A single element stretches to any piece.
+fn part_of<'a, T>(run: &'a [T], piece: &Range<usize>) -> &'a [T] {
+    if run.len() == 1 { run } else { &run[piece.clone()] }
 }
 
 /// The column of `source` that stretches to column `run` of `result`, further axes counting as more columns.
@@ -230,6 +266,11 @@ pub fn zip_real<U: Scalar>(
     f: impl Fn(f64, f64) -> U + Copy,
 ) -> Result<Value> {
     let sparsity = a.sparsity().max(b.sparsity());
+    if (a.is_huge() || b.is_huge())
+        && let Some(result) = view::zip(&a, &b, class, sparsity, &|x, y| f(x.re, y.re).widened())?
+    {
+        return Ok(result);
+    }
     let (x, y) = operands(&mut a, &mut b)?;
     Ok(Value::numeric(x.real_part()?.zip(y.real_part()?, f)?, class, sparsity))
 }
@@ -237,6 +278,11 @@ pub fn zip_real<U: Scalar>(
 /// `f` on two broadcast operands, as complex numbers. The result is sparse if either is.
 pub fn zip_complex(mut a: Value, mut b: Value, class: Class, f: &dyn Fn(c64, c64) -> c64) -> Result<Value> {
     let sparsity = a.sparsity().max(b.sparsity());
+    if (a.is_huge() || b.is_huge())
+        && let Some(result) = view::zip(&a, &b, class, sparsity, f)?
+    {
+        return Ok(result);
+    }
     let (x, y) = operands(&mut a, &mut b)?;
     Ok(Value::numeric(x.widened()?.zip(y.widened()?, f)?, class, sparsity))
 }
@@ -250,6 +296,13 @@ pub fn map<R: Scalar, C: Scalar>(
     complex: impl Fn(c64) -> C,
 ) -> Result<Value> {
     let sparsity = value.sparsity();
+    if value.is_huge() {
+        let is_complex = value.is_complex();
+        let either = |z: c64, _| if is_complex { complex(z).widened() } else { real(z.re).widened() };
+        if let Some(result) = view::zip(&value, &Value::Real(0.0), class, sparsity, &either)? {
+            return Ok(result);
+        }
+    }
     let matrix = match Typed::of(&mut value).map_err(|error| error.blame(0))? {
         Typed::Real(operand) => operand.map(&real)?,
         Typed::Complex(operand) => operand.map(&complex)?,

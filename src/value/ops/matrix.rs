@@ -12,8 +12,8 @@ use std::borrow::Cow;
 /// `A*B`, where either factor may enter as its adjoint without being copied.
 pub fn multiply(a: Value, a_form: Form, b: Value, b_form: Form) -> Result<Value> {
     if let (Value::Array(x), Value::Array(y)) = (&a, &b) {
-        let left = Factor { matrix: x.matrix(), form: a_form, zeros: x.sparsity.zeros() };
-        let right = Factor { matrix: y.matrix(), form: b_form, zeros: y.sparsity.zeros() };
+        let left = Factor { matrix: x.matrix()?, form: a_form, zeros: x.sparsity.zeros() };
+        let right = Factor { matrix: y.matrix()?, form: b_form, zeros: y.sparsity.zeros() };
         let is_scalar = |factor: Factor| factor.extents() == (1, 1) && factor.matrix.is_matrix();
         if !is_scalar(left) && !is_scalar(right) {
             if left.extents().1 != right.extents().0 || !left.matrix.is_matrix() || !right.matrix.is_matrix() {

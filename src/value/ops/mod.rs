@@ -9,11 +9,11 @@ pub use elementwise::{map, zip_complex, zip_real};
 pub use matrix::multiply;
 pub use power::{has_real_power, real_power};
 
-use super::{Class, Sparsity, Value, display};
+use super::{Class, Sparsity, Value, View, display, view};
 use crate::error::{Result, bail, error};
 use crate::linalg::product::Form;
 use crate::linalg::systems::RecentFactors;
-use crate::linalg::{Array, Doubt, Matrix, Scalar, c64, on_matrix};
+use crate::linalg::{Array, Doubt, Matrix, Scalar, c64};
 use crate::operator::{BinaryOp, UnaryOp};
 use elementwise::{Typed, operands};
 use in_place::{Plain, overwrite};
@@ -57,7 +57,7 @@ pub fn on_scalars(op: BinaryOp, a: &Value, b: &Value) -> Option<Value> {
 
 /// Each pairing of real and complex has its own code, so that a real is never widened: `Inf*(1+0i)` has a NaN in it.
 macro_rules! arithmetic {
-    ($a:expr, $b:expr, $sparsity:expr, |$x:ident, $y:ident| $mixed:expr, $by_complex:expr) => {{
+    ($op:ident, $a:expr, $b:expr, $sparsity:expr, |$x:ident, $y:ident| $mixed:expr, $by_complex:expr) => {{
         let (mut a, mut b) = ($a, $b);
         let overwritten = match (Plain::of(&mut a), Plain::of(&mut b)) {
             (Plain::Real(a), Plain::Real(b)) => overwrite(a, b, |$x, $y| $mixed),
@@ -70,6 +70,13 @@ macro_rules! arithmetic {
             return Ok(overwritten.pick(a, b));
         }
         let sparsity = $sparsity(a.sparsity(), b.sparsity());
+        if a.view().or(b.view()).is_some() {
+            let number = |x: c64, y: c64| on_scalars(BinaryOp::$op, &x.into(), &y.into())?.as_complex();
+            if let Some(result) = view::zip(&a, &b, Class::Double, sparsity, &|x, y| number(x, y).unwrap_or_default())?
+            {
+                return Ok(result);
+            }
+        }
         let matrix = match operands(&mut a, &mut b)? {
             (Typed::Real(a), Typed::Real(b)) => a.zip(b, |$x, $y| $mixed),
             (Typed::Complex(a), Typed::Real(b)) => a.zip(b, |$x, $y| $mixed),
@@ -81,19 +88,19 @@ macro_rules! arithmetic {
 }
 
 pub fn add(a: Value, b: Value) -> Result<Value> {
-    arithmetic!(a, b, Sparsity::min, |x, y| x + y, x + y)
+    arithmetic!(Add, a, b, Sparsity::min, |x, y| x + y, x + y)
 }
 
 pub fn subtract(a: Value, b: Value) -> Result<Value> {
-    arithmetic!(a, b, Sparsity::min, |x, y| x - y, x - y)
+    arithmetic!(Subtract, a, b, Sparsity::min, |x, y| x - y, x - y)
 }
 
 pub fn times(a: Value, b: Value) -> Result<Value> {
-    arithmetic!(a, b, Sparsity::max, |x, y| x * y, x * y)
+    arithmetic!(DotMultiply, a, b, Sparsity::max, |x, y| x * y, x * y)
 }
 
 pub fn divide(a: Value, b: Value) -> Result<Value> {
-    arithmetic!(a, b, Sparsity::max, |x, y| x / y, x.widened().over(y))
+    arithmetic!(DotDivide, a, b, Sparsity::max, |x, y| x / y, x.widened().over(y))
 }
 
 /// `doubt` receives the reason to distrust the result of a division or a power, if there is one.
@@ -110,7 +117,7 @@ pub fn binary(
     match op {
         Add if is_string(&a) || is_string(&b) => join_texts(&a, &b),
         Equal | NotEqual if (is_string(&a) || is_string(&b)) && a.is_char() && b.is_char() => {
-            Ok(((a.as_text() == b.as_text()) == (op == Equal)).into())
+            Ok(((a.is_empty() && b.is_empty() || a.equals(&b)?) == (op == Equal)).into())
         }
         Add => add(a, b),
         Subtract => subtract(a, b),
@@ -155,11 +162,11 @@ pub fn join_texts(a: &Value, b: &Value) -> Result<Value> {
         _ => Ok(value.complexes()?.map(|&z| display::brief(z))?),
     };
     let (a, b) = (texts(a).map_err(|error| error.blame(0))?, texts(b).map_err(|error| error.blame(1))?);
-    let joined = |x: &str, y: &str| Value::text(&[x, y].concat(), Class::DoubleQuoted);
+    let joined = |x: &str, y: &str| Value::checked_text(&[x, y].concat(), Class::DoubleQuoted);
     Ok(match (a.data(), b.data()) {
-        ([x], [y]) => joined(x, y),
-        ([x], _) => b.map(|y| joined(x, y))?.into(),
-        (_, [y]) => a.map(|x| joined(x, y))?.into(),
+        ([x], [y]) => joined(x, y)?,
+        ([x], _) => b.try_map(|y| joined(x, y))?.into(),
+        (_, [y]) => a.try_map(|x| joined(x, y))?.into(),
         _ => bail!("cannot join {} texts with {}", a.shape(), b.shape()),
     })
 }
@@ -179,8 +186,11 @@ pub fn unary(op: UnaryOp, value: Value) -> Result<Value> {
         }
         (_, Value::Cell(cells)) => cells.transposed_with(Value::clone)?.into(),
         (_, Value::Struct(records)) => records.with_elements(records.elements().transposed_with(Vec::clone)?).into(),
-        (UnaryOp::Adjoint, Value::Array(array)) => value.like(array.matrix().adjoint()?),
-        (UnaryOp::Transpose, Value::Array(array)) => value.like(array.matrix().transposed()?),
+        _ if let Some(view) = value.view().filter(|view| !view.is_column) => {
+            View { source: unary(op, view.source.clone())?, ..*view }.into_value(value.sparsity())?
+        }
+        (UnaryOp::Adjoint, Value::Array(array)) => value.like(array.matrix()?.adjoint()?),
+        (UnaryOp::Transpose, Value::Array(array)) => value.like(array.matrix()?.transposed()?),
     })
 }
 
@@ -190,27 +200,27 @@ pub fn logical(value: Value) -> Result<Value> {
         _ if value.class() == Some(Class::Logical) => Ok(value),
         Value::Real(x) if !x.is_nan() => Ok(Value::Bool(x != 0.0)),
         _ => {
-            refuse_nan(&*value.matrix()?)?;
+            refuse_nan(&value)?;
             map(value, Class::Logical, |x| f64::from(x != 0.0), |z: c64| f64::from(z.is_nonzero()))
         }
     }
 }
 
-pub(super) fn refuse_nan(matrix: &Matrix) -> Result<()> {
-    if on_matrix!(matrix, a => a.data().iter().any(|x| x.has_nan()), s => s.values().iter().any(|x| x.has_nan())) {
+pub(super) fn refuse_nan(value: &Value) -> Result<()> {
+    if value.class() != Some(Class::Logical) && value.elements()?.stored_parts().iter().any(|x| x.is_nan()) {
         bail!("NaN is neither true nor false");
     }
     Ok(())
 }
 
 /// Whether any element of a real operand, its zeros included, passes `test`.
-pub fn any_real(value: &Value, test: impl Fn(f64) -> bool) -> bool {
-    match value {
-        Value::Array(array) => match array.matrix() {
-            Matrix::Real(a) => a.data().iter().any(|&x| test(x)),
-            Matrix::CompressedReal(s) => s.values().iter().any(|&x| test(x)) || s.nnz() < value.numel() && test(0.0),
-            _ => false,
-        },
-        _ => value.as_real().is_some_and(test),
+pub fn any_real(value: &Value, test: impl Fn(f64) -> bool) -> Result<bool> {
+    if !matches!(value, Value::Array(_)) {
+        return Ok(value.as_real().is_some_and(test));
     }
+    Ok(match &*value.elements()? {
+        Matrix::Real(a) => a.data().iter().any(|&x| test(x)),
+        Matrix::CompressedReal(s) => s.values().iter().any(|&x| test(x)) || s.nnz() < value.numel() && test(0.0),
+        _ => false,
+    })
 }

@@ -49,7 +49,7 @@ pub fn elementwise(base: Value, exponent: Value) -> Result<Value> {
         (_, Value::Real(2.0)) => map(base, Class::Double, |x| x * x, |z| z * z),
         _ if base.is_complex()
             || exponent.is_complex()
-            || any_real(&exponent, |p| !is_whole(p)) && any_real(&base, |x| x < 0.0) =>
+            || any_real(&exponent, |p| !is_whole(p))? && any_real(&base, |x| x < 0.0)? =>
         {
             zip_complex(base, exponent, Class::Double, &complex)
         }

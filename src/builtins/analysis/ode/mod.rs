@@ -226,6 +226,8 @@ fn control(settings: &Settings, span: f64, width: usize) -> Result<Control> {
 
 fn solve(call: &mut Call) -> Returns {
     let (problem, settings) = (Problem::of(call, 0, 4)?, Settings::of(call, 3, OPTIONS)?);
+    // The stepper keeps a dozen copies of the state.
+    memory::check_room::<[c64; 16]>(call.args[2].numel().saturating_add(call.args[1].numel() / 16))?;
     let (times, initial) = (call.reals(1)?.data().to_vec(), call.get(2, Value::complexes)?.data().to_vec());
     let is_monotonic = times.is_sorted_by(|a, b| a < b) || times.is_sorted_by(|a, b| a > b);
     if times.len() < 2 || !is_monotonic || !(times[times.len() - 1] - times[0]).is_finite() {

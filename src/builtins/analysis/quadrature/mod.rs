@@ -68,7 +68,11 @@ impl Request {
                 Setting::Method => option.choice(&[("auto", ()), ("iterated", ()), ("tiled", ())])?,
                 Setting::MostPieces => request.goal.most_pieces = option.count()?,
                 Setting::ArrayValued => request.is_array_valued = option.get(Value::is_true)?,
-                Setting::Waypoints => request.waypoints = option.get(Value::complexes)?.data().to_vec(),
+                Setting::Waypoints => {
+                    // Each begins a piece, which is sampled at some twenty points.
+                    memory::check_room::<[c64; 128]>(option.value.numel())?;
+                    request.waypoints = option.get(Value::complexes)?.data().to_vec();
+                }
             }
         }
         Ok(request)
@@ -111,10 +115,7 @@ fn integral(call: &mut Call) -> Returns {
                 return Err(error!("the integrand must give arrays of one size, and not empty ones").blame(0));
             }
             if samples.values.is_empty() {
-                crate::linalg::memory::check::<c64>(
-                    &Shape::matrix(value.numel(), points.len()),
-                    2 * value.numel() * points.len(),
-                )?;
+                memory::check::<c64>(&Shape::matrix(value.numel(), points.len()), 2 * value.numel() * points.len())?;
             }
             on_dense!(value.dense()?, a => samples.values.extend(a.data().iter().map(|x| x.widened())));
         }
@@ -206,7 +207,7 @@ fn multiple(call: &mut Call, variables: usize) -> Returns {
         estimate.converged = false;
         estimate.sums[0].error += estimate.sums[0].mass * nest.worst_error / nest.largest_mass;
     }
-    let is_flat = nest.limits.chunks(2).any(|pair| pair[0].equals(&pair[1]));
+    let is_flat = nest.limits.chunks(2).any(|pair| matches!(pair[0].equals(&pair[1]), Ok(true)));
     heed(call, &estimate, goal.absolute.is_some() || is_flat);
     one(estimate.sums[0].value)
 }

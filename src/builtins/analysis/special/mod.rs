@@ -60,7 +60,8 @@ fn gammainc(call: &mut Call) -> Returns {
     let upper = call.given(2) && call.choice(2, &[("lower", false), ("upper", true)])?;
     let x = take_unsigned(call, 0)?;
     let a = take_checked(call, 1, "a second argument from 0 to 1e9", |a| (0.0..=1e9).contains(&a) || a.is_nan())?;
-    one(zip_reals(x, a, |x, a| real::incomplete_gamma(x, a, upper))?)
+    let latch = stop::Latch::default();
+    one(latch.finish(zip_reals(x, a, |x, a| latch.guard(|| real::incomplete_gamma(x, a, upper)))?)?)
 }
 
 fn psi(call: &mut Call) -> Returns {

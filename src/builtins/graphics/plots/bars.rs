@@ -41,12 +41,9 @@ fn bars(call: &mut Call, orientation: Orientation) -> Returns {
         if has_width { data.pop().map(|width| call.get(width.position, f64::parse)).transpose()? } else { None };
     let mut plots = match &data[..] {
         // One x and several values make one group.
-        [x, y] if x.len() == 1 && y.is_vector() => y
-            .values
-            .data()
-            .iter()
-            .map(|&y| Plot { x: x.values.clone(), y: Array::scalar(y), ..Plot::new(Kind::Bar) })
-            .collect(),
+        [x, y] if x.len() == 1 && y.is_vector() => {
+            y.values.map(|&y| Plot { x: x.values.clone(), y: Array::scalar(y), ..Plot::new(Kind::Bar) })?.into_data()
+        }
         data => plots_of(call, Kind::Bar, &data.iter().collect::<Vec<_>>())?,
     };
     let styles = [
@@ -78,10 +75,11 @@ fn bars(call: &mut Call, orientation: Orientation) -> Returns {
 
 /// A few bars at whole numbers, alone in their axes, get a tick each.
 fn tick_each_bar(axes: &mut Axes, count: usize) {
+    const MOST: usize = 15;
     let plot = &axes.plots[0];
-    let places: Vec<f64> = (0..plot.len()).map(|k| plot.point(k)[0]).collect();
+    let places: Vec<f64> = (0..plot.len().min(MOST + 1)).map(|k| plot.point(k)[0]).collect();
     let is_regular = places.windows(3).all(|three| three[2] - three[1] == three[1] - three[0]) && places.is_sorted();
-    if axes.plots.len() == count && places.len() <= 15 && is_regular && places.iter().all(|x| x.fract() == 0.0) {
+    if axes.plots.len() == count && places.len() <= MOST && is_regular && places.iter().all(|x| x.fract() == 0.0) {
         let dim = if plot.bars.horizontal { Dim::Y } else { Dim::X };
         axes.rulers[dim].ticks.get_or_insert(places);
     }
@@ -115,10 +113,11 @@ fn polygons(call: &mut Call, dimensions: usize, entry: Entry) -> Returns {
         }
         let sides = plots_of(call, Kind::Patch, &data.iter().collect::<Vec<_>>())?;
         let joined = |part: fn(&Plot) -> &Array<f64>| {
-            let all: Vec<f64> = sides.iter().flat_map(|side| part(side).data()).copied().collect();
-            Array::new(Shape::matrix(all.len() / sides.len().max(1), sides.len()), all)
+            let corners = sides.first().map_or(0, |side| part(side).data().len());
+            Array::from_fn(corners, sides.len(), |corner, side| part(&sides[side]).data()[corner])
         };
-        let mut plot = Plot { x: joined(|p| &p.x), y: joined(|p| &p.y), z: joined(|p| &p.z), ..Plot::new(Kind::Patch) };
+        let mut plot =
+            Plot { x: joined(|p| &p.x)?, y: joined(|p| &p.y)?, z: joined(|p| &p.z)?, ..Plot::new(Kind::Patch) };
         match colours {
             Some(Data { values, position }) if values.shape().extents() == [1, 3] && sides.len() != 3 => {
                 match call.get(position, Colour::parse) {

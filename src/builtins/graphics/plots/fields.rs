@@ -29,7 +29,7 @@ const NATIVES: &[Builtin] = &[
     builtin("[M, h] = contour3(Z) | [M, h] = contour3(X, Y, Z, levels, ...)", "As contour, with each line at its height.", "contour3(peaks(40), 20)",
         |call| contour(call, Levels::Raised)),
     builtin("M = contourc(Z) | M = contourc(x, y, Z, levels)", "The level lines as columns: for each, its level and length, then its points.",
-        "contourc([0 1; 1 2], [0.5 0.5])", |call| one(contour_matrix(&contour_plot(call, &mut Arguments { next: 0, targets: Vec::new() }, Levels::Lines)?))),
+        "contourc([0 1; 1 2], [0.5 0.5])", |call| one(contour_plot(call, &mut Arguments { next: 0, targets: Vec::new() }, Levels::Lines)?.try_trace(contour_matrix)?)),
 ];
 
 fn image(call: &mut Call, mapping: Mapping) -> Returns {
@@ -164,7 +164,7 @@ fn contour_plot(call: &mut Call, arguments: &mut Arguments, style: Levels) -> Re
         Some(levels) => {
             let mut levels = levels.values.into_data();
             levels.retain(|level| !level.is_nan());
-            levels.sort_by(f64::total_cmp);
+            levels.sort_unstable_by(f64::total_cmp);
             levels.dedup();
             levels
         }
@@ -196,5 +196,5 @@ fn contour(call: &mut Call, style: Levels) -> Returns {
     if call.nargout == 0 {
         return none();
     }
-    many([contour_matrix(object.plot(call.inspect(object))).into(), call.handles([object])])
+    many([object.plot(call.inspect(object)).try_trace(contour_matrix)?.into(), call.handles([object])])
 }

@@ -18,24 +18,28 @@ pub fn hist(call: &mut Call) -> Returns {
         _ if bins.is_empty() || !bins.is_sorted() => {
             return Err(call.expected(data.position + 1, "a count of bins, or their rising centres"));
         }
-        _ => (bins.clone(), bins.windows(2).map(|pair| pair[0] + (pair[1] - pair[0]) / 2.0).collect()),
+        _ => (memory::copy(&bins)?, memory::collect(bins.windows(2).map(|pair| pair[0] + (pair[1] - pair[0]) / 2.0))?),
     };
     let length = if data.is_vector() { data.len() } else { data.values.rows() }.max(1);
     let mut counts = Array::<f64>::zeros(Shape::matrix(centres.len(), (data.len() / length).max(1)))?;
     for (k, value) in data.values.data().iter().enumerate().filter(|(_, value)| !value.is_nan()) {
+        stop::check_at(k)?;
         counts[(borders.partition_point(|border| border < value), k / length)] += 1.0;
     }
     if call.nargout > 0 {
         let shaped = |array: Array<f64>| if data.is_vector() { Array::row(array.into_data()) } else { array }.into();
         return many([shaped(counts), shaped(Array::column(centres))]);
     }
-    let series = |k: usize| {
-        let mut plot =
-            Plot { x: Array::row(centres.clone()), y: Array::row(counts.col(k).to_vec()), ..Plot::new(Kind::Bar) };
+    let series = |k: usize| -> Result<_> {
+        let mut plot = Plot {
+            x: Array::row(memory::copy(&centres)?),
+            y: Array::row(memory::copy(counts.col(k))?),
+            ..Plot::new(Kind::Bar)
+        };
         (plot.bars.width, plot.bars.series, plot.bars.binned) = (1.0, (k, counts.cols()), true);
-        plot
+        Ok(plot)
     };
-    show(call, &arguments, BOXED, (0..counts.cols()).map(series).collect())
+    show(call, &arguments, BOXED, memory::try_collect((0..counts.cols()).map(series))?)
 }
 
 /// The centres of bins that span the values, and the borders between them.
@@ -51,7 +55,7 @@ fn equal_bins(values: &[f64], count: i64) -> Result<(Vec<f64>, Vec<f64>)> {
     };
     let starts =
         Array::generate(Shape::matrix(1, count as usize), |k| low + k as f64 * (high - low) / bins)?.into_data();
-    Ok((starts.iter().map(|start| start + (high - low) / bins / 2.0).collect(), starts[1..].to_vec()))
+    Ok((memory::collect(starts.iter().map(|start| start + (high - low) / bins / 2.0))?, memory::copy(&starts[1..])?))
 }
 
 pub fn histogram(call: &mut Call) -> Returns {

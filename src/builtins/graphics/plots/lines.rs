@@ -92,16 +92,16 @@ fn lines(call: &mut Call, space: Space, entry: Entry) -> Returns {
                     z: if dimensions == 3 { z } else { Array::default() },
                     ..Plot::new(Kind::Line)
                 };
-                group = (0..group[0].len()).map(|k| point(group[0].point(k).map(Array::scalar))).collect();
+                group = memory::collect((0..group[0].len()).map(|k| point(group[0].point(k).map(Array::scalar))))?;
             }
         }
         for mut plot in group.into_iter().filter(|_| !blank || call.nargout > 0) {
             if space == Space::Polar && data.len() == 1 {
                 let step = std::f64::consts::TAU / (plot.len().max(2) - 1) as f64;
-                plot.x = Array::row((0..plot.len()).map(|k| k as f64 * step).collect());
+                plot.x = Array::from_fn(1, plot.len(), |_, k| k as f64 * step)?;
             }
             spec.apply(&mut plot, true);
-            plots.push(plot);
+            memory::push(&mut plots, plot)?;
         }
         if !arguments.at_numbers(call) || matches!(call.args[arguments.next], Value::Struct(_)) {
             return show(call, &arguments, entry, plots);
@@ -129,6 +129,10 @@ fn add_points(call: &mut Call) -> Returns {
     }
     let most = properties::get(call, object, "MaximumNumPoints")?.as_real().map_or(usize::MAX, |most| most as usize);
     let plot = object.plot(call.edit(object));
+    // The coordinates grow together, or not at all.
+    for (slot, more) in [&mut plot.x, &mut plot.y, &mut plot.z].into_iter().zip(&data) {
+        slot.reserve(more.len())?;
+    }
     for (slot, more) in [&mut plot.x, &mut plot.y, &mut plot.z].into_iter().zip(data) {
         let mut values = std::mem::take(slot).into_data();
         values.extend(more.values.data());
@@ -172,7 +176,7 @@ fn scatter(call: &mut Call, dimensions: usize, entry: Entry) -> Returns {
         (extras.next().filter(|areas| areas.len() > 0), extras.next().filter(|colours| colours.len() > 0));
     let count = data.iter().map(Data::len).max().unwrap_or(0);
     if [&areas, &colours].into_iter().flatten().any(|extra| extra.len() == count) {
-        data.iter_mut().for_each(|data| data.values = Array::row(data.values.data().to_vec()));
+        data.iter_mut().for_each(|data| data.values = Array::row(std::mem::take(&mut data.values).into_data()));
     }
     let mut plots = plots_of(call, Kind::Scatter, &data.iter().collect::<Vec<_>>())?;
     let (first, filled) = spec_and_filling(call, &mut arguments);
@@ -192,8 +196,10 @@ fn scatter(call: &mut Call, dimensions: usize, entry: Entry) -> Returns {
             ));
         }
         spec.apply(plot, false);
-        plot.markers.areas = areas.as_ref().map_or(Array::scalar(36.0), |areas| areas.values.clone());
-        plot.c = colours.as_ref().map_or_else(|| colour_rows(spec.colour.as_slice()), |colours| colours.values.clone());
+        plot.markers.areas = areas.as_ref().map_or(Ok(Array::scalar(36.0)), |areas| areas.values.try_clone())?;
+        plot.c = colours
+            .as_ref()
+            .map_or_else(|| Ok(colour_rows(spec.colour.as_slice())), |colours| colours.values.try_clone())?;
         let solid = (filled || filled_later) && plot.markers.shape.has_face();
         (plot.markers.edge, plot.markers.face) =
             if solid { (Paint::None, Paint::Flat) } else { (Paint::Flat, Paint::None) };
@@ -241,10 +247,10 @@ fn arrows(call: &mut Call, dimensions: usize, entry: Entry) -> Returns {
     let spread = |axis: usize| {
         let place = |k: usize| if axis == 0 { k / rows } else { k % rows };
         match data.get(axis) {
-            None => Ok(Array::row((0..count).map(|k| place(k) as f64 + 1.0).collect())),
-            Some(given) if given.len() == count => Ok(given.values.clone()),
+            None => Ok(Array::from_fn(1, count, |_, k| place(k) as f64 + 1.0)?),
+            Some(given) if given.len() == count => Ok(given.values.try_clone()?),
             Some(given) if axis < 2 && given.len() == [count / rows, rows][axis] => {
-                Ok(Array::row((0..count).map(|k| given.values.data()[place(k)]).collect()))
+                Ok(Array::from_fn(1, count, |_, k| given.values.data()[place(k)])?)
             }
             Some(given) => Err(call.expected(given.position, &format!("a coordinate for each of the {count} arrows"))),
         }
@@ -277,7 +283,7 @@ fn rules(call: &mut Call, dim: Dim) -> Returns {
         spec.apply(&mut plot, false);
         plot
     };
-    show(call, &arguments, Entry::Joins, values.iter().enumerate().map(rule).collect())
+    show(call, &arguments, Entry::Joins, memory::collect(values.iter().enumerate().map(rule))?)
 }
 
 fn text(call: &mut Call) -> Returns {
@@ -288,7 +294,7 @@ fn text(call: &mut Call) -> Returns {
     let has_z = call.args.get(arguments.next + 2).is_some_and(|z| z.class() == Some(Class::Double))
         && arguments.left(call) % 2 == 0;
     let mut data: Vec<Data> = (0..2 + usize::from(has_z)).map(|_| arguments.data(call)).collect::<Result<_>>()?;
-    data.iter_mut().for_each(|data| data.values = Array::row(data.values.data().to_vec()));
+    data.iter_mut().for_each(|data| data.values = Array::row(std::mem::take(&mut data.values).into_data()));
     let (places, texts) = (
         plots_of(call, Kind::Text, &data.iter().collect::<Vec<_>>())?.remove(0),
         call.get(arguments.next, Vec::<String>::parse)?,
@@ -304,7 +310,7 @@ fn text(call: &mut Call) -> Returns {
         );
         Plot { x, y, z, label: Label { text, ..Label::default() }, ..Plot::new(Kind::Text) }
     };
-    show(call, &arguments, Entry::Joins, (0..places.len()).map(plot).collect())
+    show(call, &arguments, Entry::Joins, memory::collect((0..places.len()).map(plot))?)
 }
 
 #[derive(Clone, Copy, PartialEq)]

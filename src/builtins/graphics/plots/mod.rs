@@ -47,11 +47,12 @@ fn place(call: &mut Call, arguments: &Arguments, entry: Entry, plots: Vec<Plot>)
     }
     let mut objects = Vec::new();
     for mut plot in plots {
+        stop::check()?;
         plot.id = call.figures().new_id();
         let axes = target.axes(call.edit(target));
         plot.on_right = axes.y_dim() == Dim::Right;
-        choose_looks(axes, &mut plot);
-        axes.plots.push(plot);
+        choose_looks(axes, &mut plot)?;
+        memory::push(&mut axes.plots, plot)?;
         objects.push(target.with_plot(axes.plots.len() - 1));
         properties::apply_defaults(call, objects[objects.len() - 1])?;
     }
@@ -86,7 +87,7 @@ fn make_room(call: &mut Call, target: Object, set_up: fn(&mut Axes)) -> Result<(
 }
 
 /// Gives a plot that has no colour of its own the next one.
-fn choose_looks(axes: &mut Axes, plot: &mut Plot) {
+fn choose_looks(axes: &mut Axes, plot: &mut Plot) -> Result<()> {
     if matches!(plot.kind, Kind::Bar | Kind::Histogram | Kind::Area) && plot.face == Paint::Auto {
         plot.face = Paint::Solid(axes.next_colour());
     } else if plot.stroke == Paint::Auto && plot.can_be_listed() {
@@ -102,8 +103,10 @@ fn choose_looks(axes: &mut Axes, plot: &mut Plot) {
         }
     }
     if plot.kind == Kind::Bar {
-        plot.c = properties::colour_rows(&vec![plot.face.or(None).unwrap_or(Colour::WHITE); plot.len()]);
+        let colour = plot.face.or(None).unwrap_or(Colour::WHITE);
+        plot.c = Array::from_fn(plot.len(), 3, |_, part| colour.0[part])?;
     }
+    Ok(())
 }
 
 /// The coordinates of each line that vectors and matrices make together: a matrix gives a line for each column,
@@ -136,15 +139,15 @@ fn series(call: &Call, data: &[&Data]) -> Result<Vec<Vec<Array<f64>>>> {
     }
     let line = |k: usize| {
         let part = |data: &Data| match data.values.data() {
-            [only] => vec![*only; length],
-            all if data.is_vector() => all.to_vec(),
-            all if by_rows => all.iter().skip(k).step_by(count).copied().collect(),
-            _ => data.values.col(k).to_vec(),
+            [only] => memory::filled(length, *only),
+            all if data.is_vector() => memory::copy(all),
+            all if by_rows => memory::collect(all.iter().skip(k).step_by(count).copied()),
+            _ => memory::copy(data.values.col(k)),
         };
-        data.iter().map(|data| Array::row(part(data))).collect()
+        data.iter().map(|data| Ok(Array::row(part(data)?))).collect()
     };
     memory::check::<Plot>(&Shape::matrix(length, count), count)?;
-    Ok((0..count).map(line).collect())
+    (0..count).map(line).collect()
 }
 
 /// A plot for each line of the data: y alone, x and y, or x, y and z.
@@ -157,5 +160,5 @@ fn plots_of(call: &Call, kind: Kind, data: &[&Data]) -> Result<Vec<Plot>> {
     if data.is_empty() {
         bail!("{} needs data to draw", call.name);
     }
-    Ok(series(call, data)?.into_iter().map(plot).collect())
+    Ok(memory::collect(series(call, data)?.into_iter().map(plot))?)
 }

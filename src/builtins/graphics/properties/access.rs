@@ -82,9 +82,15 @@ fn drawn(figure: &mut Figure, object: Object, word: &str, whole: bool) -> Option
 }
 
 impl Drawn {
-    pub fn get(self, figure: &mut Figure) -> Value {
+    pub fn get(self, figure: &mut Figure) -> Result<Value> {
         let object = self.object;
-        match self.access {
+        if object.plot.is_some() {
+            // The value may be a copy of the data, or be worked out from a sorted one.
+            memory::check_room::<[u8; 2]>(object.plot(figure).bytes())?;
+        } else if matches!(self.access, Access::Automatic(..)) && !self.mode {
+            figure.check_room_for_limits()?;
+        }
+        Ok(match self.access {
             Access::Automatic(field, _) if self.mode => {
                 if field(figure, object).is_automatic() { "auto" } else { "manual" }.into()
             }
@@ -92,15 +98,15 @@ impl Drawn {
             Access::Switch(field, words) => words[usize::from(*field(figure, object))].into(),
             Access::Automatic(_, get) | Access::Computed(get, _) | Access::ReadOnly(get) => get(figure, object),
             Access::Part(part) => derived::handle(figure, object.with_part(part)),
-        }
+        })
     }
 
     pub fn set(self, figure: &mut Figure, value: &Value) -> Result<()> {
         let object = self.object;
         match self.access {
-            Access::Automatic(field, get) if self.mode => match truth(value, ["auto", "manual"])? {
+            Access::Automatic(field, _) if self.mode => match truth(value, ["auto", "manual"])? {
                 true => {
-                    let current = get(figure, object);
+                    let current = Self { mode: false, ..self }.get(figure)?;
                     field(figure, object).set(&current)?
                 }
                 false => field(figure, object).make_automatic(),

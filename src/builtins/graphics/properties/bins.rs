@@ -54,6 +54,7 @@ impl BinProperty {
     }
 
     pub fn set(self, call: &mut Call, object: Object, value: &Value) -> Result<()> {
+        memory::check_room::<u8>(object.plot(call.inspect(object)).bytes())?;
         let mut binning = object.plot(call.inspect(object)).binning.clone().unwrap_or_default();
         // A new way to choose the bins replaces the old one.
         if matches!(self, Self::Count | Self::Edges | Self::Width | Self::Method) {
@@ -76,16 +77,17 @@ impl BinProperty {
         let [first, .., last] = *plot.x.data() else { bail!("this histogram has no bins") };
         let count = plot.x.data().len() - 1;
         Ok(match self {
-            Self::Data => binning.data.clone().into(),
+            Self::Data => binning.data.try_clone()?.into(),
             Self::Count => count.into(),
-            Self::Edges => plot.x.clone().into(),
+            Self::Edges => plot.x.try_clone()?.into(),
             Self::Width => ((last - first) / count as f64).into(),
             Self::Limits => Array::row(vec![first, last]).into(),
             Self::Method => binning.method.as_deref().unwrap_or("auto").into(),
             Self::Normalization => binning.normalization.as_deref().unwrap_or("count").into(),
-            Self::Heights if is_given(&binning.heights) => binning.heights.clone().into(),
+            Self::Heights if is_given(&binning.heights) => binning.heights.try_clone()?.into(),
             Self::Heights => {
-                let plain = Binning { data: binning.data.clone(), edges: plot.x.clone(), ..Binning::default() };
+                let plain =
+                    Binning { data: binning.data.try_clone()?, edges: plot.x.try_clone()?, ..Binning::default() };
                 Bins::of(call, &plain)?.heights.into()
             }
         })
@@ -113,17 +115,19 @@ impl Bins {
                 let warning = error!("a histogram draws its BinCounts as they are, without the Normalization");
                 call.runtime.warn_once(warning.with_help("scale the counts yourself").with_identifier(IGNORED));
             }
-            return Ok(Self { edges: edges.clone(), heights: heights.clone() });
+            return Ok(Self { edges: edges.try_clone()?, heights: heights.try_clone()? });
         }
         if is_given(heights) {
             let warning = error!("a histogram draws its BinCounts only if it is given BinEdges too");
             call.runtime.warn_once(warning.with_identifier(IGNORED));
         }
-        let mut args: Values = [binning.data.clone().into()].into_iter().collect();
-        args.extend([edges, &binning.bin_count].into_iter().find(|bins| is_given(bins)).cloned().map(Value::from));
+        let mut args: Values = [binning.data.try_clone()?.into()].into_iter().collect();
+        if let Some(bins) = [edges, &binning.bin_count].into_iter().find(|bins| is_given(bins)) {
+            args.push(bins.try_clone()?.into());
+        }
         for (name, numbers) in [("BinWidth", &binning.width), ("BinLimits", &binning.limits)] {
             if is_given(numbers) {
-                args.extend([name.into(), numbers.clone().into()]);
+                args.extend([name.into(), numbers.try_clone()?.into()]);
             }
         }
         for (name, word) in [("BinMethod", &binning.method), ("Normalization", &binning.normalization)] {

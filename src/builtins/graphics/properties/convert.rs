@@ -235,10 +235,10 @@ impl Convert for Vec<String> {
 
     fn parse(value: &Value) -> Result<Self> {
         match value {
-            Value::Cell(cells) => cells.data().iter().map(<String as Convert>::parse).collect(),
+            Value::Cell(cells) => Ok(cells.try_map(<String as Convert>::parse)?.into_data()),
             _ if value.is_empty() => Ok(Vec::new()),
             _ if value.is_char() => Ok(value.strings()?.into_data()),
-            _ => Ok(value.complexes()?.data().iter().map(|&z| display::brief(z)).collect()),
+            _ => Ok(value.complexes()?.map(|&z| display::brief(z))?.into_data()),
         }
     }
 }
@@ -254,7 +254,7 @@ impl Convert for String {
     }
 
     fn parse(value: &Value) -> Result<Self> {
-        Ok(Vec::<String>::parse(value)?.join("\n"))
+        Ok(memory::join(Vec::<String>::parse(value)?, "\n")?)
     }
 }
 
@@ -306,6 +306,7 @@ impl Convert for Colormap {
     }
 
     fn parse(value: &Value) -> Result<Self> {
+        memory::check_room::<Colour>(value.numel())?;
         let colours: Result<Vec<Colour>> = match value {
             Value::Cell(cells) => cells.data().iter().map(Colour::parse).collect(),
             _ if value.is_char() => Colour::parse(value).map(|colour| vec![colour]),

@@ -70,7 +70,7 @@ pub fn set(call: &mut Call, object: Object, name: &str, value: &Value) -> Result
         Found::Drawn(drawn)
             if drawn.role == Role::Parent
                 && object.plot.is_some()
-                && !value.equals(&call.handles([object.parent()])) =>
+                && !value.equals(&call.handles([object.parent()]))? =>
         {
             (drawn.name, None)
         }
@@ -132,7 +132,7 @@ pub fn get(call: &mut Call, object: Object, name: &str) -> Result<Value> {
     }
     let handle = object.handle_in(figures);
     match with_figure(call, object, |figure| access::find(figure, object, name)) {
-        Found::Drawn(drawn) => Ok(with_figure(call, object, |figure| drawn.get(figure))),
+        Found::Drawn(drawn) => with_figure(call, object, |figure| drawn.get(figure)),
         Found::Undrawn(name) => Ok(call.state::<Undrawn>().kept(handle, name).unwrap_or_else(|| match name {
             "Position" if object.part != Part::COLORBAR && object.part != Part::Layout => [0.0; 3].show(),
             _ => undrawn::initial(name),
@@ -159,7 +159,7 @@ fn default(call: &mut Call, key: &str) -> Option<Value> {
     [Object::of_figure(1), axes, axes.with_plot(0), axes.with_plot(1)].into_iter().find_map(|object| {
         let name = key.strip_prefix(object.kind(&figure))?;
         match access::find(&mut figure, object, name) {
-            Found::Drawn(drawn) => Some(drawn.get(&mut figure)),
+            Found::Drawn(drawn) => drawn.get(&mut figure).ok(),
             Found::Undrawn(name) => Some(undrawn::initial(name)),
             Found::Unknown => None,
         }
