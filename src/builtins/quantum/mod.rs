@@ -25,7 +25,7 @@ const NATIVES: &[Builtin] = &[
         "expmv([0 1; 1 0], [1; 0], -1i*pi/2)", expmv),
     builtin("Y = follow_slope(f, y, t)", "Solves y' = f(t, y) from t(1) on; a column for each t.", "", follow_slope),
     builtin("rate = precise_rate(H, jumps, rho)", "The Lindblad equation's rate of change, rounded only once.", "", precise_rate),
-    builtin("[remainder, modes, pulls] = slow_modes(shifted, f, start)", "The vectors that f takes to nearly nothing.", "", slow_modes),
+    builtin("[remainder, modes, pulls] = slow_modes(shifted, order, f, start)", "The vectors that f takes to nearly nothing.", "", slow_modes),
 ];
 
 fn expmv(call: &mut Call) -> Returns {
@@ -73,12 +73,13 @@ fn precise_rate(call: &mut Call) -> Returns {
 
 fn slow_modes(call: &mut Call) -> Returns {
     let shifted = call.take(0);
-    let function = call.function(1)?;
-    let start = call.reals(2)?.try_into_owned()?;
+    let order = memory::collect(call.reals(1)?.data().iter().map(|&row| row as usize - 1))?;
+    let function = call.function(2)?;
+    let start = call.reals(3)?.try_into_owned()?;
     let mut product = |x: &[f64]| {
         let column = column_from(call, &function, smallvec![Array::column(memory::copy(x)?).into()], x.len())?;
         Ok(memory::collect(column.iter().map(|z| z.re))?)
     };
-    let modes = slow_modes::find(&*shifted.matrix()?, &mut product, start.data())?;
+    let modes = slow_modes::find(&*shifted.matrix()?, &order, &mut product, start.data())?;
     many([Array::column(modes.remainder).into(), modes.vectors.into(), Array::column(modes.pulls).into()])
 }

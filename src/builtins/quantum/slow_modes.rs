@@ -1,6 +1,7 @@
 //! The vectors that a matrix takes to nearly nothing, even where its own rounding is larger than what is left of them.
 
 use crate::error::{Result, error};
+use crate::linalg::permutation::gather;
 use crate::linalg::product::multiply_arrays;
 use crate::linalg::systems::{Extent, Factors, Svd};
 use crate::linalg::vector::{add_multiple, dot, length, noise, rescale};
@@ -27,15 +28,16 @@ pub struct SlowModes {
 
 struct Search<'a, 'b> {
     factors: Factors<f64>,
+    order: &'a [usize],
     product: &'a mut PreciseProduct<'b>,
 }
 
 /// Inverse iteration, a mode at a time. `shifted` is real, has rows of size 1, and is moved off singularity by about
-/// 1e-14. The search ends early with the second mode that is at rest.
-pub fn find(shifted: &Matrix, product: &mut PreciseProduct, start: &[f64]) -> Result<SlowModes> {
+/// 1e-14. Its rows come in the given order. The search ends early with the second mode that is at rest.
+pub fn find(shifted: &Matrix, order: &[usize], product: &mut PreciseProduct, start: &[f64]) -> Result<SlowModes> {
     let n = start.len();
     let factors = Factors::of(shifted)?.ok_or_else(|| error!("the equations are singular"))?;
-    let mut search = Search { factors, product };
+    let mut search = Search { factors, order, product };
     let mut vectors = Array::zeros(Shape::matrix(n, 0))?;
     let mut pulls = Vec::new();
     while pulls.len() < n && pulls.iter().filter(|&&pull| pull < AT_REST).count() < 2 {
@@ -57,11 +59,16 @@ pub fn find(shifted: &Matrix, product: &mut PreciseProduct, start: &[f64]) -> Re
 }
 
 impl Search<'_, '_> {
+    fn solve(&self, x: &mut [f64]) {
+        gather(x, self.order);
+        self.factors.solve(x, Form::Plain);
+    }
+
     /// What a step of inverse iteration takes away from a vector.
     fn change(&mut self, x: &[f64]) -> Result<Vec<f64>> {
         stop::check()?;
         let mut change = (self.product)(x)?;
-        self.factors.solve(&mut change, Form::Plain);
+        self.solve(&mut change);
         Ok(change)
     }
 
@@ -69,7 +76,7 @@ impl Search<'_, '_> {
     fn relax(&mut self, mode: &mut [f64], others: &Array<f64>) -> Result<Option<f64>> {
         let mut growth = 0.0;
         for _ in 0..PLAIN_ROUNDS {
-            self.factors.solve(mode, Form::Plain);
+            self.solve(mode);
             growth = orthonormalise(mode, others);
         }
         if growth < SLOW_FROM_GROWTH {
