@@ -86,19 +86,33 @@ impl<T: Scalar> Csc<T> {
     pub fn from_entries(
         rows: usize,
         cols: usize,
-        mut entries: Vec<(usize, usize, T)>,
+        entries: Vec<(usize, usize, T)>,
         merge: &dyn Fn(T, T) -> T,
     ) -> Result<Self> {
-        let place = |&(row, col, _): &(usize, usize, T)| (col, row);
-        sort_in_runs(&mut entries, 1 << 20, &|run| run.sort_by_key(place), &|a, b| place(a) < place(b))?;
+        // Counting sends the entries to their columns, and leaves only short sorts.
         let mut result = CscBuilder::new(rows, cols, entries.len())?;
-        let mut places = entries.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).peekable();
-        for col in 0..cols {
-            while let Some(place) = places.next_if(|place| place[0].1 == col) {
-                result.push(place[0].0, place[1..].iter().fold(place[0].2, |sum, entry| merge(sum, entry.2)));
+        let mut ends = memory::zeros::<usize>(cols + 1)?;
+        stop::in_pieces(entries.len(), |piece| entries[piece].iter().for_each(|entry| ends[entry.1 + 1] += 1))?;
+        stop::in_pieces(cols, |piece| piece.for_each(|col| ends[col + 1] += ends[col]))?;
+        let mut grouped = memory::filled(entries.len(), (0, T::ZERO))?;
+        stop::in_pieces(entries.len(), |piece| {
+            for &(row, col, value) in &entries[piece] {
+                grouped[ends[col]] = (row, value);
+                ends[col] += 1;
             }
-            stop::check_at(col)?;
+        })?;
+        drop(entries);
+        let mut pace = Pace::default();
+        let mut start = 0;
+        for &end in &ends[..cols] {
+            let column = &mut grouped[start..end];
+            sort_in_runs(column, 1 << 20, &|run| run.sort_by_key(|entry| entry.0), &|a, b| a.0 < b.0)?;
+            for place in column.chunk_by(|a, b| a.0 == b.0) {
+                result.push(place[0].0, place[1..].iter().fold(place[0].1, |sum, entry| merge(sum, entry.1)));
+            }
             result.end_column();
+            pace.step(end - start)?;
+            start = end;
         }
         Ok(result.finish())
     }

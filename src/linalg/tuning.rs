@@ -42,7 +42,7 @@ pub const INLINE_DOT_UP_TO: usize = 48;
 pub const SMALL_PRODUCT_UP_TO: usize = 12 * 12 * 12;
 /// The small product works on blocks of rows, which do not help with longer sums than this.
 pub const SMALL_SUM_UP_TO: usize = 48;
-/// A matrix with more rows multiplies a vector in bands of rows, which threads can share at little cost.
+/// A product that is a longer vector than this has a kernel of its own, which threads can share at little cost.
 pub const VECTOR_PRODUCT_ABOVE: usize = 16;
 /// For so many multiplications, the factors are searched for zeros. Larger ones are compressed instead.
 pub const ZERO_SEARCH_VOLUMES: Range<usize> = 6 * 6 * 6..48 * 48 * 48;
@@ -69,6 +69,10 @@ pub const CODED_OPERATOR_ABOVE: usize = 1 << 20;
 pub const TINY_SYSTEM_UP_TO: usize = 6;
 /// That needs a scaled determinant above this, which proves that no warning is due.
 pub const TINY_SYSTEM_VOLUME: f64 = 1e-6;
+/// A complex matrix of such an order, as a Green's function is, is inverted sooner in place than through its factors.
+pub const SMALL_INVERSES: Range<usize> = 7..101;
+/// That is trusted up to this condition number; a worse one needs the scaling, and perhaps a warning.
+pub const SMALL_INVERSE_CONDITION: f64 = 1e6;
 /// Up to this order, plain elimination is faster than faer's in blocks.
 pub const PLAIN_LU_UP_TO: usize = 24;
 /// Up to this order, plain substitution is faster than faer's for several columns too.

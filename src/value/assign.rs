@@ -242,6 +242,11 @@ impl<'a> Region<'a> {
             target.grow(self.shape.clone(), fill)?;
         }
         let data = target.data_mut();
+        if let ([Subscript::One(row), across], [_, _, ..]) = (self.subscripts, values) {
+            let step = self.extents[0];
+            values.iter().enumerate().for_each(|(k, value)| data[row + across.at(k) * step] = value.clone());
+            return Ok(());
+        }
         match (self.subscripts[0].contiguous(self.extents[0]), values) {
             (_, [value]) => self.for_each(|index| data[index] = value.clone()),
             (Some(span), _) => {

@@ -148,6 +148,13 @@ fn picked_shape(source: &Shape, subscripts: &[Subscript], extents: &[usize]) -> 
 fn gather<T: Clone>(source: &Array<T>, subscripts: &[Subscript], extents: &[usize], shape: Shape) -> Result<Array<T>> {
     memory::check::<T>(&shape, shape.numel())?;
     let mut data = Vec::with_capacity(shape.numel());
+    if let [Subscript::One(row), across] = subscripts {
+        let (row, step) = (&source.data()[(*row).min(source.data().len())..], extents[0]);
+        memory::fill(&mut data, shape.numel(), |data, piece| {
+            data.extend(piece.map(|k| row[across.at(k) * step].clone()))
+        })?;
+        return Ok(Array::new(shape, data));
+    }
     let (first, mut pace) = (&subscripts[0], Pace::default());
     let (len, span) = (first.len(extents[0]), first.contiguous(extents[0]));
     try_for_each_run(subscripts, extents, |offset| {

@@ -2,6 +2,7 @@
 
 use crate::builtins::prelude::*;
 use crate::linalg::{self, threads};
+use realfft::{RealFftPlanner, RealToComplex};
 use rustfft::{Fft, FftDirection, FftPlanner};
 use std::sync::Arc;
 
@@ -55,6 +56,7 @@ fn all_axes(call: &Call, shape: Shape) -> Result<(Axes, Shape)> {
 #[derive(Default)]
 struct Plans {
     recent: Vec<Arc<dyn Fft<f64>>>,
+    real: Option<Arc<dyn RealToComplex<f64>>>,
     scratch: Vec<c64>,
     lanes: Vec<c64>,
 }
@@ -74,6 +76,42 @@ impl Plans {
         self.recent.truncate(KEPT);
         self.recent.insert(0, plan.clone());
         Ok(plan)
+    }
+
+    /// The forward transform of real numbers, of which half follows from the other half.
+    fn of_real(&mut self, mut array: Array<f64>, axes: &Axes) -> linalg::Result<Array<c64>> {
+        let shape = array.shape().clone();
+        let first = shape.first_long_axis();
+        let length = shape.extent(first);
+        let kept = length / 2 + 1;
+        if self.real.as_ref().is_none_or(|plan| plan.len() != length) {
+            memory::check::<c64>(&Shape::matrix(length, 1), length * if length.is_power_of_two() { 2 } else { 5 })?;
+            self.real = None;
+        }
+        let plan = self.real.get_or_insert_with(|| RealFftPlanner::new().plan_fft_forward(length)).clone();
+        let mut scratch = memory::zeros(plan.get_scratch_len())?;
+        let mut half = Array::<c64>::zeros(shape.with_extent(first, kept))?;
+        for (lane, spectrum) in array.data_mut().chunks_exact_mut(length).zip(half.data_mut().chunks_exact_mut(kept)) {
+            plan.process_with_scratch(lane, spectrum, &mut scratch).expect("the lengths are the plan's");
+        }
+        drop(array);
+        for axis in (first + 1..axes.end).filter(|&axis| shape.extent(axis) > 1) {
+            self.along(&mut half, axis, FftDirection::Forward)?;
+        }
+        let mut whole = memory::with_capacity(shape.numel())?;
+        for (lane, own) in half.data().chunks_exact(kept).enumerate() {
+            let mirror = mirror_lane(&shape, axes, first, lane);
+            let opposite = &half.data()[mirror * kept..][..kept];
+            let conjugate = |z: &c64| c64::new(z.re, 0.0 - z.im);
+            whole.extend_from_slice(own);
+            // The two ends are their own opposites along this axis.
+            for end in [0, kept - 1].into_iter().filter(|_| mirror <= lane) {
+                whole[lane * length + end] =
+                    if mirror == lane { own[end].re.into() } else { conjugate(&opposite[end]) };
+            }
+            whole.extend(opposite[1..kept - 1].iter().rev().map(conjugate));
+        }
+        Ok(Array::new(shape, whole))
     }
 
     fn along(&mut self, array: &mut Array<c64>, axis: usize, direction: FftDirection) -> linalg::Result<()> {
@@ -116,17 +154,16 @@ fn transform(call: &mut Call, direction: FftDirection, layout: Layout) -> Return
     }
     let (axes, shape) = layout(call, call.args[0].shape())?;
     let mut input = call.take(0);
-    let was_real = !input.is_complex();
-    let array = match input.take_matrix().map_err(|error| error.blame(0))? {
-        std::borrow::Cow::Owned(Matrix::Complex(array)) => array,
-        matrix => matrix.dense()?.into_complex()?.try_into_owned()?,
+    let array = match input.take_matrix().map_err(|error| error.blame(0))?.try_into_owned()?.into_dense()? {
+        Matrix::Real(array) => Matrix::from(resized(array, &shape)?),
+        Matrix::Complex(array) => resized(array, &shape)?.into(),
+        _ => unreachable!("it was made dense"),
     };
-    let array = resized(array, &shape)?;
     if shape.is_empty() {
         return one(array);
     }
     let count = shape.numel() as f64;
-    let job = Transform { axes, direction, was_real, forced };
+    let job = Transform { axes, direction, forced };
     let mut plans = std::mem::take(call.state::<Plans>());
     // One transform cannot be stopped, and neither can its planning. The factor allows for awkward lengths.
     let (result, plans) = threads::detached(40.0 * count * count.log2(), move || (job.run(array, &mut plans), plans))?;
@@ -137,14 +174,21 @@ fn transform(call: &mut Call, direction: FftDirection, layout: Layout) -> Return
 struct Transform {
     axes: Axes,
     direction: FftDirection,
-    was_real: bool,
     /// Whether the input is to be taken as symmetric.
     forced: bool,
 }
 
 impl Transform {
-    fn run(self, mut array: Array<c64>, plans: &mut Plans) -> linalg::Result<Matrix> {
-        let Self { axes, direction, was_real, forced } = self;
+    fn run(self, input: Matrix, plans: &mut Plans) -> linalg::Result<Matrix> {
+        let Self { axes, direction, forced } = self;
+        let was_real = !input.is_complex();
+        let mut array = match input {
+            Matrix::Real(array) if direction == FftDirection::Forward && suits_halving(array.shape(), &axes) => {
+                return Ok(plans.of_real(array, &axes)?.into());
+            }
+            Matrix::Complex(array) => array,
+            real => real.dense()?.into_complex()?.try_into_owned()?,
+        };
         let (shape, is_inverse) = (array.shape().clone(), direction == FftDirection::Inverse);
         if forced {
             make_symmetric(&mut array, &axes);
@@ -170,8 +214,30 @@ impl Transform {
     }
 }
 
+/// Short transforms keep their exact zeros only in complex arithmetic, and odd ones gain nothing.
+fn suits_halving(shape: &Shape, axes: &Axes) -> bool {
+    let first = shape.first_long_axis();
+    axes.contains(&first) && shape.extent(first) >= 32 && shape.extent(first).is_multiple_of(2)
+}
+
+/// Of the lanes along axis `first`, the one with the opposite frequencies on the later axes.
+fn mirror_lane(shape: &Shape, axes: &Axes, first: usize, mut lane: usize) -> usize {
+    let mut mirror = 0;
+    let mut stride = 1;
+    for axis in first + 1..shape.ndims() {
+        mirror += stride * opposite(shape, axes, axis, lane % shape.extent(axis));
+        lane /= shape.extent(axis);
+        stride *= shape.extent(axis);
+    }
+    mirror
+}
+
+fn opposite(shape: &Shape, axes: &Axes, axis: usize, k: usize) -> usize {
+    if k > 0 && axes.contains(&axis) { shape.extent(axis) - k } else { k }
+}
+
 /// Cut, or padded with zeros.
-fn resized(array: Array<c64>, shape: &Shape) -> Result<Array<c64>> {
+fn resized<T: Scalar>(array: Array<T>, shape: &Shape) -> Result<Array<T>> {
     if array.shape() == shape {
         return Ok(array);
     }
@@ -189,15 +255,12 @@ fn resized(array: Array<c64>, shape: &Shape) -> Result<Array<c64>> {
 
 /// Each linear index with that of the opposite frequency, where the first is not the larger.
 fn mirror_pairs<'a>(shape: &'a Shape, axes: &'a Axes) -> impl Iterator<Item = (usize, usize)> + 'a {
-    let opposite = move |axis: usize, k: usize| if k > 0 && axes.contains(&axis) { shape.extent(axis) - k } else { k };
     let rows = shape.rows();
     (0..shape.numel() / rows).flat_map(move |col| {
-        let (mut rest, mut mirror, mut stride) = (col, 0, rows);
-        for axis in 1..shape.ndims() {
-            mirror += stride * opposite(axis, rest % shape.extent(axis));
-            (rest, stride) = (rest / shape.extent(axis), stride * shape.extent(axis));
-        }
-        (0..rows).map(move |row| (col * rows + row, mirror + opposite(0, row))).filter(|(k, mirror)| k <= mirror)
+        let mirror = rows * mirror_lane(shape, axes, 0, col);
+        (0..rows)
+            .map(move |row| (col * rows + row, mirror + opposite(shape, axes, 0, row)))
+            .filter(|(k, mirror)| k <= mirror)
     })
 }
 

@@ -2,8 +2,9 @@
 
 use crate::builtins::call::MOST_DIMENSIONS;
 use crate::builtins::prelude::*;
-use crate::linalg::Csc;
 use crate::linalg::stop::Pace;
+use crate::linalg::vector::vectorised;
+use crate::linalg::{Csc, TryClone};
 use crate::value::Subscript;
 
 /// Which elements a reduction combines.
@@ -64,7 +65,7 @@ pub fn arranged(call: &mut Call, over: Option<Over>) -> Result<(Value, usize)> {
 }
 
 /// Gives `f` each lane along `axis`, and the `len` places of the result that belong to it.
-pub fn map<T: Copy, U: Copy + Default>(
+pub fn map<T: Copy + Default, U: Copy + Default>(
     a: &Array<T>,
     axis: usize,
     len: usize,
@@ -72,7 +73,7 @@ pub fn map<T: Copy, U: Copy + Default>(
 ) -> Result<Array<U>> {
     let (stride, extent, runs) = a.shape().split_at(axis);
     let mut result = Array::filled(a.shape().with_extent(axis, len), U::default())?;
-    let (mut lane, mut out, mut pace) = (Vec::new(), Vec::new(), Pace::default());
+    let (mut lanes, mut out, mut pace) = (Vec::new(), Vec::new(), Pace::default());
     for (run, target) in result.data_mut().chunks_mut((stride * len).max(1)).enumerate().take(runs) {
         let source = &a.data()[run * stride * extent..][..stride * extent];
         if stride == 1 {
@@ -80,21 +81,69 @@ pub fn map<T: Copy, U: Copy + Default>(
             pace.step(extent)?;
             continue;
         }
-        if out.is_empty() {
-            out = memory::filled(len, U::default())?;
+        // Neighbouring lanes share cache lines, so a few are gathered at a time.
+        let tile = stride.min(8);
+        if lanes.is_empty() && out.is_empty() {
+            lanes = memory::filled(tile * extent, T::default())?;
+            out = memory::filled(tile * len, U::default())?;
         }
-        for first in 0..stride {
-            lane.clear();
-            memory::extend(&mut lane, source.iter().skip(first).step_by(stride).copied())?;
-            f(&lane, &mut out)?;
-            target[first..].iter_mut().step_by(stride).zip(&out).for_each(|(place, value)| *place = *value);
-            pace.step(extent)?;
+        for first in (0..stride).step_by(tile) {
+            let chosen = first..stride.min(first + tile);
+            stop::in_pieces(extent, |piece| {
+                for k in piece {
+                    let across = &source[k * stride..][chosen.clone()];
+                    across.iter().enumerate().for_each(|(lane, &x)| lanes[lane * extent + k] = x);
+                }
+            })?;
+            for lane in 0..chosen.len() {
+                f(&lanes[lane * extent..][..extent], &mut out[lane * len..][..len])?;
+                pace.step(extent)?;
+            }
+            for (k, across) in target.chunks_exact_mut(stride).enumerate() {
+                across[chosen.clone()].iter_mut().enumerate().for_each(|(lane, place)| *place = out[lane * len + k]);
+            }
         }
     }
     Ok(result)
 }
 
 type LaneMap<'a, T, U> = dyn FnMut(&[T], &mut [U]) -> Result<()> + 'a;
+
+/// Whether the lanes along `axis` are best advanced all together, a slice of the array at a time.
+pub fn lie_side_by_side(value: &Value, axis: usize) -> bool {
+    let (stride, extent, _) = value.shape().split_at(axis);
+    stride >= 8 && extent >= 2 && value.class().is_some() && !value.is_compressed() && !value.is_empty()
+}
+
+/// Folds lanes that lie side by side. `step` takes the result so far and the next element.
+pub fn fold_together<T: Scalar>(a: &Array<T>, axis: usize, step: impl Fn(T, T) -> T) -> Result<Matrix> {
+    let (stride, extent, _) = a.shape().split_at(axis);
+    let mut result = Array::<T>::zeros(a.shape().with_extent(axis, 1))?;
+    let mut pace = Pace::default();
+    for (page, totals) in a.data().chunks_exact(stride * extent).zip(result.data_mut().chunks_exact_mut(stride)) {
+        totals.copy_from_slice(&page[..stride]);
+        for slice in page[stride..].chunks_exact(stride) {
+            vectorised!(totals.iter_mut().zip(slice).for_each(|(total, &x)| *total = step(*total, x)));
+            pace.step(stride)?;
+        }
+    }
+    Ok(result.into())
+}
+
+/// As [`fold_together`], keeping every result on the way.
+pub fn scan_together<T: Scalar>(a: &Array<T>, axis: usize, step: impl Fn(T, T) -> T) -> Result<Matrix> {
+    let (stride, extent, _) = a.shape().split_at(axis);
+    let mut result = a.try_clone()?;
+    let mut pace = Pace::default();
+    for page in result.data_mut().chunks_exact_mut(stride * extent) {
+        for k in 1..extent {
+            let (earlier, slice) = page[(k - 1) * stride..].split_at_mut(stride);
+            slice.iter_mut().zip(earlier).for_each(|(x, earlier)| *x = step(*earlier, *x));
+            pace.step(stride)?;
+        }
+    }
+    Ok(result.into())
+}
 
 /// Combines a lane into a value, and names the element that it came from, if one.
 /// Folding the results for the parts of a lane must give that for the whole.

@@ -4,6 +4,7 @@ use super::lanes::{self, Fold, Nans, Over};
 use super::search::order;
 use super::shape::index_along;
 use crate::builtins::prelude::*;
+use crate::linalg::vector::vectorised;
 use crate::operator::UnaryOp;
 use crate::value::{Subscript, ops};
 use std::cmp::Ordering::{self, Greater, Less};
@@ -13,14 +14,14 @@ pub const TOPIC: Topic = Topic { name: "reductions", natives: NATIVES, source: i
 #[rustfmt::skip]
 const NATIVES: &[Builtin] = &[
     builtin("s = sum(A) | s = sum(A, dim, ...) | s = sum(A, 'all')", "The sum of a vector, or of each column.", "sum([1 2; 3 4], 2)",
-        |call| reduce(call, Class::Double, 0.0, &sum, &sum).map(|(total, _)| total).and_then(one)),
+        |call| one(reduce(call, Reduction::Sum)?.0)),
     builtin("p = prod(A) | p = prod(A, dim, ...) | p = prod(A, 'all')", "The product of a vector, or of each column.", "prod(1:5)",
-        |call| reduce(call, Class::Double, 1.0, &product, &product).map(|(total, _)| total).and_then(one)),
+        |call| one(reduce(call, Reduction::Product)?.0)),
     builtin("m = mean(A) | m = mean(A, dim, ...) | m = mean(A, 'all')", "The average.", "mean([1 2 6])", mean),
     builtin("t = any(A) | t = any(A, dim) | t = any(A, 'all')", "Whether any element is not zero.", "any([0 0 1])",
-        |call| reduce(call, Class::Logical, 0.0, &any, &any).map(|(truth, _)| truth).and_then(one)),
+        |call| one(reduce(call, Reduction::Any)?.0)),
     builtin("t = all(A) | t = all(A, dim) | t = all(A, 'all')", "Whether no element is zero.", "all([1 2 0])",
-        |call| reduce(call, Class::Logical, 1.0, &all, &all).map(|(truth, _)| truth).and_then(one)),
+        |call| one(reduce(call, Reduction::All)?.0)),
     builtin("[m, k] = max(A) | [m, k] = max(A, [], dim, ...) | m = max(A, [], 'all') | C = max(A, B)",
         "The largest element and its place; complex numbers go by modulus.", "[m, k] = max([3 9 4])", |call| extreme(call, Greater))
         .on_reals(OnReals::Binary(f64::max)),
@@ -39,6 +40,26 @@ const NATIVES: &[Builtin] = &[
     builtin("t = trace(A)", "The sum of the diagonal.", "trace([1 2; 3 4])", trace),
     builtin("[A, dim, omit] = reduction_input(A, ...)", "", "", reduction_input),
 ];
+
+#[derive(Clone, Copy, PartialEq)]
+enum Reduction {
+    Sum,
+    Product,
+    Any,
+    All,
+}
+
+impl Reduction {
+    fn together<T: Scalar>(self, a: &Array<T>, axis: usize) -> Result<Matrix> {
+        let is_true = |x: T| x.is_nonzero() & !x.has_nan();
+        match self {
+            Self::Sum => lanes::fold_together(a, axis, |x, y| x + y),
+            Self::Product => lanes::fold_together(a, axis, |x, y| x * y),
+            Self::Any => lanes::fold_together(a, axis, |x, y| f64::from(is_true(x) | is_true(y)).into()),
+            Self::All => lanes::fold_together(a, axis, |x, y| f64::from(x.is_nonzero() & y.is_nonzero()).into()),
+        }
+    }
+}
 
 /// Blocks and halves keep the rounding error from growing with the length, and let the loop be vectorised.
 fn sum<T: Scalar>(lane: &[T]) -> (T, usize) {
@@ -68,7 +89,13 @@ fn replace_nans(value: Value, by: f64) -> Result<Value> {
 }
 
 /// The result, and how many elements went into each of its own. An omitted NaN counts as `neutral`.
-fn reduce(call: &mut Call, class: Class, neutral: f64, real: Fold<f64>, complex: Fold<c64>) -> Result<(Value, Value)> {
+fn reduce(call: &mut Call, reduction: Reduction) -> Result<(Value, Value)> {
+    let (class, neutral, real, complex): (Class, f64, Fold<f64>, Fold<c64>) = match reduction {
+        Reduction::Sum => (Class::Double, 0.0, &sum, &sum),
+        Reduction::Product => (Class::Double, 1.0, &product, &product),
+        Reduction::Any => (Class::Logical, 0.0, &any, &any),
+        Reduction::All => (Class::Logical, 1.0, &all, &all),
+    };
     let (mut over, nans) = lanes::options(call, 1)?;
     let (sparsity, mut count) = (call.args[0].sparsity(), 1.0);
     // As one column, a compressed matrix would be dense.
@@ -88,8 +115,11 @@ fn reduce(call: &mut Call, class: Class, neutral: f64, real: Fold<f64>, complex:
         count = ops::subtract(count, lanes::fold(&unknown, axis, &sum, &sum)?.0.into())?;
         value = replace_nans(value, neutral)?;
     }
-    let is_sum = class == Class::Double && neutral == 0.0;
-    if is_sum && value.view().is_some_and(|view| view.is_complement) {
+    if lanes::lie_side_by_side(&value, axis) {
+        let total = on_dense!(value.dense()?, a => reduction.together(&a, axis)?);
+        return Ok((Value::numeric(total, class, sparsity), count));
+    }
+    if reduction == Reduction::Sum && value.view().is_some_and(|view| view.is_complement) {
         let falses = lanes::fold(&ops::unary(UnaryOp::Not, value)?, axis, real, complex)?.0;
         return Ok((ops::subtract(count.clone(), falses.into())?.with_sparsity(sparsity)?, count));
     }
@@ -98,13 +128,35 @@ fn reduce(call: &mut Call, class: Class, neutral: f64, real: Fold<f64>, complex:
 }
 
 fn mean(call: &mut Call) -> Returns {
-    let (total, count) = reduce(call, Class::Double, 0.0, &sum, &sum)?;
+    let (total, count) = reduce(call, Reduction::Sum)?;
     one(ops::divide(total, count)?)
 }
 
 /// `b` if it lies further in the `wanted` direction, or if `a` is NaN.
 fn better(a: c64, b: c64, wanted: Ordering) -> c64 {
     if a.is_nan() || !b.is_nan() && order(b, a) == wanted { b } else { a }
+}
+
+/// The first place at which `sign*x` is largest. Nothing if that is -Inf, or all are NaN.
+fn place_of_largest(lane: &[f64], sign: f64) -> Option<usize> {
+    const BLOCK: usize = 512;
+    let larger = |best: f64, x: f64| if x > best { x } else { best };
+    let mut best = f64::NEG_INFINITY;
+    let mut start = None;
+    vectorised!(for (first, block) in (0..).step_by(BLOCK).zip(lane.chunks(BLOCK)) {
+        // Independent lanes, and no place to keep, let the loop be vectorised.
+        let (chunks, rest) = block.as_chunks::<16>();
+        let mut tops = [best; 16];
+        for chunk in chunks {
+            tops = std::array::from_fn(|k| larger(tops[k], sign * chunk[k]));
+        }
+        let top = tops.into_iter().chain(rest.iter().map(|x| sign * x)).fold(best, larger);
+        if top > best {
+            best = top;
+            start = Some(first);
+        }
+    });
+    Some(start? + lane[start?..].iter().position(|x| sign * x == best)?)
 }
 
 fn extreme(call: &mut Call, wanted: Ordering) -> Returns {
@@ -137,12 +189,27 @@ fn extreme(call: &mut Call, wanted: Ordering) -> Returns {
     if extent == 0 && value.class().is_some() {
         return many([value.clone(), value]);
     }
-    let real =
-        |lane: &[f64]| if wanted == Greater { find(lane, nans, |a, b| a > b) } else { find(lane, nans, |a, b| a < b) };
+    let class = if value.class() == Some(Class::Logical) { Class::Logical } else { Class::Double };
+    let omits_nans = nans != Some(Nans::Include);
+    if call.nargout <= 1
+        && omits_nans
+        && lanes::lie_side_by_side(&value, axis)
+        && let Dense::Real(a) = value.dense()?
+    {
+        let values = match wanted {
+            Greater => lanes::fold_together(&a, axis, |x, y| if y > x || x.is_nan() { y } else { x })?,
+            _ => lanes::fold_together(&a, axis, |x, y| if y < x || x.is_nan() { y } else { x })?,
+        };
+        return one(Value::numeric(values, class, value.sparsity()));
+    }
+    let real = |lane: &[f64]| {
+        let sign = if wanted == Greater { 1.0 } else { -1.0 };
+        let quick = (omits_nans && lane.len() >= 32).then(|| place_of_largest(lane, sign)).flatten();
+        quick.map_or_else(|| find(lane, nans, |a, b| sign * a > sign * b), |k| (lane[k], k))
+    };
     let (values, places) =
         lanes::fold(&value, axis, &real, &|lane| find(lane, nans, |a, b| !a.is_nan() && order(a, b) == wanted))
             .map_err(|error| error.blame(0))?;
-    let class = if value.class() == Some(Class::Logical) { Class::Logical } else { Class::Double };
     let place =
         |(lane, &k): (usize, &usize)| if linear { lane % stride + (k + lane / stride * extent) * stride } else { k };
     let places = (call.nargout > 1)
@@ -156,7 +223,7 @@ fn running(
     call: &mut Call,
     neutral: Option<f64>,
     real: impl Fn(f64, f64) -> f64,
-    complex: fn(c64, c64) -> c64,
+    complex: impl Fn(c64, c64) -> c64,
 ) -> Returns {
     fn scan<T: Scalar>(a: &Array<T>, axis: usize, reverse: bool, step: impl Fn(T, T) -> T) -> Result<Matrix> {
         let scanned = lanes::map(a, axis, a.shape().extent(axis), &mut |lane, out: &mut [T]| {
@@ -182,7 +249,10 @@ fn running(
         (Some(Nans::Include), None) => bail!("{} always passes over NaN", call.name),
         _ => {}
     }
+    let is_together = !reverse && lanes::lie_side_by_side(&call.args[0], axis);
     let matrix = match call.dense(0)? {
+        Dense::Real(a) if is_together => lanes::scan_together(&a, axis, real)?,
+        Dense::Complex(a) if is_together => lanes::scan_together(&a, axis, complex)?,
         Dense::Real(a) => scan(&a, axis, reverse, real)?,
         Dense::Complex(a) => scan(&a, axis, reverse, complex)?,
     };

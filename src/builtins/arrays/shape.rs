@@ -148,12 +148,29 @@ fn circshift(call: &mut Call) -> Returns {
     for (axis, &shift) in (first..).zip(shifts.data()) {
         let len = value.shape().extent(axis);
         let split = (-shift).rem_euclid(len as f64) as usize;
-        if split > 0 {
+        if split > 0 && value.class().is_some() && !value.is_compressed() {
+            value = value.like(on_dense!(value.dense()?, a => rotated(&a, axis, split)?));
+        } else if split > 0 {
             let part = |span| index_along(&value, axis, Subscript::span(span));
             value = concatenate(&[part(split..len)?, part(0..split)?], axis)?;
         }
     }
     one(value)
+}
+
+/// With the places from `split` on along an axis moved to its front.
+fn rotated<T: Scalar>(a: &Array<T>, axis: usize, split: usize) -> Result<Matrix> {
+    let (stride, extent, _) = a.shape().split_at(axis);
+    let page = stride * extent;
+    let rotated = Array::build(a.shape().clone(), |data, piece| {
+        while data.len() < piece.end {
+            let place = data.len() % page;
+            let source = (place + split * stride) % page;
+            let count = (page - source.max(place)).min(piece.end - data.len());
+            data.extend_from_slice(&a.data()[data.len() - place + source..][..count]);
+        }
+    });
+    Ok(rotated?.into())
 }
 
 fn triangle(call: &mut Call, keeps: fn(i64, i64) -> bool) -> Returns {

@@ -4,6 +4,7 @@ mod compressed;
 mod dense;
 mod kron;
 mod small;
+mod with_vector;
 
 pub use dense::{from_side_by_side, multiply_arrays, multiply_dense, multiply_into, side_by_side};
 pub use kron::kron;
@@ -68,6 +69,10 @@ impl<'a> Factor<'a> {
 }
 
 impl Form {
+    fn opposite(self) -> Self {
+        if self == Form::Plain { Form::Adjoint } else { Form::Plain }
+    }
+
     #[inline]
     fn extents(self, rows: usize, cols: usize) -> (usize, usize) {
         if self == Form::Plain { (rows, cols) } else { (cols, rows) }

@@ -1,9 +1,9 @@
 //! Products of dense matrices for which a general kernel is the wrong tool: small ones, and a matrix with a vector.
 
-use super::{Factor, Form, multiply_into};
+use super::with_vector::matrix_times;
+use super::{Factor, Form};
 use crate::linalg::vector::vectorised;
-use crate::linalg::{Array, Matrix, Result, Scalar, Shape, Times, memory, spare, threads, tuning};
-use faer::{Accum, ColMut, ColRef, Par};
+use crate::linalg::{Array, Matrix, Result, Scalar, Shape, Times, memory, spare, tuning};
 
 /// The product, if both factors are dense and one of these kernels suits them.
 #[inline]
@@ -18,13 +18,27 @@ pub fn multiply(a: Factor, b: Factor) -> Result<Option<Matrix>> {
 }
 
 #[inline(always)]
-fn checked<A: Times<B>, B: Scalar>(a: &Array<A>, a_form: Form, b: &Array<B>, b_form: Form) -> Result<Option<Matrix>> {
+fn checked<A: Times<B>, B: Times<A>>(a: &Array<A>, a_form: Form, b: &Array<B>, b_form: Form) -> Result<Option<Matrix>> {
     let shape = Shape::matrix(a_form.extents(a.rows(), a.cols()).0, b_form.extents(b.rows(), b.cols()).1);
-    // Whatever is larger, and is not a column, is left to other kernels, which ask for themselves.
-    if shape.cols() == 1 || shape.numel() < tuning::ZERO_SEARCH_VOLUMES.end {
+    if shape.rows().min(shape.cols()) == 1 && shape.numel() > tuning::VECTOR_PRODUCT_ABOVE && !a.data().is_empty() {
+        return with_vector(a, a_form, b, b_form).map(Some);
+    }
+    // Whatever is larger is left to other kernels, which ask for themselves.
+    if shape.numel() < tuning::ZERO_SEARCH_VOLUMES.end {
         memory::check::<A::Product>(&shape, shape.numel())?;
     }
     Ok(in_forms(a, a_form, b, b_form).map(Matrix::from))
+}
+
+#[inline(never)]
+fn with_vector<A: Times<B>, B: Times<A>>(a: &Array<A>, a_form: Form, b: &Array<B>, b_form: Form) -> Result<Matrix> {
+    match (a_form, b_form) {
+        (_, Form::Plain) if b.cols() == 1 => Ok(matrix_times(a, a_form, b.data())?.into()),
+        (_, Form::Adjoint) if b.rows() == 1 => Ok(matrix_times(a, a_form, b.adjoint()?.data())?.into()),
+        // A row times a matrix is the adjoint of a matrix times a column.
+        (Form::Plain, _) => Ok(matrix_times(b, b_form.opposite(), a.adjoint()?.data())?.adjoint()?.into()),
+        (Form::Adjoint, _) => Ok(matrix_times(b, b_form.opposite(), a.data())?.adjoint()?.into()),
+    }
 }
 
 fn in_forms<A: Times<B>, B: Scalar>(
@@ -38,9 +52,6 @@ fn in_forms<A: Times<B>, B: Scalar>(
     let is_small = (1..=tuning::SMALL_PRODUCT_UP_TO).contains(&volume) && inner <= tuning::SMALL_SUM_UP_TO;
     let is_searched = tuning::ZERO_SEARCH_VOLUMES.contains(&volume) && rows.min(cols) >= tuning::ZERO_SEARCH_FROM;
     match (a_form, b_form) {
-        (Form::Plain, Form::Plain) if cols == 1 && rows > tuning::VECTOR_PRODUCT_ABOVE && inner > 0 => {
-            Some(times_vector(a, b.data()))
-        }
         (Form::Plain, Form::Plain) if is_searched => by_entries(a, b).or_else(|| is_small.then(|| product(a, b))),
         _ if !is_small => None,
         (Form::Plain, Form::Plain) => Some(product(a, b)),
@@ -54,36 +65,6 @@ fn adjoint<T: Scalar>(a: &Array<T>) -> Array<T> {
     let mut data = Vec::with_capacity(a.data().len());
     (0..a.rows()).for_each(|row| data.extend((0..a.cols()).map(|col| a[(row, col)].conjugated())));
     Array::new(Shape::matrix(a.cols(), a.rows()), data)
-}
-
-/// Reading the matrix is all the cost, so each thread takes a band of rows.
-fn times_vector<A: Times<B>, B: Scalar>(a: &Array<A>, x: &[B]) -> Array<A::Product> {
-    let mut y = vec![A::Product::ZERO; a.rows()];
-    let threads = threads::count_for(3.0 * size_of_val(a.data()) as f64);
-    let band = a.rows().div_ceil(threads);
-    threads::for_each(threads, y.chunks_mut(band).enumerate(), |(k, y)| {
-        let len = y.len();
-        if !A::IS_REAL && !B::IS_REAL {
-            let y = ColMut::<A>::from_slice_mut(bytemuck::cast_slice_mut(y)).as_mat_mut();
-            let x = ColRef::from_slice(bytemuck::cast_slice(x)).as_mat();
-            return multiply_into(y, Accum::Replace, a.as_faer().subrows(k * band, len), x, Par::Seq);
-        }
-        // With a real factor, four columns at a time are faster than faer: they read the result less often.
-        let (fours, rest) = x.as_chunks::<4>();
-        let part = |col: usize| &a.col(col)[k * band..][..len];
-        vectorised!({
-            for (col, x) in (0..).step_by(4).zip(fours) {
-                let (p, q, r, s) = (part(col), part(col + 1), part(col + 2), part(col + 3));
-                for row in 0..len {
-                    y[row] += (p[row].times(x[0]) + q[row].times(x[1])) + (r[row].times(x[2]) + s[row].times(x[3]));
-                }
-            }
-            for (col, &x) in (4 * fours.len()..).zip(rest) {
-                y.iter_mut().zip(part(col)).for_each(|(y, a)| *y += a.times(x));
-            }
-        });
-    });
-    Array::column(y)
 }
 
 /// Works through the non-zeros of a factor that has few. No zero may meet an infinity or a NaN.

@@ -9,6 +9,7 @@ pub mod multifrontal;
 mod not_finite;
 mod qr;
 pub mod scaling;
+pub mod small_inverse;
 mod solver;
 pub mod sparse_lu;
 pub mod svd;
@@ -88,6 +89,14 @@ fn inverse_of_finite(a: &Matrix) -> Result<Checked<Matrix>> {
     if a.rows() == 0 {
         return Ok(Matrix::default().into());
     }
+    if let Matrix::Complex(x) = a
+        && tuning::SMALL_INVERSES.contains(&a.rows())
+        && matches!(Band::of(a), Band { lower: 1.., upper: 1.. })
+        && let Some(mut inverse) = small_inverse::of(x)?
+    {
+        keep_hermitian(a, &mut inverse);
+        return Ok(Matrix::from(inverse).into());
+    }
     if a.rows() < tuning::STRUCTURE_FROM {
         return inverse_of_block(a)?.map_or_else(singular, Ok);
     }
@@ -115,13 +124,17 @@ fn inverse_of_block(a: &Matrix) -> Result<Option<Checked<Matrix>>> {
             in_batches(&mut x, &|x| factors.solve(x, Form::Plain))?;
             doubt = factors.doubt(a);
         }
-        // Rounding that grows with the condition number would give a Hermitian inverse complex eigenvalues.
-        if symmetry::is_exactly_hermitian(a) {
-            symmetry::make_hermitian(&mut x);
-        }
+        keep_hermitian(a, &mut x);
         Ok(Some(Checked { value: x.into(), doubt }))
     }
     if a.is_complex() { invert::<c64>(a) } else { invert::<f64>(a) }
+}
+
+/// Rounding that grows with the condition number would give a Hermitian inverse complex eigenvalues.
+fn keep_hermitian<T: Scalar>(a: &Matrix, inverse: &mut Array<T>) {
+    if symmetry::is_exactly_hermitian(a) {
+        symmetry::make_hermitian(inverse);
+    }
 }
 
 /// Of a square matrix. It is whole if the entries are.
