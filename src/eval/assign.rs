@@ -254,7 +254,9 @@ impl Evaluator {
         change: &Change,
     ) -> Result<()> {
         // A value that was too small to ask for memory may be the millionth of its kind.
-        memory::check_room::<[Value; 8]>(1)?;
+        if !matches!(change, Change::Set(Value::Real(_) | Value::Bool(_) | Value::Complex(_))) {
+            memory::check_room::<[Value; 8]>(1)?;
+        }
         let (count, existing) = container.places(subscripts)?;
         let has_field =
             field.is_none_or(|name| container.records().is_ok_and(|records| records.position(name).is_some()));

@@ -147,6 +147,9 @@ impl<T: Clone> Array<T> {
         if rows <= 1 || cols <= 1 {
             return Ok(self.map(f)?.reshaped(shape));
         }
+        if self.data.len() <= TILE * TILE {
+            return Self::from_fn(cols, rows, |col, row| f(&self.data[row + col * rows]));
+        }
         let mut data = Self::filled(shape.clone(), self.data[0].clone())?.data;
         // Bands of columns keep both the reads and the writes in the cache.
         for first in (0..cols).step_by(TILE) {
@@ -169,8 +172,12 @@ impl<T: Clone> Array<T> {
             memory::check::<T>(&shape, count)?;
         }
         memory::reserve(&mut self.data, count - old)?;
-        memory::fill(&mut self.data, count - old, |data, piece| data.resize(old + piece.end, fill.clone()))
-            .inspect_err(|_| self.data.truncate(old))?;
+        if count == old + 1 && !std::mem::needs_drop::<T>() {
+            self.data.push(fill);
+        } else {
+            memory::fill(&mut self.data, count - old, |data, piece| data.resize(old + piece.end, fill.clone()))
+                .inspect_err(|_| self.data.truncate(old))?;
+        }
         let changed = (0..shape.ndims()).find(|&axis| shape.extent(axis) != self.shape.extent(axis)).unwrap_or(0);
         let (stride, extent, runs) = self.shape.split_at(changed);
         let len = stride * extent;

@@ -17,6 +17,9 @@ const ALLOWANCE: usize = 32 << 20;
 /// What must stay free, for the next allowance and for reporting the error.
 const RESERVE: f64 = (3 * ALLOWANCE) as f64;
 
+/// glibc needs this much more address space to start a thread's next heap. Without it, each value takes a page.
+const NEXT_HEAP: f64 = if cfg!(target_env = "gnu") { (64 << 20) as f64 } else { 0.0 };
+
 /// About what an array takes beside its elements.
 const OVERHEAD: usize = 128;
 
@@ -48,7 +51,7 @@ fn ask_system(shape: Option<&Shape>, count: usize, size: usize) -> Result<()> {
     // The trial reservation touches no page, and meets limits on the address space.
     let fits = bytes + RESERVE <= available().unwrap_or(f64::INFINITY) && {
         let mut trial = Vec::<u8>::new();
-        let granted = trial.try_reserve_exact((bytes + RESERVE) as usize).is_ok();
+        let granted = trial.try_reserve_exact((bytes + RESERVE + NEXT_HEAP) as usize).is_ok();
         std::hint::black_box(&trial);
         granted
     };
@@ -80,14 +83,28 @@ pub fn filled<T: Clone>(count: usize, value: T) -> Result<Vec<T>> {
     Ok(data)
 }
 
-/// Has `append` add the elements `0..count` to a vector that has room for them, piece by piece.
+/// Has `add` append the elements `0..count` to a vector that has room for them, piece by piece.
 #[inline]
-pub fn fill<T>(data: &mut Vec<T>, count: usize, mut append: impl FnMut(&mut Vec<T>, Range<usize>)) -> Result<()> {
+pub fn fill<T>(data: &mut Vec<T>, count: usize, mut add: impl FnMut(&mut Vec<T>, Range<usize>)) -> Result<()> {
     stop::try_in_pieces(count, |piece| {
         check_owned::<T>(piece.len())?;
-        append(data, piece);
+        add(data, piece);
         Ok(())
     })
+}
+
+/// Adds `items` to a vector that has room for them. A short run costs no more than `extend_from_slice`.
+#[inline(always)]
+pub fn append<T: Clone>(data: &mut Vec<T>, items: &[T]) -> Result<()> {
+    #[inline(never)]
+    fn append_long<T: Clone>(data: &mut Vec<T>, items: &[T]) -> Result<()> {
+        fill(data, items.len(), |data, piece| data.extend_from_slice(&items[piece]))
+    }
+    if items.len() > stop::PIECE || std::mem::needs_drop::<T>() {
+        return append_long(data, items);
+    }
+    data.extend_from_slice(items);
+    Ok(())
 }
 
 /// Elements such as texts and cells hold memory of their own, at which this is a guess.
@@ -172,7 +189,7 @@ pub fn try_collect<T, E: From<LinalgError>>(
 
 pub fn copy<T: Clone>(items: &[T]) -> Result<Vec<T>> {
     let mut data = with_capacity(items.len())?;
-    fill(&mut data, items.len(), |data, piece| data.extend_from_slice(&items[piece]))?;
+    append(&mut data, items)?;
     Ok(data)
 }
 

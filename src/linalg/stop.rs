@@ -54,7 +54,7 @@ impl Pace {
     /// Counts a step over so many elements.
     #[inline]
     pub fn step(&mut self, elements: usize) -> Result<()> {
-        self.0 = self.0.saturating_add(elements).saturating_add(1);
+        self.0 += elements.min(PIECE) + 1;
         if self.0 < PIECE {
             return Ok(());
         }

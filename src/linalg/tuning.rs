@@ -55,7 +55,7 @@ pub const THIN_LEFT_ONE_IN: usize = 6;
 /// A dense factor that is mostly zeros repays its compression if each entry is used this often.
 pub const COMPRESS_FACTOR_FROM_USES: usize = 32;
 /// A thread does so many operations of a product in a small part of a second. Longer products go panel by panel.
-pub const PANEL_FLOPS: f64 = 6e9;
+pub const PANEL_FLOPS: f64 = 1.2e10;
 /// faer works through a longer sum in parts anyway, so cutting it there costs nothing.
 pub const PANEL_DEPTH: usize = 1024;
 /// A compressed product that may fill more than one place in so many is built dense, which needs no sorting.

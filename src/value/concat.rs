@@ -1,7 +1,7 @@
 //! Joining arrays: `[A, B]`, `[A; B]` and `cat`.
 
 use super::{Class, Sparsity, Value};
-use crate::error::{Error, Result, error};
+use crate::error::{Result, error};
 use crate::linalg::stop::Pace;
 use crate::linalg::{Array, Csc, Matrix, Scalar, Shape, c64, memory, worth_compressing};
 use std::borrow::Cow;
@@ -14,21 +14,25 @@ pub fn concatenate(parts: &[Value], axis: usize) -> Result<Value> {
     if parts.len() > 1 && axis == 0 && parts.iter().all(|part| matches!(part, Value::Real(_) | Value::Complex(_))) {
         return Value::from_scalars(parts.len(), 1, |row, _| &parts[row]);
     }
+    if parts.len() > 100 {
+        // For the lists of the parts, and for scalars as arrays.
+        memory::check_room::<[u8; 256]>(parts.len())?;
+    }
     if parts.iter().any(|part| matches!(part, Value::Cell(_))) {
         let as_cells = |part: &Value| match part {
             Value::Cell(_) => part.clone(),
             _ if part.is_empty() && !part.is_char() => Array::<Value>::default().into(),
             _ => Array::scalar(part.clone()).into(),
         };
-        let parts = memory::collect(parts.iter().map(as_cells))?;
+        let parts: Vec<Value> = parts.iter().map(as_cells).collect();
         let (shape, kept) = layout(&parts, axis)?;
-        let cells = memory::try_collect(kept.iter().map(|part| part.cells().map(Cow::Borrowed)))?;
+        let cells: Vec<_> = kept.iter().map(|part| part.cells().map(Cow::Borrowed)).collect::<Result<_>>()?;
         return Ok(join(&cells, axis, shape)?.into());
     }
     let (shape, kept) = layout(parts, axis)?;
     if let Some(model) = parts.iter().find_map(|part| part.records().ok()) {
         let ordered = |part: &&Value| Ok(Cow::Owned(part.records()?.ordered_like(model)?));
-        let elements = memory::try_collect::<_, Error>(kept.iter().map(ordered))?;
+        let elements: Vec<_> = kept.iter().map(ordered).collect::<Result<_>>()?;
         return Ok(model.with_elements(join(&elements, axis, shape)?).into());
     }
     if let Some(k) = parts.iter().position(|part| matches!(part, Value::Function(_))) {
@@ -78,7 +82,7 @@ fn layout(parts: &[Value], axis: usize) -> Result<(Shape, Vec<&Value>)> {
         return Ok((Shape::matrix(0, 0), Vec::new()));
     };
     let model = parts[first].shape();
-    let (mut extent, mut kept) = (0usize, memory::with_capacity(parts.len())?);
+    let (mut extent, mut kept) = (0usize, Vec::with_capacity(parts.len()));
     for (k, part) in parts.iter().enumerate() {
         let shape = part.shape();
         if (0..model.ndims().max(shape.ndims()))
@@ -111,7 +115,7 @@ fn join<T: Clone>(parts: &[Cow<Array<T>>], axis: usize, shape: Shape) -> Result<
     for run in 0..if parts.is_empty() { 0 } else { runs } {
         for part in parts {
             let len = stride * part.shape().extent(axis);
-            memory::fill(&mut data, len, |data, piece| data.extend_from_slice(&part.data()[run * len..][piece]))?;
+            memory::append(&mut data, &part.data()[run * len..][..len])?;
             pace.step(len)?;
         }
     }
@@ -121,7 +125,7 @@ fn join<T: Clone>(parts: &[Cow<Array<T>>], axis: usize, shape: Shape) -> Result<
 fn join_numbers(parts: &[&Value], axis: usize, shape: Shape, sparsity: Sparsity) -> Result<Matrix> {
     let complex = parts.iter().any(|part| part.is_complex());
     if parts.iter().any(|part| part.is_compressed()) {
-        let matrices = memory::try_collect(parts.iter().map(|part| part.matrix()))?;
+        let matrices: Vec<_> = parts.iter().map(|part| part.matrix()).collect::<Result<_>>()?;
         let nnz = matrices.iter().map(|matrix| matrix.nnz()).sum();
         if shape.is_matrix() && (sparsity == Sparsity::Sparse || worth_compressing(&shape, nnz)) {
             let join = if complex { join_compressed::<c64> } else { join_compressed::<f64> };
@@ -129,9 +133,9 @@ fn join_numbers(parts: &[&Value], axis: usize, shape: Shape, sparsity: Sparsity)
         }
     }
     Ok(if complex {
-        join(&memory::try_collect(parts.iter().map(|part| part.complexes()))?, axis, shape)?.into()
+        join(&parts.iter().map(|part| part.complexes()).collect::<Result<Vec<_>>>()?, axis, shape)?.into()
     } else {
-        join(&memory::try_collect(parts.iter().map(|part| part.reals()))?, axis, shape)?.into()
+        join(&parts.iter().map(|part| part.reals()).collect::<Result<Vec<_>>>()?, axis, shape)?.into()
     })
 }
 

@@ -159,11 +159,13 @@ fn gather<T: Clone>(source: &Array<T>, subscripts: &[Subscript], extents: &[usiz
     let (len, span) = (first.len(extents[0]), first.contiguous(extents[0]));
     try_for_each_run(subscripts, extents, |offset| {
         let run = &source.data()[offset..];
-        memory::fill(&mut data, len, |data, piece| match (&span, first) {
-            (Some(span), _) => data.extend_from_slice(&run[span.start..][piece]),
-            (_, Subscript::List(list)) => data.extend(list.data()[piece].iter().map(|&k| run[k].clone())),
-            _ => data.extend(piece.map(|k| run[first.at(k)].clone())),
-        })?;
+        match (&span, first) {
+            (Some(span), _) => memory::append(&mut data, &run[span.clone()])?,
+            (_, Subscript::List(list)) => memory::fill(&mut data, len, |data, piece| {
+                data.extend(list.data()[piece].iter().map(|&k| run[k].clone()))
+            })?,
+            _ => memory::fill(&mut data, len, |data, piece| data.extend(piece.map(|k| run[first.at(k)].clone())))?,
+        }
         pace.step(len)
     })?;
     Ok(Array::new(shape, data))
@@ -172,6 +174,16 @@ fn gather<T: Clone>(source: &Array<T>, subscripts: &[Subscript], extents: &[usiz
 fn gather_compressed<T: Scalar>(source: &Csc<T>, subscripts: &[Subscript], shape: Shape) -> Result<Matrix> {
     let (rows, cols) = match subscripts {
         [Subscript::All] => return Ok(source.reshaped(shape.rows(), 1)?.into()),
+        [Subscript::Except(gaps)] if shape.is_column() => {
+            let mut column = CscBuilder::new(shape.rows(), 1, source.nnz())?;
+            for (row, col, value) in source.entries() {
+                if let Some(rank) = gaps.rank(row + col * source.rows()) {
+                    column.push(rank, value);
+                }
+            }
+            column.end_column();
+            return Ok(column.finish().into());
+        }
         [linear] => {
             let element = |index| source.get(index % source.rows(), index / source.rows());
             return Ok(Array::generate(shape, |k| element(linear.at(k)))?.into());

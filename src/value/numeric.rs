@@ -1,5 +1,6 @@
 //! Arrays of numbers, truths and characters: one storage, told apart by a class.
 
+use super::view::HUGE;
 use super::{Value, View};
 use crate::error::Result;
 use crate::linalg::TryIntoOwned;
@@ -248,6 +249,10 @@ fn in_best_storage(matrix: Matrix, class: Class, sparsity: Sparsity) -> (Matrix,
     if sparsity == Sparsity::Sparse && shape.is_matrix() && !class.is_char() {
         let compressed = on_matrix!(&matrix, a => Csc::from_dense(a).ok().map(Matrix::from), _ => None);
         return (compressed.unwrap_or(matrix), sparsity);
+    }
+    // Not even a column is made dense if that would take gigabytes for a few entries.
+    if shape.numel() / 64 > HUGE.max(matrix.stored_entries()) {
+        return (matrix, Sparsity::Full);
     }
     // Twice the density at which compression begins, so that a matrix does not go back and forth.
     let dense = on_matrix!(&matrix, _ => None,

@@ -37,6 +37,11 @@ impl Gaps {
         Ok(Self { chosen: extent - places.len(), places, chosen_before })
     }
 
+    /// How many chosen places come before this one, if it is chosen itself.
+    pub fn rank(&self, place: usize) -> Option<usize> {
+        self.places.binary_search(&place).err().map(|gaps| place - gaps).filter(|&rank| rank < self.chosen)
+    }
+
     #[inline(never)]
     fn chosen_place(&self, k: usize) -> usize {
         k + self.chosen_before.partition_point(|&before| before <= k)
@@ -160,9 +165,7 @@ impl Subscript {
     /// Whether it picks a place, if that can be told without going through all that it picks.
     pub fn picks(&self, place: usize) -> Option<bool> {
         match self {
-            Self::Except(gaps) => {
-                Some(place < gaps.chosen + gaps.places.len() && gaps.places.binary_search(&place).is_err())
-            }
+            Self::Except(gaps) => Some(gaps.rank(place).is_some()),
             _ => Some(self.contiguous(usize::MAX)?.contains(&place)),
         }
     }

@@ -15,6 +15,7 @@ const EXPRESSIONS: &str = "
     isequal(A(:), A(:)) | isequal(A == 0, ~A) | isequal(A(:), Z(:)) | isequal(~A, A) | reshape(Z(:), size(Z)) | size(A(:))
     put(A, 0, abs(A) < 0.5) | put(Z, 0, abs(Z(:)) <= 1) | put(A, 0, ':') | put(A, 0, ~(A > 0)) | put(A, 7, A(:) < -1)
     part(A == 0, 1:9, ':') | part(~A, 1:99999) | part(Z(:), 5:3:99999) | part(Z(:), 2:9, 1) | nnz(put(~A, false, 1:9))
+    max(abs(part(A, abs(A) < 0.5))) | find(part(Z, A >= 0)) | diag(A == 0) | diag(~Z, 2)
     sum(put(Z, 2, A == 0)) | sum(part(Z, A >= 0)) | sum(double(A == 0)) | sum(A(:) + 1) | nnz(put(A(:), 1, 1:9))";
 
 const HELPERS: &str = "
@@ -54,6 +55,7 @@ fn common_idioms_work_on_sixteen_spins_and_more() {
              [top, place] = max(abs(A(:)));
              fprintf('%d ', top, place, all(all(H == H')), all(all(A == A')), nnz(A == 0), any(A(:)), all(A(:) == A(:)));
              fprintf('%d ', all(abs(H(:) - A(:)) < n + 1), norm(A(:), Inf), isequal(~A, A == 0), sum(A(:) > 0));
+             assert(all(diag(A == A)) && (n > 2^16 || max(A(abs(A) < 1e-6)) == 1e-9));
              A(abs(A) < 1e-6) = 0; fprintf('%d %d %d', nnz(A), sum(A(:)), issparse(A))"
         );
         let (zeros, entries, sum, is_sparse) = (n * n - (2 * n - 1), 2 * n - 1, n * (n + 1) / 2, mark == "sparse");

@@ -166,7 +166,7 @@ fn transform(call: &mut Call, direction: FftDirection, layout: Layout) -> Return
     let job = Transform { axes, direction, forced };
     let mut plans = std::mem::take(call.state::<Plans>());
     // One transform cannot be stopped, and neither can its planning. The factor allows for awkward lengths.
-    let (result, plans) = threads::detached(40.0 * count * count.log2(), move || (job.run(array, &mut plans), plans))?;
+    let (result, plans) = threads::detached(10.0 * count * count.log2(), move || (job.run(array, &mut plans), plans))?;
     *call.state() = plans;
     one(result?)
 }

@@ -63,17 +63,19 @@ fn sum_trapezoids<T: Scalar>(x: &[T], y: &Array<T>, axis: usize, running: bool) 
     let mut pace = stop::Pace::default();
     for lane in 0..if length == 0 { 0 } else { stride * pages } {
         let (start, mut sum) = (lane % stride + lane / stride * stride * length, T::ZERO);
-        for k in 1..length {
-            pace.step(0)?;
-            let at = start + k * stride;
-            let width = match x {
-                [spacing] => *spacing,
-                _ if x.len() == length => x[k] - x[k - 1],
-                _ => x[at] - x[at - stride],
-            };
-            sum += width * (y[at] + y[at - stride]);
-            if running {
-                sums[at] = sum * 0.5;
+        for first in (1..length).step_by(stop::PIECE) {
+            pace.step(length)?;
+            for k in first..length.min(first + stop::PIECE) {
+                let at = start + k * stride;
+                let width = match x {
+                    [spacing] => *spacing,
+                    _ if x.len() == length => x[k] - x[k - 1],
+                    _ => x[at] - x[at - stride],
+                };
+                sum += width * (y[at] + y[at - stride]);
+                if running {
+                    sums[at] = sum * 0.5;
+                }
             }
         }
         if !running {

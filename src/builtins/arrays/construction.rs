@@ -2,6 +2,7 @@
 
 use crate::builtins::prelude::*;
 use crate::linalg::{Csc, product, worth_compressing};
+use crate::operator::UnaryOp;
 use crate::value::{Range, Subscript, ops};
 use std::f64::consts::{E, PI};
 
@@ -106,6 +107,11 @@ fn eye(call: &mut Call) -> Returns {
 }
 
 fn diag(call: &mut Call) -> Returns {
+    if call.args[0].view().is_some_and(|view| view.is_complement && !view.is_column) && call.args[0].shape().cols() > 1
+    {
+        call.args[0] = ops::unary(UnaryOp::Not, call.take(0))?;
+        return one(ops::unary(UnaryOp::Not, diag(call)?.remove(0))?);
+    }
     let (matrix, k) = (call.matrix(0)?, call.get_or(1, Value::integer, 0)?);
     let (rows, cols, shift) = (matrix.rows(), matrix.cols(), k.unsigned_abs().try_into().unwrap_or(usize::MAX));
     let (first_row, first_col) = if k < 0 { (shift, 0) } else { (0, shift) };

@@ -37,6 +37,7 @@ fn sectors(call: &mut Call) -> Returns {
 
 /// In the order of their first rows.
 fn find(a: &Matrix) -> Result<Vec<Block>> {
+    a.require_decomposable()?;
     let mut blocks = if is_hermitian(a) { Blocks::of(a) } else { Blocks::strong(a) };
     blocks.members.retain(|members| !members.is_empty());
     blocks.members.sort_unstable_by_key(|members| members[0]);

@@ -19,13 +19,14 @@ pub fn multiply(a: Factor, b: Factor) -> Result<Option<Matrix>> {
 
 #[inline(always)]
 fn checked<A: Times<B>, B: Times<A>>(a: &Array<A>, a_form: Form, b: &Array<B>, b_form: Form) -> Result<Option<Matrix>> {
-    let shape = Shape::matrix(a_form.extents(a.rows(), a.cols()).0, b_form.extents(b.rows(), b.cols()).1);
-    if shape.rows().min(shape.cols()) == 1 && shape.numel() > tuning::VECTOR_PRODUCT_ABOVE && !a.data().is_empty() {
+    let (rows, cols) = (a_form.extents(a.rows(), a.cols()).0, b_form.extents(b.rows(), b.cols()).1);
+    let count = rows.saturating_mul(cols);
+    if rows.min(cols) == 1 && count > tuning::VECTOR_PRODUCT_ABOVE && !a.data().is_empty() {
         return with_vector(a, a_form, b, b_form).map(Some);
     }
-    // Whatever is larger is left to other kernels, which ask for themselves.
-    if shape.numel() < tuning::ZERO_SEARCH_VOLUMES.end {
-        memory::check::<A::Product>(&shape, shape.numel())?;
+    // A tiny result is not worth counting. A large one is left to kernels that ask for themselves.
+    if (33..tuning::ZERO_SEARCH_VOLUMES.end).contains(&count) {
+        memory::check::<A::Product>(&Shape::matrix(rows, cols), count)?;
     }
     Ok(in_forms(a, a_form, b, b_form).map(Matrix::from))
 }

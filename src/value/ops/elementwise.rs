@@ -79,10 +79,12 @@ impl<'a, T: Scalar> Operand<'a, T> {
     #[inline]
     pub fn map<U: Scalar>(self, f: impl Fn(T) -> U + Copy) -> Result<Matrix> {
         let keeps_zero = matches!(self, Self::Compressed(_)) && !f(T::ZERO).is_nonzero();
-        self.map_runs(keeps_zero, &move |run, result| match run {
-            // Collecting from an owned vector writes into its buffer where the sizes agree.
-            Cow::Owned(run) => *result = run.into_iter().map(f).collect(),
-            Cow::Borrowed(run) => result.extend(run.iter().map(move |&x| f(x))),
+        self.map_runs(keeps_zero, &move |run| match run {
+            Run::Appended(run, result) => result.extend(run.iter().map(move |&x| f(x))),
+            Run::Overwritten(run) if size_of::<U>() == size_of::<T>() => {
+                run.iter_mut().for_each(move |x| *x = bytemuck::cast(f(*x)))
+            }
+            Run::Overwritten(_) => unreachable!("only results of the same type take the place of their values"),
         })
     }
 
@@ -90,13 +92,13 @@ impl<'a, T: Scalar> Operand<'a, T> {
         let mapped = |shape: &Shape, values: &[T]| -> Result<Vec<U>> {
             memory::check::<U>(shape, values.len())?;
             let mut result = Vec::with_capacity(values.len());
-            stop::in_pieces(values.len(), |piece| f(values[piece].into(), &mut result))?;
+            stop::in_pieces(values.len(), |piece| f(Run::Appended(&values[piece], &mut result)))?;
             Ok(result)
         };
         Ok(match self {
             Self::Compressed(s) if keeps_zero => s.with_values(mapped(&s.shape(), s.values())?)?.into(),
             _ => match self.into_dense()? {
-                Cow::Owned(a) if size_of::<U>() <= size_of::<T>() => {
+                Cow::Owned(a) if size_of::<U>() == size_of::<T>() || U::IS_REAL && a.data().len() > PIECE => {
                     Array::new(a.shape().clone(), mapped_in_place(a.into_data(), f)?).into()
                 }
                 a => Array::new(a.shape().clone(), mapped(a.shape(), a.data())?).into(),
@@ -144,19 +146,24 @@ impl<'a, T: Scalar> Operand<'a, T> {
     }
 }
 
-/// Appends the results for a borrowed run. Those for an owned one replace what was there.
-type MapRun<'a, T, U> = dyn Fn(Cow<[T]>, &mut Vec<U>) + 'a;
+/// Some elements, and where their results go.
+enum Run<'a, T, U> {
+    Appended(&'a [T], &'a mut Vec<U>),
+    Overwritten(&'a mut [T]),
+}
+
+type MapRun<'a, T, U> = dyn Fn(Run<T, U>) + 'a;
 
 /// The results, which are no wider than the values, in the values' buffer.
 fn mapped_in_place<T: Scalar, U: Scalar>(mut values: Vec<T>, f: &MapRun<T, U>) -> Result<Vec<U>> {
     let (count, mut part) = (values.len(), Vec::new());
-    if count <= PIECE {
-        f(values.into(), &mut part);
-        return Ok(part);
+    if size_of::<U>() == size_of::<T>() {
+        stop::in_pieces(count, |piece| f(Run::Overwritten(&mut values[piece])))?;
+        return Ok(bytemuck::allocation::cast_vec(values));
     }
     stop::in_pieces(count, |piece| {
         part.clear();
-        f(values[piece.clone()].into(), &mut part);
+        f(Run::Appended(&values[piece.clone()], &mut part));
         bytemuck::cast_slice_mut(&mut values)[piece].copy_from_slice(&part);
     })?;
     let mut results = bytemuck::allocation::cast_vec(values);
@@ -205,11 +212,15 @@ fn broadcast<A: Scalar, B: Scalar, U: Scalar>(a: &Array<A>, b: &Array<B>, runs: 
     let shape = a.shape().broadcast(b.shape()).ok_or_else(|| mismatch(a.shape(), b.shape()))?;
     memory::check::<U>(&shape, shape.numel())?;
     let mut data = Vec::with_capacity(shape.numel());
-    let mut pace = Pace::default();
-    for run in 0..shape.numel().checked_div(shape.rows()).unwrap_or(0) {
+    let (rows, mut pace) = (shape.rows(), Pace::default());
+    for run in 0..shape.numel().checked_div(rows).unwrap_or(0) {
         let (xs, ys) = (a.col(source_column(a.shape(), &shape, run)), b.col(source_column(b.shape(), &shape, run)));
-        stop::in_pieces(shape.rows(), |piece| runs(part_of(xs, &piece), part_of(ys, &piece), &mut data))?;
-        pace.step(shape.rows())?;
+        if rows <= PIECE {
+            runs(xs, ys, &mut data);
+        } else {
+            stop::in_pieces(rows, |piece| runs(part_of(xs, &piece), part_of(ys, &piece), &mut data))?;
+        }
+        pace.step(rows)?;
     }
     Ok(Array::new(shape, data))
 }
