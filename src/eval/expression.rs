@@ -126,12 +126,16 @@ impl Evaluator {
     fn chain(&mut self, first: &Factor, links: &[Link]) -> Result<Value> {
         let mut left = self.eval(&first.expr)?;
         for (k, link) in links.iter().enumerate() {
-            let right = self.eval(&link.operand.expr)?;
-            let is_plain = link.operand.form == Form::Plain && (k > 0 || first.form == Form::Plain);
-            left = match is_plain.then(|| ops::on_scalars(link.op, &left, &right)).flatten() {
-                Some(result) => result,
-                None => self.operate(left, right, first, &links[..=k])?,
-            };
+            let mut right = self.eval(&link.operand.expr)?;
+            let forms = [if k == 0 { first.form } else { Form::Plain }, link.operand.form];
+            if let Some(result) = (forms == [Form::Plain; 2]).then(|| ops::on_scalars(link.op, &left, &right)).flatten()
+            {
+                left = result;
+            } else if self.spares.operate(link.op, forms, &mut left, &mut right) {
+                self.spares.keep(right);
+            } else {
+                left = self.operate(left, right, first, &links[..=k])?;
+            }
         }
         Ok(left)
     }

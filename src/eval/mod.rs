@@ -41,6 +41,7 @@ pub struct Evaluator {
     callers: Vec<Box<Frame>>,
     #[expect(clippy::vec_box, reason = "they become the running frame")]
     spare_frames: Vec<Box<Frame>>,
+    spares: crate::value::ops::Spares,
     /// The arguments of the calls under way, for the labels of an error.
     sketches: Vec<crate::value::Sketch>,
     globals: HashMap<String, Shared>,
@@ -70,6 +71,7 @@ impl Evaluator {
             frame: Frame::new(Rc::default(), Unit::new(Source::new("", ""), Origin::Text)),
             callers: Vec::new(),
             spare_frames: Vec::new(),
+            spares: Default::default(),
             sketches: Vec::new(),
             globals: HashMap::new(),
             extent: Extent::Whole,

@@ -22,7 +22,6 @@ pub mod product;
 pub mod rotation;
 mod scalar;
 mod shape;
-pub mod spare;
 pub mod spectral;
 mod split;
 pub mod stop;

@@ -10,8 +10,10 @@ use std::ops::Range;
 pub const STRUCTURE_FROM: usize = 48;
 /// A matrix with at most one non-zero in so many is compressed; a fuller one multiplies faster as it is.
 pub const COMPRESSED_ONE_IN: usize = 8;
-/// Buffers of so many doubles are reused, since allocating one costs as much as the product that fills it.
-pub const SPARE_BUFFER_LENGTHS: Range<usize> = 128..4096;
+/// A temporary of up to so many elements is used again, since allocating one costs as much as filling it.
+pub const SPARE_UP_TO: usize = 1024;
+/// So many of them are kept, which serves a long formula of real and complex matrices.
+pub const SPARES: usize = 8;
 
 // Threads
 

@@ -192,10 +192,10 @@ impl From<Work> for Box<Pending> {
     }
 }
 
-impl Drop for Numeric {
-    #[inline]
-    fn drop(&mut self) {
-        crate::linalg::spare::keep(&mut self.matrix);
+impl From<Matrix> for Numeric {
+    /// Doubles that are not marked as sparse, in the storage that they have.
+    fn from(matrix: Matrix) -> Self {
+        Self { matrix, ..Self::default() }
     }
 }
 

@@ -2,10 +2,11 @@
 
 use crate::builtins::call::MOST_DIMENSIONS;
 use crate::builtins::prelude::*;
+use crate::linalg::Csc;
 use crate::linalg::stop::Pace;
 use crate::linalg::vector::vectorised;
-use crate::linalg::{Csc, TryClone};
 use crate::value::Subscript;
+use std::ops::Range;
 
 /// Which elements a reduction combines.
 pub enum Over {
@@ -109,40 +110,70 @@ pub fn map<T: Copy + Default, U: Copy + Default>(
 
 type LaneMap<'a, T, U> = dyn FnMut(&[T], &mut [U]) -> Result<()> + 'a;
 
-/// Whether the lanes along `axis` are best advanced all together, a slice of the array at a time.
-pub fn lie_side_by_side(value: &Value, axis: usize) -> bool {
+/// Whether the lanes along `axis` are too short or too scattered to be taken one at a time.
+pub fn go_together(value: &Value, axis: usize) -> bool {
     let (stride, extent, _) = value.shape().split_at(axis);
-    stride >= 8 && extent >= 2 && value.class().is_some() && !value.is_compressed() && !value.is_empty()
+    (stride > 1 || extent < 32) && extent >= 2 && value.class().is_some() && !value.is_compressed() && !value.is_empty()
 }
 
-/// Folds lanes that lie side by side. `step` takes the result so far and the next element.
+/// Folds lanes that [go together](go_together). `step` takes the result so far and the next element.
 pub fn fold_together<T: Scalar>(a: &Array<T>, axis: usize, step: impl Fn(T, T) -> T) -> Result<Matrix> {
     let (stride, extent, _) = a.shape().split_at(axis);
-    let mut result = Array::<T>::zeros(a.shape().with_extent(axis, 1))?;
-    let mut pace = Pace::default();
-    for (page, totals) in a.data().chunks_exact(stride * extent).zip(result.data_mut().chunks_exact_mut(stride)) {
-        totals.copy_from_slice(&page[..stride]);
-        for slice in page[stride..].chunks_exact(stride) {
-            vectorised!(totals.iter_mut().zip(slice).for_each(|(total, &x)| *total = step(*total, x)));
-            pace.step(stride)?;
-        }
+    let shape = a.shape().with_extent(axis, 1);
+    if stride == 1 {
+        let fold = |lane: &[T]| lane[1..].iter().fold(lane[0], |total, &x| step(total, x));
+        let lanes = |piece: Range<usize>| a.data()[piece.start * extent..piece.end * extent].chunks_exact(extent);
+        return Ok(Array::build(shape, |data, piece| data.extend(lanes(piece).map(fold)))?.into());
     }
-    Ok(result.into())
+    let mut result = Array::<T>::zeros(shape)?;
+    let mut pace = Pace::default();
+    vectorised!({
+        for (page, totals) in a.data().chunks_exact(stride * extent).zip(result.data_mut().chunks_exact_mut(stride)) {
+            totals.copy_from_slice(&page[..stride]);
+            for slice in page[stride..].chunks_exact(stride) {
+                totals.iter_mut().zip(slice).for_each(|(total, &x)| *total = step(*total, x));
+                pace.step(stride)?;
+            }
+        }
+        Ok(result.into())
+    })
 }
 
-/// As [`fold_together`], keeping every result on the way.
-pub fn scan_together<T: Scalar>(a: &Array<T>, axis: usize, step: impl Fn(T, T) -> T) -> Result<Matrix> {
+#[derive(Clone, Copy, PartialEq)]
+pub enum Direction {
+    Forward,
+    Reverse,
+}
+
+/// Folds each lane, and keeps every result on the way.
+pub fn scan<T: Scalar>(mut a: Array<T>, axis: usize, direction: Direction, step: impl Fn(T, T) -> T) -> Result<Matrix> {
     let (stride, extent, _) = a.shape().split_at(axis);
-    let mut result = a.try_clone()?;
     let mut pace = Pace::default();
-    for page in result.data_mut().chunks_exact_mut(stride * extent) {
-        for k in 1..extent {
-            let (earlier, slice) = page[(k - 1) * stride..].split_at_mut(stride);
-            slice.iter_mut().zip(earlier).for_each(|(x, earlier)| *x = step(*earlier, *x));
-            pace.step(stride)?;
+    for page in a.data_mut().chunks_exact_mut((stride * extent).max(1)) {
+        if direction == Direction::Reverse {
+            page.reverse();
+        }
+        if stride == 1 {
+            let mut so_far = page[0];
+            for piece in page[1..].chunks_mut(stop::PIECE) {
+                for x in piece.iter_mut() {
+                    so_far = step(so_far, *x);
+                    *x = so_far;
+                }
+                pace.step(piece.len())?;
+            }
+        } else {
+            for k in 1..extent {
+                let (earlier, slice) = page[(k - 1) * stride..].split_at_mut(stride);
+                slice.iter_mut().zip(earlier).for_each(|(x, earlier)| *x = step(*earlier, *x));
+                pace.step(stride)?;
+            }
+        }
+        if direction == Direction::Reverse {
+            page.reverse();
         }
     }
-    Ok(result.into())
+    Ok(a.into())
 }
 
 /// Combines a lane into a value, and names the element that it came from, if one.

@@ -1,6 +1,6 @@
 //! Sums, products, extremes and their running forms.
 
-use super::lanes::{self, Fold, Nans, Over};
+use super::lanes::{self, Direction, Fold, Nans, Over};
 use super::search::order;
 use super::shape::index_along;
 use crate::builtins::prelude::*;
@@ -115,7 +115,7 @@ fn reduce(call: &mut Call, reduction: Reduction) -> Result<(Value, Value)> {
         count = ops::subtract(count, lanes::fold(&unknown, axis, &sum, &sum)?.0.into())?;
         value = replace_nans(value, neutral)?;
     }
-    if lanes::lie_side_by_side(&value, axis) {
+    if lanes::go_together(&value, axis) {
         let total = on_dense!(value.dense()?, a => reduction.together(&a, axis)?);
         return Ok((Value::numeric(total, class, sparsity), count));
     }
@@ -193,7 +193,7 @@ fn extreme(call: &mut Call, wanted: Ordering) -> Returns {
     let omits_nans = nans != Some(Nans::Include);
     if call.nargout <= 1
         && omits_nans
-        && lanes::lie_side_by_side(&value, axis)
+        && lanes::go_together(&value, axis)
         && let Dense::Real(a) = value.dense()?
     {
         let values = match wanted {
@@ -225,23 +225,9 @@ fn running(
     real: impl Fn(f64, f64) -> f64,
     complex: impl Fn(c64, c64) -> c64,
 ) -> Returns {
-    fn scan<T: Scalar>(a: &Array<T>, axis: usize, reverse: bool, step: impl Fn(T, T) -> T) -> Result<Matrix> {
-        let scanned = lanes::map(a, axis, a.shape().extent(axis), &mut |lane, out: &mut [T]| {
-            let mut so_far = None;
-            Ok(stop::in_pieces(lane.len(), |piece| {
-                let advance = |(place, &x): (&mut T, &T)| *place = *so_far.insert(so_far.map_or(x, |sum| step(sum, x)));
-                if reverse {
-                    let piece = lane.len() - piece.end..lane.len() - piece.start;
-                    out[piece.clone()].iter_mut().zip(&lane[piece]).rev().for_each(advance)
-                } else {
-                    out[piece.clone()].iter_mut().zip(&lane[piece]).for_each(advance)
-                }
-            })?)
-        });
-        Ok(scanned?.into())
-    }
     let nans = call.pop_choice(&[("omitnan", Nans::Omit), ("includenan", Nans::Include)]);
-    let reverse = call.pop_choice(&[("reverse", true), ("forward", false)]).unwrap_or(false);
+    let direction = call.pop_choice(&[("reverse", Direction::Reverse), ("forward", Direction::Forward)]);
+    let direction = direction.unwrap_or(Direction::Forward);
     call.no_more(2)?;
     let axis = call.axis(1)?.unwrap_or(call.args[0].shape().first_long_axis());
     match (nans, neutral) {
@@ -249,12 +235,9 @@ fn running(
         (Some(Nans::Include), None) => bail!("{} always passes over NaN", call.name),
         _ => {}
     }
-    let is_together = !reverse && lanes::lie_side_by_side(&call.args[0], axis);
     let matrix = match call.dense(0)? {
-        Dense::Real(a) if is_together => lanes::scan_together(&a, axis, real)?,
-        Dense::Complex(a) if is_together => lanes::scan_together(&a, axis, complex)?,
-        Dense::Real(a) => scan(&a, axis, reverse, real)?,
-        Dense::Complex(a) => scan(&a, axis, reverse, complex)?,
+        Dense::Real(a) => lanes::scan(a.try_into_owned()?, axis, direction, real)?,
+        Dense::Complex(a) => lanes::scan(a.try_into_owned()?, axis, direction, complex)?,
     };
     one(Value::numeric(matrix, Class::Double, call.args[0].sparsity()))
 }

@@ -8,6 +8,7 @@ mod with_vector;
 
 pub use dense::{from_side_by_side, multiply_arrays, multiply_dense, multiply_into, side_by_side};
 pub use kron::kron;
+pub use small::{is_small_product, multiply_small};
 
 use crate::linalg::TryIntoOwned;
 use crate::linalg::{Matrix, Result, on_compressed, on_dense, on_matrix, tuning};
@@ -74,7 +75,7 @@ impl Form {
     }
 
     #[inline]
-    fn extents(self, rows: usize, cols: usize) -> (usize, usize) {
+    pub fn extents(self, rows: usize, cols: usize) -> (usize, usize) {
         if self == Form::Plain { (rows, cols) } else { (cols, rows) }
     }
 }

@@ -3,7 +3,7 @@
 use super::with_vector::matrix_times;
 use super::{Factor, Form};
 use crate::linalg::vector::vectorised;
-use crate::linalg::{Array, Matrix, Result, Scalar, Shape, Times, memory, spare, tuning};
+use crate::linalg::{Array, Matrix, Result, Scalar, Shape, Times, tuning};
 
 /// The product, if both factors are dense and one of these kernels suits them.
 #[inline]
@@ -19,16 +19,21 @@ pub fn multiply(a: Factor, b: Factor) -> Result<Option<Matrix>> {
 
 #[inline(always)]
 fn checked<A: Times<B>, B: Times<A>>(a: &Array<A>, a_form: Form, b: &Array<B>, b_form: Form) -> Result<Option<Matrix>> {
-    let (rows, cols) = (a_form.extents(a.rows(), a.cols()).0, b_form.extents(b.rows(), b.cols()).1);
-    let count = rows.saturating_mul(cols);
-    if rows.min(cols) == 1 && count > tuning::VECTOR_PRODUCT_ABOVE && !a.data().is_empty() {
+    let ((rows, inner), cols) = (a_form.extents(a.rows(), a.cols()), b_form.extents(b.rows(), b.cols()).1);
+    if is_small_product(rows, inner, cols) {
+        let mut product = Array::zeros(Shape::matrix(rows, cols))?;
+        multiply_small(a, a_form, b, b_form, product.data_mut());
+        return Ok(Some(product.into()));
+    }
+    if rows.min(cols) == 1 && rows.max(cols) > tuning::VECTOR_PRODUCT_ABOVE && inner > 0 {
         return with_vector(a, a_form, b, b_form).map(Some);
     }
-    // A tiny result is not worth counting. A large one is left to kernels that ask for themselves.
-    if (33..tuning::ZERO_SEARCH_VOLUMES.end).contains(&count) {
-        memory::check::<A::Product>(&Shape::matrix(rows, cols), count)?;
-    }
-    Ok(in_forms(a, a_form, b, b_form).map(Matrix::from))
+    let Some(thin) = ((a_form, b_form) == (Form::Plain, Form::Plain)).then(|| Thin::of(a, b)).flatten() else {
+        return Ok(None);
+    };
+    let mut product = Array::zeros(Shape::matrix(rows, cols))?;
+    thin.add_product(a, b, product.data_mut());
+    Ok(Some(product.into()))
 }
 
 #[inline(never)]
@@ -42,22 +47,70 @@ fn with_vector<A: Times<B>, B: Times<A>>(a: &Array<A>, a_form: Form, b: &Array<B
     }
 }
 
+#[inline(always)]
+pub fn is_small_product(rows: usize, inner: usize, cols: usize) -> bool {
+    let volume = rows.saturating_mul(cols).saturating_mul(inner);
+    (1..=tuning::SMALL_PRODUCT_UP_TO).contains(&volume) && inner <= tuning::SMALL_SUM_UP_TO
+}
+
+/// Writes a product that [is small](is_small_product) over `product`.
+#[inline(always)]
+pub fn multiply_small<A: Times<B>, B: Scalar>(
+    a: &Array<A>,
+    a_form: Form,
+    b: &Array<B>,
+    b_form: Form,
+    product: &mut [A::Product],
+) {
+    match (a.rows(), a.cols()) {
+        (2, 2) => unrolled::<2, A, B>(a.data(), a_form, b.data(), b_form, product),
+        (3, 3) => unrolled::<3, A, B>(a.data(), a_form, b.data(), b_form, product),
+        (4, 4) => unrolled::<4, A, B>(a.data(), a_form, b.data(), b_form, product),
+        _ => in_forms(a, a_form, b, b_form, product),
+    }
+}
+
+/// For a square left factor of order `N`, which stays in registers.
+#[inline(never)]
+fn unrolled<const N: usize, A: Times<B>, B: Scalar>(
+    a: &[A],
+    a_form: Form,
+    b: &[B],
+    b_form: Form,
+    product: &mut [A::Product],
+) {
+    let a = &a[..N * N];
+    let entry =
+        |row: usize, col: usize| if a_form == Form::Plain { a[row + col * N] } else { a[col + row * N].conjugated() };
+    let a: [[A; N]; N] = std::array::from_fn(|col| std::array::from_fn(|row| entry(row, col)));
+    let product = product.as_chunks_mut::<N>().0;
+    let cols = product.len();
+    for (col, target) in product.iter_mut().enumerate() {
+        let mut sums = [A::Product::default(); N];
+        for (k, column) in a.iter().enumerate() {
+            let weight = if b_form == Form::Plain { b[k + col * N] } else { b[col + k * cols].conjugated() };
+            sums.iter_mut().zip(column).for_each(|(sum, x)| *sum += x.times(weight));
+        }
+        *target = sums;
+    }
+}
+
+#[inline(never)]
 fn in_forms<A: Times<B>, B: Scalar>(
     a: &Array<A>,
     a_form: Form,
     b: &Array<B>,
     b_form: Form,
-) -> Option<Array<A::Product>> {
-    let ((rows, inner), cols) = (a_form.extents(a.rows(), a.cols()), b_form.extents(b.rows(), b.cols()).1);
-    let volume = rows.saturating_mul(cols).saturating_mul(inner);
-    let is_small = (1..=tuning::SMALL_PRODUCT_UP_TO).contains(&volume) && inner <= tuning::SMALL_SUM_UP_TO;
-    let is_searched = tuning::ZERO_SEARCH_VOLUMES.contains(&volume) && rows.min(cols) >= tuning::ZERO_SEARCH_FROM;
+    product: &mut [A::Product],
+) {
     match (a_form, b_form) {
-        (Form::Plain, Form::Plain) if is_searched => by_entries(a, b).or_else(|| is_small.then(|| product(a, b))),
-        _ if !is_small => None,
-        (Form::Plain, Form::Plain) => Some(product(a, b)),
-        (Form::Plain, Form::Adjoint) => in_forms(a, a_form, &adjoint(b), Form::Plain),
-        (Form::Adjoint, _) => in_forms(&adjoint(a), Form::Plain, b, b_form),
+        (Form::Plain, Form::Adjoint) => in_forms(a, a_form, &adjoint(b), Form::Plain, product),
+        (Form::Adjoint, _) => in_forms(&adjoint(a), Form::Plain, b, b_form, product),
+        _ if let Some(thin) = Thin::of(a, b) => {
+            product.fill(A::Product::default());
+            thin.add_product(a, b, product);
+        }
+        _ => in_blocks(a, b, product),
     }
 }
 
@@ -68,39 +121,47 @@ fn adjoint<T: Scalar>(a: &Array<T>) -> Array<T> {
     Array::new(Shape::matrix(a.cols(), a.rows()), data)
 }
 
-/// Works through the non-zeros of a factor that has few. No zero may meet an infinity or a NaN.
-fn by_entries<A: Times<B>, B: Scalar>(a: &Array<A>, b: &Array<B>) -> Option<Array<A::Product>> {
-    let (rows, inner, cols) = (a.rows(), a.cols(), b.cols());
-    let zeros = || {
-        let mut data = spare::with_capacity(rows * cols);
-        data.resize(rows * cols, A::Product::default());
-        data
-    };
-    let data = vectorised!({
-        // Beside a real factor, a complex one is unlikely to be the operator.
-        if size_of::<B>() <= size_of::<A>() && is_thin(b, tuning::THIN_RIGHT_ONE_IN, a) {
-            let mut data = zeros();
-            for_each_entry(
+/// A factor with so few non-zeros that the product goes by them. No zero of it meets an infinity or a NaN.
+#[derive(Clone, Copy)]
+enum Thin {
+    Left,
+    Right,
+}
+
+impl Thin {
+    fn of<A: Scalar, B: Scalar>(a: &Array<A>, b: &Array<B>) -> Option<Self> {
+        let volume = a.data().len().saturating_mul(b.cols());
+        if !tuning::ZERO_SEARCH_VOLUMES.contains(&volume) || a.rows().min(b.cols()) < tuning::ZERO_SEARCH_FROM {
+            return None;
+        }
+        vectorised!({
+            // Beside a real factor, a complex one is unlikely to be the operator.
+            if size_of::<B>() <= size_of::<A>() && is_thin(b, tuning::THIN_RIGHT_ONE_IN, a) {
+                return Some(Self::Right);
+            }
+            is_thin(a, tuning::THIN_LEFT_ONE_IN, b).then_some(Self::Left)
+        })
+    }
+
+    fn add_product<A: Times<B>, B: Scalar>(self, a: &Array<A>, b: &Array<B>, sums: &mut [A::Product]) {
+        let (rows, inner, cols) = (a.rows(), a.cols(), b.cols());
+        let (a_data, b_data) = (a.data(), b.data());
+        vectorised!(match self {
+            Self::Right => for_each_entry(
                 b,
                 #[inline(always)]
                 |k, col, weight| {
-                    let (target, source) = (&mut data[col * rows..][..rows], &a.data()[k * rows..][..rows]);
+                    let (target, source) = (&mut sums[col * rows..][..rows], &a_data[k * rows..][..rows]);
                     target.iter_mut().zip(source).for_each(|(sum, x)| *sum += x.times(weight));
                 },
-            );
-            return Some(data);
-        }
-        let (mut data, b_data) = (is_thin(a, tuning::THIN_LEFT_ONE_IN, b).then(zeros)?, b.data());
-        for_each_entry(
-            a,
-            #[inline(always)]
-            |row, k, x| {
-                (0..cols).for_each(|col| data[row + col * rows] += x.times(b_data[k + col * inner]));
-            },
-        );
-        Some(data)
-    });
-    Some(Array::new(Shape::matrix(rows, cols), data?))
+            ),
+            Self::Left => for_each_entry(
+                a,
+                #[inline(always)]
+                |row, k, x| (0..cols).for_each(|col| sums[row + col * rows] += x.times(b_data[k + col * inner])),
+            ),
+        })
+    }
 }
 
 /// Whether at most one in `share` of a factor's elements is not zero, and all of the other factor's are finite.
@@ -126,30 +187,25 @@ fn for_each_entry<T: Scalar>(a: &Array<T>, mut visit: impl FnMut(usize, usize, T
     }
 }
 
-fn product<A: Times<B>, B: Scalar>(a: &Array<A>, b: &Array<B>) -> Array<A::Product> {
-    let (rows, inner, cols) = (a.rows(), a.cols(), b.cols());
-    let mut data = spare::with_capacity(rows * cols);
-    vectorised!({
-        for col in 0..cols {
-            let (weights, mut first) = (&b.data()[col * inner..][..inner], 0);
-            append_blocks::<8, A, B>(a.data(), rows, &mut first, weights, &mut data);
-            append_blocks::<4, A, B>(a.data(), rows, &mut first, weights, &mut data);
-            append_blocks::<2, A, B>(a.data(), rows, &mut first, weights, &mut data);
-            append_blocks::<1, A, B>(a.data(), rows, &mut first, weights, &mut data);
-        }
-    });
-    Array::new(Shape::matrix(rows, cols), data)
+fn in_blocks<A: Times<B>, B: Scalar>(a: &Array<A>, b: &Array<B>, product: &mut [A::Product]) {
+    vectorised!(for (target, weights) in product.chunks_exact_mut(a.rows()).zip(b.data().chunks_exact(a.cols())) {
+        let mut first = 0;
+        write_blocks::<8, A, B>(a.data(), &mut first, weights, target);
+        write_blocks::<4, A, B>(a.data(), &mut first, weights, target);
+        write_blocks::<2, A, B>(a.data(), &mut first, weights, target);
+        write_blocks::<1, A, B>(a.data(), &mut first, weights, target);
+    })
 }
 
-/// Appends rows of one column of the product, `N` at a time: so many sums stay in registers.
+/// Writes rows of one column of the product, `N` at a time: so many sums stay in registers.
 #[inline(always)]
-fn append_blocks<const N: usize, A: Times<B>, B: Scalar>(
+fn write_blocks<const N: usize, A: Times<B>, B: Scalar>(
     a: &[A],
-    rows: usize,
     first: &mut usize,
     weights: &[B],
-    data: &mut Vec<A::Product>,
+    target: &mut [A::Product],
 ) {
+    let rows = target.len();
     while *first + N <= rows {
         let mut sums = [A::Product::default(); N];
         for (k, &weight) in weights.iter().enumerate() {
@@ -158,7 +214,7 @@ fn append_blocks<const N: usize, A: Times<B>, B: Scalar>(
                 sums[row] += block[row].times(weight);
             }
         }
-        data.extend_from_slice(&sums);
+        target[*first..][..N].copy_from_slice(&sums);
         *first += N;
     }
 }

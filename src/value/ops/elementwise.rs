@@ -203,7 +203,7 @@ fn zip_dense<A: Scalar, B: Scalar, U: Scalar>(a: &Array<A>, b: &Array<B>, runs: 
         return Ok(broadcast(a, b, runs)?.into());
     }
     memory::check::<U>(a.shape(), a.data().len())?;
-    let mut data = crate::linalg::spare::with_capacity::<U>(a.data().len());
+    let mut data = Vec::with_capacity(a.data().len());
     stop::in_pieces(a.data().len(), |piece| runs(&a.data()[piece.clone()], &b.data()[piece], &mut data))?;
     Ok(Array::new(a.shape().clone(), data).into())
 }

@@ -6,14 +6,14 @@ use crate::value::{Class, Value};
 use std::any::Any;
 use std::rc::Rc;
 
-pub enum Held<'a, T> {
+enum Held<'a, T> {
     Scalar(T),
     Shared(&'a Array<T>),
     Temporary(&'a mut Array<T>),
 }
 
 /// An operand, if it is a scalar or a dense array of doubles.
-pub enum Plain<'a> {
+enum Plain<'a> {
     Real(Held<'a, f64>),
     Complex(Held<'a, c64>),
     Other,
@@ -21,7 +21,7 @@ pub enum Plain<'a> {
 
 impl<'a> Plain<'a> {
     #[inline(always)]
-    pub fn of(value: &'a mut Value) -> Self {
+    fn of(value: &'a mut Value) -> Self {
         match value {
             Value::Real(x) => Self::Real(Held::Scalar(*x)),
             Value::Complex(z) => Self::Complex(Held::Scalar(*z)),
@@ -45,29 +45,62 @@ impl<'a> Plain<'a> {
     }
 }
 
+#[derive(Clone, Copy)]
+pub enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+}
+
+/// Leaves the result in `left`, if either operand is a temporary with the result's shape and type.
+#[inline(never)]
+pub fn apply(op: Arithmetic, left: &mut Value, right: &mut Value) -> bool {
+    macro_rules! by_operator {
+        ($a:ident, $b:ident, $quotient:expr) => {
+            match op {
+                Arithmetic::Add => overwrite($a, $b, |x, y| x + y),
+                Arithmetic::Subtract => overwrite($a, $b, |x, y| x - y),
+                Arithmetic::Multiply => overwrite($a, $b, |x, y| x * y),
+                Arithmetic::Divide => overwrite($a, $b, $quotient),
+            }
+        };
+    }
+    let overwritten = match (Plain::of(left), Plain::of(right)) {
+        (Plain::Real(a), Plain::Real(b)) => by_operator!(a, b, |x, y| x / y),
+        (Plain::Complex(a), Plain::Real(b)) => by_operator!(a, b, |x, y| x / y),
+        (Plain::Real(a), Plain::Complex(b)) => by_operator!(a, b, |x, y| x.widened().over(y)),
+        (Plain::Complex(a), Plain::Complex(b)) => by_operator!(a, b, |x, y| x.over(y)),
+        _ => None,
+    };
+    match overwritten {
+        None => return false,
+        Some(Overwritten::Left) => {}
+        Some(Overwritten::Right) => std::mem::swap(left, right),
+    }
+    narrow(left);
+    true
+}
+
+/// Makes a temporary real, if its imaginary parts are zero.
+#[inline(always)]
+pub fn narrow(value: &mut Value) {
+    if let Value::Array(array) = value
+        && matches!(array.stored(), Matrix::Complex(a) if a.data().iter().all(|z| z.im == 0.0))
+        && let Some(matrix) = Rc::get_mut(array).map(|array| array.stored_mut())
+    {
+        *matrix = std::mem::take(matrix).real_part();
+    }
+}
+
 /// The operand that now holds the result.
-pub enum Overwritten {
+enum Overwritten {
     Left,
     Right,
 }
 
-impl Overwritten {
-    #[inline(always)]
-    pub fn pick(self, left: Value, right: Value) -> Value {
-        let mut result = if let Self::Left = self { left } else { right };
-        if let Value::Array(array) = &mut result
-            && let Some(matrix) = Rc::get_mut(array).map(|array| array.stored_mut())
-            && matches!(matrix, Matrix::Complex(a) if a.data().iter().all(|z| z.im == 0.0))
-        {
-            *matrix = std::mem::take(matrix).narrowed();
-        }
-        result
-    }
-}
-
-/// Writes `f(a, b)` over whichever operand is a temporary with the result's shape and type.
 #[inline(always)]
-pub fn overwrite<A: Scalar, B: Scalar, U: Scalar>(
+fn overwrite<A: Scalar, B: Scalar, U: Scalar>(
     mut a: Held<A>,
     mut b: Held<B>,
     f: impl Fn(A, B) -> U,

@@ -4,10 +4,12 @@ mod elementwise;
 mod in_place;
 mod matrix;
 mod power;
+mod spares;
 
 pub use elementwise::{map, zip_complex, zip_real};
 pub use matrix::multiply;
 pub use power::{has_real_power, real_power};
+pub use spares::Spares;
 
 use super::{Class, Sparsity, Value, View, display, view};
 use crate::error::{Result, bail, error};
@@ -16,7 +18,7 @@ use crate::linalg::systems::RecentFactors;
 use crate::linalg::{Array, Doubt, Matrix, Scalar, c64};
 use crate::operator::{BinaryOp, UnaryOp};
 use elementwise::{Typed, operands};
-use in_place::{Plain, overwrite};
+use in_place::Arithmetic;
 
 /// Whether a comparison holds between numbers in this order; `None` for any other operator.
 #[inline(always)]
@@ -59,15 +61,8 @@ pub fn on_scalars(op: BinaryOp, a: &Value, b: &Value) -> Option<Value> {
 macro_rules! arithmetic {
     ($op:ident, $a:expr, $b:expr, $sparsity:expr, |$x:ident, $y:ident| $mixed:expr, $by_complex:expr) => {{
         let (mut a, mut b) = ($a, $b);
-        let overwritten = match (Plain::of(&mut a), Plain::of(&mut b)) {
-            (Plain::Real(a), Plain::Real(b)) => overwrite(a, b, |$x, $y| $mixed),
-            (Plain::Complex(a), Plain::Real(b)) => overwrite(a, b, |$x, $y| $mixed),
-            (Plain::Real(a), Plain::Complex(b)) => overwrite(a, b, |$x, $y| $by_complex),
-            (Plain::Complex(a), Plain::Complex(b)) => overwrite(a, b, |$x, $y| $by_complex),
-            _ => None,
-        };
-        if let Some(overwritten) = overwritten {
-            return Ok(overwritten.pick(a, b));
+        if in_place::apply(Arithmetic::$op, &mut a, &mut b) {
+            return Ok(a);
         }
         let sparsity = $sparsity(a.sparsity(), b.sparsity());
         if a.view().or(b.view()).is_some() {
@@ -96,11 +91,11 @@ pub fn subtract(a: Value, b: Value) -> Result<Value> {
 }
 
 pub fn times(a: Value, b: Value) -> Result<Value> {
-    arithmetic!(DotMultiply, a, b, Sparsity::max, |x, y| x * y, x * y)
+    arithmetic!(Multiply, a, b, Sparsity::max, |x, y| x * y, x * y)
 }
 
 pub fn divide(a: Value, b: Value) -> Result<Value> {
-    arithmetic!(DotDivide, a, b, Sparsity::max, |x, y| x / y, x.widened().over(y))
+    arithmetic!(Divide, a, b, Sparsity::max, |x, y| x / y, x.widened().over(y))
 }
 
 /// `doubt` receives the reason to distrust the result of a division or a power, if there is one.
