@@ -70,6 +70,7 @@ pub fn merge(old: &Eigen, mut places: Vec<usize>, new: &Eigen, mut sources: Vec<
         moves().for_each(|(&place, &source)| old.col_mut(place).copy_from_slice(new.col(source)));
         Ok(Some(Matrix::from(old).narrowed()))
     };
-    let sensitive = old.sensitive.iter().filter(|doubt| values.contains(&doubt.value)).copied().collect();
+    let doubts = old.sensitive.iter().chain(&new.sensitive);
+    let sensitive = doubts.filter(|doubt| values.contains(&doubt.value)).copied().collect();
     Ok(Eigen { values, sensitive, right: vectors(&old.right, &new.right)?, left: vectors(&old.left, &new.left)? })
 }

@@ -39,16 +39,15 @@ pub fn general_pencil_eigen(a: &Matrix, b: &Matrix, wanted: Wanted) -> Result<Ei
     }
     let mut best: Option<(Eigen, f64)> = None;
     for unit in units(a, b).into_iter().rev() {
-        let part = match &best {
-            None => Part::Largest,
-            Some((high, _)) if high.values.iter().all(|value| value.is_finite()) => Part::LowOfFinite,
-            Some(_) => Part::Low,
-        };
+        let part = best.as_ref().map_or(Part { border: f64::INFINITY, is_finite: false }, |(high, high_unit)| Part {
+            border: (unit.sqrt() * high_unit.sqrt()).min(1e9 * unit),
+            is_finite: high.values.iter().all(|value| value.is_finite()),
+        });
         let Some(mut found) = Scaled::of(a, b, unit)?.solve(wanted, part)? else { continue };
-        if let Some((high, high_unit)) = best {
+        if let Some((high, _)) = best {
             let mut low = by_size(&found.values);
             let sizes: Vec<f64> = low.iter().map(|&k| found.values[k].modulus()).collect();
-            low.truncate(count_below(&sizes, (unit.sqrt() * high_unit.sqrt()).min(1e9 * unit)));
+            low.truncate(count_below(&sizes, part.border));
             found = merge(&high, by_size(&high.values)[..low.len()].to_vec(), &found, low)?;
         }
         best = Some((found, unit));

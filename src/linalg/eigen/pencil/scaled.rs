@@ -12,12 +12,12 @@ use crate::linalg::{Array, Matrix, Result, Scalar, c64, on_matrix, probe, split,
 const SHIFT: f64 = -0.618_034;
 
 /// Which values a solution must get right.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Part {
-    Largest,
-    /// Those below a wall, of a pair that has no infinite values.
-    LowOfFinite,
-    Low,
+#[derive(Clone, Copy)]
+pub struct Part {
+    /// The values above this come from another scaling.
+    pub border: f64,
+    /// Whether that scaling has shown that no value is infinite.
+    pub is_finite: bool,
 }
 
 /// A pair whose wanted values are near 1, as is each row and column of the two together.
@@ -54,7 +54,7 @@ impl Scaled {
     /// Nothing if `A - lambda*B` is singular for every `lambda`.
     pub fn solve(&self, wanted: Wanted, part: Part) -> Result<Option<Eigen>> {
         let mut found = self.by_inverse(None, wanted)?;
-        if found.is_none() && part == Part::LowOfFinite {
+        if found.is_none() && part.is_finite {
             found = self.by_inverse(Some(SHIFT), wanted)?;
         }
         if found.is_none() {
@@ -89,11 +89,11 @@ impl Scaled {
         let mut found =
             eigen(&multiply(&inverse, if shift.is_some() { &self.b } else { &self.a })?.narrowed(), wanted)?;
         if let Some(shift) = shift {
-            let finite = |mu: c64| c64::ONE.over(mu) + shift;
-            found
-                .values
-                .iter_mut()
-                .for_each(|mu| *mu = if mu.is_nonzero() { finite(*mu) } else { f64::INFINITY.into() });
+            let restored = |mu: c64| if mu.is_nonzero() { c64::ONE.over(mu) + shift } else { f64::INFINITY.into() };
+            found.values.iter_mut().for_each(|mu| *mu = restored(*mu));
+            for Sensitive { value, error } in &mut found.sensitive {
+                (*value, *error) = (restored(*value), *error / value.modulus_squared());
+            }
         }
         let adjoint = Factor { form: Form::Adjoint, ..Factor::from(&inverse) };
         found.left = found.left.map(|left| multiply(adjoint, &left)).transpose()?;
@@ -110,14 +110,13 @@ impl Scaled {
             Ok(found.map(|found| found.normalized(is_real)))
         };
         let first = || solve(&self.a, &self.b, wanted);
-        if part != Part::Largest {
-            return first();
-        }
         let otherwise = sensitivity::rounded_otherwise;
         let again = || solve(&otherwise(&self.a, 0)?, &otherwise(&self.b, 1)?, Wanted::Values);
         let (mut found, second) = split::both(self.a.rows(), &first, &again)?;
         if let (Some(found), Some(second)) = (&mut found, second) {
-            found.sensitive = sensitivity::between(&found.values, &second.values, 1.0);
+            let mut own = found.values.clone();
+            own.retain(|value| value.modulus() * self.unit <= part.border);
+            found.sensitive = sensitivity::between(&own, &second.values, 1.0);
         }
         Ok(found)
     }
