@@ -1,4 +1,4 @@
-//! Times qmi beside GNU Octave and SciPy, where those are installed: `cargo bench --bench compare [-- NAME...]`.
+//! Times qmi beside GNU Octave and Python, where those are installed: `cargo bench --bench compare [-- NAME...]`.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -7,14 +7,17 @@ use std::{env, fs};
 
 const RUNS: usize = 5;
 const SCRIPTS: [&str; 6] = ["top_1000", "dimer", "double_well", "lindblad", "bloch_flip", "trimer"];
+/// Octave would take minutes for each run.
+const WITHOUT_OCTAVE: [&str; 2] = ["ising_ring_12", "xxz_ring_14"];
 const PLOTTING: &str = "axis colorbar figure hist imagesc legend plot subplot title xlabel xlim ylabel";
 
 /// Appended to every workload. Where the system does not tell the peak memory, it is left out.
 const PRINT_PEAK: &str = "\ntry, fprintf(2, '%s', fileread('/proc/self/status')); end\n";
 
-/// Runs a twin and prints the seconds that it took after its imports.
-const TWIN: &str = "import sys, time, numpy as np, scipy.fft, scipy.linalg, scipy.sparse.linalg
-start = time.perf_counter(); exec(open(sys.argv[1]).read()); print('Seconds:', time.perf_counter() - start, file=sys.stderr)";
+/// Runs a twin twice, and prints the seconds of the second pass, which imports and compiles nothing.
+const TWIN: &str = "import io, sys, time, numpy as np, scipy.fft, scipy.linalg, scipy.sparse.linalg
+twin = open(sys.argv[1]).read(); exec(twin); sys.stdout = io.StringIO()
+start = time.perf_counter(); exec(twin); print('Seconds:', time.perf_counter() - start, file=sys.stderr)";
 
 struct Run {
     seconds: f64,
@@ -64,7 +67,7 @@ fn main() {
     for name in PLOTTING.split(' ') {
         fs::write(stubs.path().join(format!("{name}.m")), format!("function {name}(varargin)\nend\n")).unwrap();
     }
-    println!("| Workload | qmi, s | Octave, s | × Octave | SciPy, s | × SciPy | qmi, MiB | Octave, MiB |");
+    println!("| Workload | qmi, s | Octave, s | × Octave | Python, s | × Python | qmi, MiB | Octave, MiB |");
     println!("|---|--:|--:|--:|--:|--:|--:|--:|");
     for path in workloads() {
         let name = path.file_stem().unwrap().to_str().unwrap();
@@ -74,10 +77,11 @@ fn main() {
         fs::write(folder.path().join("main.m"), fs::read_to_string(&path).unwrap() + PRINT_PEAK).unwrap();
         let mut commands = [env!("CARGO_BIN_EXE_qmi"), "octave-cli", "python3"].map(Command::new);
         commands[0].current_dir(&folder).args(["--no-figures", "main.m"]);
-        commands[1].current_dir(&folder).args(["-qfH", "--path"]).arg(stubs.path()).arg("main.m");
+        commands[1].current_dir(&folder).args(["-qfH", "--path"]).arg(stubs.path());
+        commands[1].args(if WITHOUT_OCTAVE.contains(&name) { &["--eval", "exit(1)"][..] } else { &["main.m"] });
         let twin = path.with_extension("py");
         commands[2].args(["-c", if twin.exists() { TWIN } else { "exit(1)" }]).arg(twin);
-        let [qmi, octave, scipy] = medians(commands);
+        let [qmi, octave, python] = medians(commands);
         let qmi = qmi.unwrap_or_else(|| panic!("{name} failed"));
         let timing = |peer: &Option<Run>| match peer {
             // The scripts display their results, which each program does in its own way.
@@ -87,7 +91,7 @@ fn main() {
         };
         let memory =
             |run: Option<&Run>| run.and_then(|run| run.mebibytes).map_or(String::new(), |peak| format!("{peak:.0}"));
-        let cells = [timing(&octave), timing(&scipy), memory(Some(&qmi)), memory(octave.as_ref())];
+        let cells = [timing(&octave), timing(&python), memory(Some(&qmi)), memory(octave.as_ref())];
         println!("| {name} | {:.4} | {} |", qmi.seconds, cells.join(" | "));
     }
 }
