@@ -44,6 +44,7 @@ impl Default for Interpreter {
 impl<H: Host> Interpreter<H> {
     /// An empty workspace.
     pub fn new(host: H) -> Self {
+        crate::linalg::memory::reuse_freed_arrays();
         Self { evaluator: Evaluator::new(Box::new(host)), divided: None, host: PhantomData }
     }
 

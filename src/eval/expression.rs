@@ -131,6 +131,10 @@ impl Evaluator {
             if let Some(result) = (forms == [Form::Plain; 2]).then(|| ops::on_scalars(link.op, &left, &right)).flatten()
             {
                 left = result;
+            } else if (link.operand.is_conjugated && right.is_complex())
+                | (k == 0 && first.is_conjugated && left.is_complex())
+            {
+                left = self.operate(left, right, first, &links[..=k])?;
             } else if self.spares.operate(link.op, forms, &mut left, &mut right) {
                 self.spares.keep(right);
             } else {
@@ -147,7 +151,10 @@ impl Evaluator {
         let forms = [if earlier.is_empty() { first.form } else { Form::Plain }, operand.form];
         let (sketches, mut doubt) = ([left.describe(), right.describe()], None);
         let outcome = match op {
-            BinaryOp::Multiply => ops::multiply(left, forms[0], right, forms[1]),
+            BinaryOp::Multiply => {
+                let conjugated = [earlier.is_empty() && first.is_conjugated, operand.is_conjugated];
+                ops::multiply_conjugates([left, right], forms, conjugated)
+            }
             _ => ops::binary(*op, left, right, &mut self.session.factors, &mut doubt),
         };
         let span = first.span.to(operand.span);

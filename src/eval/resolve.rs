@@ -101,7 +101,8 @@ impl<'a> Resolver<'a> {
                 let variable = Expr::new(Node::Name(name), target.name.span);
                 let old = if path.is_empty() { variable } else { Expr::new(Node::Access(variable.into(), path), span) };
                 let link = Link { op: *op, operand: self.factor(value, *op) };
-                let sum = Node::Chain(Factor { expr: old, form: Form::Plain, span }.into(), vec![link]);
+                let sum =
+                    Node::Chain(Factor { expr: old, form: Form::Plain, is_conjugated: false, span }.into(), vec![link]);
                 Action::Assign(self.target(target), Expr::new(sum, stmt.span))
             }
             StmtKind::AssignMany(targets, value) => {
@@ -188,10 +189,13 @@ impl<'a> Resolver<'a> {
 
     fn factor(&mut self, operand: &ast::Expr, op: BinaryOp) -> Factor {
         let (expr, form) = match &operand.kind {
-            ExprKind::Unary(UnaryOp::Adjoint, inner) if op == BinaryOp::Multiply => (&**inner, Form::Adjoint),
+            ExprKind::Unary(UnaryOp::Adjoint | UnaryOp::Transpose, inner) if op == BinaryOp::Multiply => {
+                (&**inner, Form::Adjoint)
+            }
             _ => (operand, Form::Plain),
         };
-        Factor { expr: self.expr(expr), form, span: operand.span }
+        let is_conjugated = form == Form::Adjoint && matches!(operand.kind, ExprKind::Unary(UnaryOp::Transpose, _));
+        Factor { expr: self.expr(expr), form, is_conjugated, span: operand.span }
     }
 
     pub fn expr(&mut self, expr: &ast::Expr) -> Expr {

@@ -180,6 +180,8 @@ pub enum Node {
 pub struct Factor {
     pub expr: Expr,
     pub form: Form,
+    /// A `.'` is the adjoint of the conjugate.
+    pub is_conjugated: bool,
     pub span: Span,
 }
 

@@ -89,32 +89,57 @@ impl<T: Scalar> Csc<T> {
         entries: Vec<(usize, usize, T)>,
         merge: &dyn Fn(T, T) -> T,
     ) -> Result<Self> {
+        Self::from_numbered_entries(rows, cols, entries.len(), |k| entries[k], merge)
+    }
+
+    /// As [`Csc::from_entries`], with `entry` giving each of `count` entries.
+    pub fn from_numbered_entries(
+        rows: usize,
+        cols: usize,
+        count: usize,
+        entry: impl Fn(usize) -> (usize, usize, T),
+        merge: &dyn Fn(T, T) -> T,
+    ) -> Result<Self> {
         // Counting sends the entries to their columns, and leaves only short sorts.
-        let mut result = CscBuilder::new(rows, cols, entries.len())?;
-        let mut ends = memory::zeros::<usize>(cols + 1)?;
-        stop::in_pieces(entries.len(), |piece| entries[piece].iter().for_each(|entry| ends[entry.1 + 1] += 1))?;
-        stop::in_pieces(cols, |piece| piece.for_each(|col| ends[col + 1] += ends[col]))?;
-        let mut grouped = memory::filled(entries.len(), (0, T::ZERO))?;
-        stop::in_pieces(entries.len(), |piece| {
-            for &(row, col, value) in &entries[piece] {
-                grouped[ends[col]] = (row, value);
+        let mut result = Self::zeros(rows, cols)?;
+        (result.row_of, result.values) = (memory::zeros(count)?, memory::zeros(count)?);
+        let (ends, row_of, values) = (&mut result.starts[1..], &mut result.row_of[..], &mut result.values[..]);
+        stop::in_pieces(count, |piece| piece.for_each(|k| ends[entry(k).1] += 1))?;
+        let mut total = 0;
+        stop::in_pieces(cols, |piece| ends[piece].iter_mut().for_each(|end| total += std::mem::replace(end, total)))?;
+        stop::in_pieces(count, |piece| {
+            for (row, col, value) in piece.map(&entry) {
+                (row_of[ends[col]], values[ends[col]]) = (row as u32, value);
                 ends[col] += 1;
             }
         })?;
-        drop(entries);
-        let mut pace = Pace::default();
-        let mut start = 0;
-        for &end in &ends[..cols] {
-            let column = &mut grouped[start..end];
-            sort_in_runs(column, 1 << 20, &|run| run.sort_by_key(|entry| entry.0), &|a, b| a.0 < b.0)?;
-            for place in column.chunk_by(|a, b| a.0 == b.0) {
-                result.push(place[0].0, place[1..].iter().fold(place[0].1, |sum, entry| merge(sum, entry.1)));
+        result.merged(merge)
+    }
+
+    /// Puts right the columns whose rows are out of order or repeat, and drops zeros.
+    fn merged(mut self, merge: &dyn Fn(T, T) -> T) -> Result<Self> {
+        let (mut read, mut kept, mut pace) = (0, 0, Pace::default());
+        for end in &mut self.starts[1..] {
+            let (rows, values) = (&mut self.row_of[read..*end], &mut self.values[read..*end]);
+            if !rows.is_sorted() {
+                sort_by_rows(rows, values)?;
             }
-            result.end_column();
-            pace.step(end - start)?;
-            start = end;
+            pace.step(rows.len())?;
+            while read < *end {
+                let (row, mut sum) = (self.row_of[read], self.values[read]);
+                read += 1;
+                while read < *end && self.row_of[read] == row {
+                    sum = merge(sum, self.values[read]);
+                    read += 1;
+                }
+                (self.row_of[kept], self.values[kept]) = (row, sum);
+                kept += usize::from(sum.is_nonzero());
+            }
+            *end = kept;
         }
-        Ok(result.finish())
+        self.row_of.truncate(kept);
+        self.values.truncate(kept);
+        Ok(CscBuilder(self).finish())
     }
 
     pub fn from_dense(dense: &Array<T>) -> Result<Self> {
@@ -186,6 +211,16 @@ impl<T: Scalar> Csc<T> {
     pub fn get(&self, row: usize, col: usize) -> T {
         let (rows, values) = self.col(col);
         rows.binary_search(&(row as u32)).map_or(T::default(), |found| values[found])
+    }
+
+    /// The sum of each row, as a column.
+    pub fn row_sums(&self) -> Result<Array<T>> {
+        let mut sums = Array::<T>::zeros(Shape::matrix(self.rows, 1))?;
+        stop::in_pieces(self.nnz(), |piece| {
+            let entries = self.row_of[piece.clone()].iter().zip(&self.values[piece]);
+            entries.for_each(|(&row, &value)| sums.data_mut()[row as usize] += value);
+        })?;
+        Ok(sums)
     }
 
     /// Applies `f` to the stored values alone.
@@ -312,6 +347,28 @@ impl<T: Scalar> Csc<T> {
         self.starts.resize(cols + 1, self.nnz());
         Ok(())
     }
+}
+
+/// A stable sort of one column's entries.
+fn sort_by_rows<T: Scalar>(rows: &mut [u32], values: &mut [T]) -> Result<()> {
+    const SHORT: usize = 24;
+    if rows.len() > SHORT {
+        let mut pairs = memory::collect(rows.iter().copied().zip(values.iter().copied()))?;
+        sort_in_runs(&mut pairs, 1 << 20, &|run| run.sort_by_key(|pair| pair.0), &|a, b| a.0 < b.0)?;
+        pairs.into_iter().enumerate().for_each(|(k, pair)| (rows[k], values[k]) = pair);
+        return Ok(());
+    }
+    // Counting the earlier rows finds each place without a branch to mispredict.
+    let (mut keys, mut old) = ([0; SHORT], [T::ZERO; SHORT]);
+    for k in 0..rows.len() {
+        (keys[k], old[k]) = (u64::from(rows[k]) << 8 | k as u64, values[k]);
+    }
+    let keys = &keys[..rows.len()];
+    for (&key, &value) in keys.iter().zip(&old) {
+        let place = keys.iter().filter(|&&other| other < key).count();
+        (rows[place], values[place]) = ((key >> 8) as u32, value);
+    }
+    Ok(())
 }
 
 impl<T> Default for Csc<T> {

@@ -64,6 +64,16 @@ fn ask_system(shape: Option<&Shape>, count: usize, size: usize) -> Result<()> {
     }
 }
 
+/// Has glibc keep freed arrays of up to 32 MiB for the next ones, which then need no fresh pages from the system.
+/// It does so once it has seen a block of that size freed.
+pub fn reuse_freed_arrays() {
+    if cfg!(target_env = "gnu") {
+        let mut block = Vec::<u8>::new();
+        _ = block.try_reserve_exact(31 << 20);
+        std::hint::black_box(&block);
+    }
+}
+
 /// An empty vector with room for `count` elements.
 #[inline]
 pub fn with_capacity<T>(count: usize) -> Result<Vec<T>> {

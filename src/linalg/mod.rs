@@ -31,6 +31,7 @@ pub mod systems;
 pub mod threads;
 pub mod tuning;
 pub mod vector;
+pub mod wide;
 
 pub use array::Array;
 pub use csc::{Csc, CscBuilder};

@@ -1,23 +1,31 @@
 //! The norms that need no decomposition. A compressed matrix stays so, and NaN wins over everything.
 
-use super::vector::{largest, length};
+use super::vector::{largest, length, sum_of_parts};
 use super::{Matrix, Scalar, c64, on_matrix};
 
 fn modulus<T: Scalar>(z: &T) -> f64 {
-    if z.has_nan() { f64::NAN } else { z.modulus() }
+    if !T::IS_REAL && z.has_nan() { f64::NAN } else { z.modulus() }
+}
+
+fn sum_of_moduli<T: Scalar>(x: &[T]) -> f64 {
+    if T::IS_REAL { sum_of_parts(x, f64::abs) } else { x.iter().map(modulus).sum() }
 }
 
 /// The largest column sum.
 pub fn one_norm(a: &Matrix) -> f64 {
-    let sum =
-        |col| on_matrix!(a, x => x.col(col).iter().map(modulus).sum(), s => s.col(col).1.iter().map(modulus).sum());
+    let sum = |col| on_matrix!(a, x => sum_of_moduli(x.col(col)), s => sum_of_moduli(s.col(col).1));
     largest((0..if a.rows() == 0 { 0 } else { a.cols() }).map(sum))
 }
 
 /// The largest row sum.
 pub fn infinity_norm(a: &Matrix) -> f64 {
     let mut sums = vec![0.0; if a.cols() == 0 { 0 } else { a.rows() }];
-    a.for_each_nonzero(|row, _, z| sums[row] += modulus(&z));
+    for col in 0..if sums.is_empty() { 0 } else { a.cols() } {
+        on_matrix!(a,
+            x => sums.iter_mut().zip(x.col(col)).for_each(|(sum, z)| *sum += modulus(z)),
+            s => s.col_entries(col).for_each(|(row, z)| sums[row] += modulus(&z)),
+        );
+    }
     largest(sums)
 }
 

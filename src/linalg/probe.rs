@@ -1,5 +1,6 @@
 //! Checks of a decomposition at the cost of a few products with one vector.
 
+use super::symmetry::lower_half;
 use super::vector::{length, noise, unit_scale, vectorised};
 use super::{LinalgError, Matrix, Scalar, Times, c64, on_matrix};
 
@@ -56,13 +57,19 @@ pub fn is_unitary(q: &Matrix) -> bool {
 pub fn values_fit(a: &Matrix, size: f64, values: impl Iterator<Item = c64>) -> bool {
     let (n, scale) = (a.rows(), unit_scale(size));
     let (mut sum, mut squares) = (c64::default(), c64::default());
-    let mut add = |row: usize, col: usize, entry: c64, mirror: c64| {
-        sum += if row == col { entry * scale } else { c64::default() };
-        squares += (entry * scale) * (mirror * scale);
-    };
     on_matrix!(a,
-        x => (0..n).for_each(|col| (0..n).for_each(|row| add(row, col, x[(row, col)].widened(), x[(col, row)].widened()))),
-        s => s.entries().for_each(|(row, col, z)| add(row, col, z.widened(), s.get(col, row).widened())),
+        x => _ = lower_half(n, |row, col| {
+            let (entry, mirror) = (x[(row, col)] * scale, x[(col, row)] * scale);
+            if row == col {
+                sum += entry.widened();
+            }
+            squares += (entry * mirror * if row == col { 1.0 } else { 2.0 }).widened();
+            true
+        }),
+        s => s.entries().for_each(|(row, col, z)| {
+            sum += if row == col { z.widened() * scale } else { c64::default() };
+            squares += ((z * scale) * (s.get(col, row) * scale)).widened();
+        }),
     );
     values.map(|value| value * scale).for_each(|value| (sum, squares) = (sum - value, squares - value * value));
     sum.modulus() + squares.modulus() <= tolerance(n) * n as f64 * (1.0 + f64::MIN_POSITIVE * scale)

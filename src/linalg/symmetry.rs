@@ -8,8 +8,8 @@ use smallvec::{SmallVec, smallvec};
 const ROUNDING: f64 = 64.0 * f64::EPSILON;
 /// How far an asymmetry may exceed the rounding that is seen elsewhere in its row.
 const SCATTER: f64 = 16.0;
-/// Dense matrices are compared with their transposes in bands of this many columns, which stay in the cache.
-const BAND: usize = 16;
+/// Dense matrices are compared with their transposes in tiles of this many rows and columns, which stay in the cache.
+const TILE: usize = 32;
 
 pub type Sizes = SmallVec<[f64; 16]>;
 
@@ -94,9 +94,18 @@ fn all_pairs(a: &Matrix, mut test: impl FnMut(usize, usize, c64, c64) -> bool) -
 }
 
 /// Visits the places on and below the diagonal while `visit` agrees.
-#[inline]
-fn lower_half(n: usize, mut visit: impl FnMut(usize, usize) -> bool) -> bool {
-    (0..n).step_by(BAND).all(|first| (first..n).all(|row| (first..(first + BAND).min(row + 1)).all(|k| visit(row, k))))
+#[inline(always)]
+pub fn lower_half(n: usize, mut visit: impl FnMut(usize, usize) -> bool) -> bool {
+    for left in (0..n).step_by(TILE) {
+        for top in (left..n).step_by(TILE) {
+            for col in left..n.min(left + TILE) {
+                if !(top.max(col)..n.min(top + TILE)).all(|row| visit(row, col)) {
+                    return false;
+                }
+            }
+        }
+    }
+    true
 }
 
 /// `(A + A')/2`, in the storage of `A`.

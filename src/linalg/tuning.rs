@@ -115,6 +115,10 @@ pub const PLAIN_HESSENBERG_UP_TO: usize = 64;
 pub const PLAIN_PIVOTED_QR_UP_TO: usize = 48;
 /// Least squares of a rank below one in so many columns is over sooner by plain loops, which stop at the rank.
 pub const LOW_RANK_ONE_IN: usize = 12;
+/// From this order on, singular values alone come sooner from dqds than from faer's iteration.
+pub const DQDS_FROM: usize = 16;
+/// A matrix that is more than so many times as long as it is wide gains more from the QR that faer begins with.
+pub const DQDS_ASPECT: usize = 2;
 /// Above this order, the 2-norm of a matrix that is mostly zeros comes sooner from Lanczos than from the SVD.
 pub const ITERATED_NORM_ABOVE: usize = 200;
 

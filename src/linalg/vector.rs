@@ -46,7 +46,9 @@ pub fn dot<T: Scalar>(x: &[T], y: &[T]) -> T {
 /// `y += factor*x`, over the length of the shorter.
 #[inline(always)]
 pub fn add_multiple<T: Scalar>(y: &mut [T], factor: T, x: &[T]) {
-    y.iter_mut().zip(x).for_each(|(y, &x)| *y += factor * x);
+    for (y, &x) in y.iter_mut().zip(x) {
+        *y += factor * x;
+    }
 }
 
 #[inline]
@@ -87,7 +89,7 @@ pub fn sum_of_magnitudes<T: Scalar>(x: &[T]) -> f64 {
 
 /// The sum of `term` over the real and imaginary parts, in independent lanes so that it is vectorised.
 #[inline(always)]
-fn sum_of_parts<T: Scalar>(x: &[T], term: impl Fn(f64) -> f64) -> f64 {
+pub fn sum_of_parts<T: Scalar>(x: &[T], term: impl Fn(f64) -> f64) -> f64 {
     let (chunks, rest) = bytemuck::cast_slice::<T, f64>(x).as_chunks::<8>();
     let tail = rest.iter().fold(0.0, |sum, &part| sum + term(part));
     if chunks.is_empty() {

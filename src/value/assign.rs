@@ -2,7 +2,7 @@
 //!
 //! Everything is checked before anything is changed, so a failed assignment leaves its target as it was.
 
-use super::subscript::{Extents, for_each_run};
+use super::subscript::{Extents, Runs};
 use super::view::HUGE;
 use super::{Class, Numeric, Positions, Sparsity, Subscript, Value, ops};
 use crate::error::{Error, Result, bail, error};
@@ -223,9 +223,8 @@ impl<'a> Region<'a> {
     }
 
     fn for_each(&self, mut visit: impl FnMut(usize)) {
-        for_each_run(self.subscripts, &self.extents, |offset| {
-            self.subscripts[0].iter(self.extents[0]).for_each(|k| visit(offset + k));
-        });
+        let runs = Runs::of(self.subscripts, &self.extents);
+        runs.for_each(|offset| (0..runs.len).for_each(|k| visit(offset + runs.along.at(k) * runs.step)));
     }
 
     fn last(&self) -> Option<usize> {
@@ -241,25 +240,21 @@ impl<'a> Region<'a> {
         if *target.shape() != self.shape {
             target.grow(self.shape.clone(), fill)?;
         }
-        let data = target.data_mut();
-        if let ([Subscript::One(row), across], [_, _, ..]) = (self.subscripts, values) {
-            let step = self.extents[0];
-            values.iter().enumerate().for_each(|(k, value)| data[row + across.at(k) * step] = value.clone());
-            return Ok(());
-        }
-        match (self.subscripts[0].contiguous(self.extents[0]), values) {
-            (_, [value]) => self.for_each(|index| data[index] = value.clone()),
-            (Some(span), _) => {
-                let mut runs = values.chunks(span.len().max(1));
-                for_each_run(self.subscripts, &self.extents, |offset| {
-                    data[offset..][span.clone()].clone_from_slice(runs.next().unwrap_or_default());
-                });
+        let (data, runs) = (target.data_mut(), Runs::of(self.subscripts, &self.extents));
+        let (Runs { along, len, step, .. }, span) = (&runs, runs.span());
+        let mut parts = values.chunks(*len.max(&1));
+        runs.for_each(|offset| {
+            let run = &mut data[offset..];
+            match (&span, values) {
+                (Some(span), [value]) => run[span.clone()].fill(value.clone()),
+                (None, [value]) => (0..*len).for_each(|k| run[along.at(k) * step] = value.clone()),
+                (Some(span), _) => run[span.clone()].clone_from_slice(parts.next().unwrap_or_default()),
+                (None, _) => {
+                    let part = parts.next().unwrap_or_default();
+                    part.iter().enumerate().for_each(|(k, value)| run[along.at(k) * step] = value.clone());
+                }
             }
-            (None, _) => {
-                let mut next = 0..;
-                self.for_each(|index| data[index] = values[next.next().unwrap_or(0)].clone());
-            }
-        }
+        });
         Ok(())
     }
 

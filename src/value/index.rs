@@ -1,6 +1,6 @@
 //! Reading part of an array: `A(i, j)`.
 
-use super::subscript::{Extents, try_for_each_run};
+use super::subscript::{Extents, Runs};
 use super::{Class, Subscript, Value, Values, ops};
 use crate::error::{Error, Result, bail, error};
 use crate::linalg::stop::{self, Pace};
@@ -68,6 +68,7 @@ impl Value {
             }
             Self::Function(_) if shape.is_scalar() => self.clone(),
             Self::Function(_) => bail!("function handles cannot form an array; keep them in a cell array"),
+            _ if matches!(subscripts, [Subscript::All]) && source.is_column() => self.clone(),
             _ if matches!(subscripts, [Subscript::All]) && self.is_huge() => self.clone().reshaped(shape)?,
             _ if let Some(view) = self.view().filter(|view| !view.is_column || subscripts.len() == 1) => {
                 let part = view.source.index(subscripts)?.reshaped(shape)?.with_sparsity(self.sparsity())?;
@@ -148,25 +149,20 @@ fn picked_shape(source: &Shape, subscripts: &[Subscript], extents: &[usize]) -> 
 fn gather<T: Clone>(source: &Array<T>, subscripts: &[Subscript], extents: &[usize], shape: Shape) -> Result<Array<T>> {
     memory::check::<T>(&shape, shape.numel())?;
     let mut data = Vec::with_capacity(shape.numel());
-    if let [Subscript::One(row), across] = subscripts {
-        let (row, step) = (&source.data()[(*row).min(source.data().len())..], extents[0]);
-        memory::fill(&mut data, shape.numel(), |data, piece| {
-            data.extend(piece.map(|k| row[across.at(k) * step].clone()))
-        })?;
-        return Ok(Array::new(shape, data));
-    }
-    let (first, mut pace) = (&subscripts[0], Pace::default());
-    let (len, span) = (first.len(extents[0]), first.contiguous(extents[0]));
-    try_for_each_run(subscripts, extents, |offset| {
+    let (runs, mut pace) = (Runs::of(subscripts, extents), Pace::default());
+    let (Runs { along, len, step, .. }, span) = (&runs, runs.span());
+    runs.try_for_each(|offset| {
         let run = &source.data()[offset..];
-        match (&span, first) {
+        match (&span, along) {
             (Some(span), _) => memory::append(&mut data, &run[span.clone()])?,
-            (_, Subscript::List(list)) => memory::fill(&mut data, len, |data, piece| {
-                data.extend(list.data()[piece].iter().map(|&k| run[k].clone()))
+            (_, Subscript::List(list)) => memory::fill(&mut data, *len, |data, piece| {
+                data.extend(list.data()[piece].iter().map(|&k| run[k * step].clone()))
             })?,
-            _ => memory::fill(&mut data, len, |data, piece| data.extend(piece.map(|k| run[first.at(k)].clone())))?,
+            _ => memory::fill(&mut data, *len, |data, piece| {
+                data.extend(piece.map(|k| run[along.at(k) * step].clone()))
+            })?,
         }
-        pace.step(len)
+        pace.step(*len)
     })?;
     Ok(Array::new(shape, data))
 }

@@ -189,38 +189,69 @@ impl Value {
     }
 }
 
-/// Calls `visit` with the offset of each run along the first axis, in column order.
-#[inline]
-pub fn for_each_run(subscripts: &[Subscript], extents: &[usize], mut visit: impl FnMut(usize)) {
-    let Ok(()) = try_for_each_run(subscripts, extents, |offset| {
-        visit(offset);
-        Ok::<_, Infallible>(())
-    });
+/// The places that subscripts pick, as runs along the first axis on which they pick more than one.
+pub struct Runs<'a> {
+    pub along: &'a Subscript,
+    pub len: usize,
+    /// The distance between neighbours on that axis.
+    pub step: usize,
+    start: usize,
+    /// The subscripts and the extents from that axis on.
+    subscripts: &'a [Subscript],
+    extents: &'a [usize],
 }
 
-/// As [`for_each_run`], up to the first failure.
-#[inline]
-pub fn try_for_each_run<E>(
-    subscripts: &[Subscript],
-    extents: &[usize],
-    mut visit: impl FnMut(usize) -> std::result::Result<(), E>,
-) -> std::result::Result<(), E> {
-    let lens: Extents = subscripts.iter().zip(extents).map(|(subscript, &extent)| subscript.len(extent)).collect();
-    if lens.contains(&0) {
-        return Ok(());
-    }
-    for mut run in 0..lens[1..].iter().product() {
-        let (mut offset, mut stride) = (0, extents[0]);
-        for axis in 1..subscripts.len() {
-            let last = axis + 1 == subscripts.len();
-            offset += stride * subscripts[axis].at(if last { run } else { run % lens[axis] });
-            if !last {
-                (run, stride) = (run / lens[axis], stride * extents[axis]);
-            }
+impl<'a> Runs<'a> {
+    #[inline]
+    pub fn of(mut subscripts: &'a [Subscript], mut extents: &'a [usize]) -> Self {
+        let (mut start, mut step) = (0usize, 1usize);
+        while let [Subscript::One(position), _, ..] = subscripts {
+            // The other extents of an empty array can be of any size.
+            (start, step) = (start.saturating_add(position.saturating_mul(step)), step.saturating_mul(extents[0]));
+            (subscripts, extents) = (&subscripts[1..], &extents[1..]);
         }
-        visit(offset)?;
+        Self { along: &subscripts[0], len: subscripts[0].len(extents[0]), step, start, subscripts, extents }
     }
-    Ok(())
+
+    /// The places within a run, if they follow each other.
+    #[inline]
+    pub fn span(&self) -> Option<std::ops::Range<usize>> {
+        self.along.contiguous(self.extents[0]).filter(|_| self.step == 1)
+    }
+
+    /// Calls `visit` with the offset of each run, in column order.
+    #[inline]
+    pub fn for_each(&self, mut visit: impl FnMut(usize)) {
+        let Ok(()) = self.try_for_each(|offset| {
+            visit(offset);
+            Ok::<_, Infallible>(())
+        });
+    }
+
+    /// As [`Runs::for_each`], up to the first failure.
+    #[inline]
+    pub fn try_for_each<E>(
+        &self,
+        mut visit: impl FnMut(usize) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        let Self { subscripts, extents, .. } = *self;
+        let lens: Extents = subscripts.iter().zip(extents).map(|(subscript, &extent)| subscript.len(extent)).collect();
+        if lens.contains(&0) {
+            return Ok(());
+        }
+        for mut run in 0..lens[1..].iter().product() {
+            let (mut offset, mut stride) = (self.start, self.step * extents[0]);
+            for axis in 1..subscripts.len() {
+                let last = axis + 1 == subscripts.len();
+                offset += stride * subscripts[axis].at(if last { run } else { run % lens[axis] });
+                if !last {
+                    (run, stride) = (run / lens[axis], stride * extents[axis]);
+                }
+            }
+            visit(offset)?;
+        }
+        Ok(())
+    }
 }
 
 #[cold]

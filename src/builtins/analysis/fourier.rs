@@ -2,6 +2,7 @@
 
 use crate::builtins::prelude::*;
 use crate::linalg::{self, threads};
+use faer::MatMut;
 use realfft::{RealFftPlanner, RealToComplex};
 use rustfft::{Fft, FftDirection, FftPlanner};
 use std::sync::Arc;
@@ -58,7 +59,6 @@ struct Plans {
     recent: Vec<Arc<dyn Fft<f64>>>,
     real: Option<Arc<dyn RealToComplex<f64>>>,
     scratch: Vec<c64>,
-    lanes: Vec<c64>,
 }
 
 impl Plans {
@@ -70,9 +70,6 @@ impl Plans {
         // Twiddle factors and scratch; a length with a large prime factor is embedded in a longer one.
         memory::check::<c64>(&Shape::matrix(length, 1), length * if length.is_power_of_two() { 2 } else { 10 })?;
         let plan = FftPlanner::new().plan_fft(length, direction);
-        if self.scratch.len() < plan.get_inplace_scratch_len() {
-            self.scratch = memory::zeros(plan.get_inplace_scratch_len())?;
-        }
         self.recent.truncate(KEPT);
         self.recent.insert(0, plan.clone());
         Ok(plan)
@@ -89,11 +86,17 @@ impl Plans {
             self.real = None;
         }
         let plan = self.real.get_or_insert_with(|| RealFftPlanner::new().plan_fft_forward(length)).clone();
-        let mut scratch = memory::zeros(plan.get_scratch_len())?;
         let mut half = Array::<c64>::zeros(shape.with_extent(first, kept))?;
-        for (lane, spectrum) in array.data_mut().chunks_exact_mut(length).zip(half.data_mut().chunks_exact_mut(kept)) {
-            plan.process_with_scratch(lane, spectrum, &mut scratch).expect("the lengths are the plan's");
-        }
+        let threads = threads_for(shape.numel(), length);
+        let share = (shape.numel() / length).div_ceil(threads);
+        let shares = array.data_mut().chunks_mut(share * length).zip(half.data_mut().chunks_mut(share * kept));
+        threads::try_for_each(threads, shares, |(lanes, spectra)| {
+            let mut scratch = memory::zeros(plan.get_scratch_len())?;
+            for (lane, spectrum) in lanes.chunks_exact_mut(length).zip(spectra.chunks_exact_mut(kept)) {
+                plan.process_with_scratch(lane, spectrum, &mut scratch).expect("the lengths are the plan's");
+            }
+            Ok(())
+        })?;
         drop(array);
         for axis in (first + 1..axes.end).filter(|&axis| shape.extent(axis) > 1) {
             self.along(&mut half, axis, FftDirection::Forward)?;
@@ -115,34 +118,56 @@ impl Plans {
     }
 
     fn along(&mut self, array: &mut Array<c64>, axis: usize, direction: FftDirection) -> linalg::Result<()> {
-        const TILE: usize = 8;
         let (stride, length, _) = array.shape().split_at(axis);
         let plan = self.plan(length, direction)?;
-        let scratch = &mut self.scratch[..plan.get_inplace_scratch_len()];
+        let (count, threads) = (array.data().len(), threads_for(array.data().len(), length));
+        let room = plan.get_inplace_scratch_len() + if stride == 1 { 0 } else { stride.min(TILE) * length };
+        if self.scratch.len() < threads * room.max(1) {
+            self.scratch = memory::zeros(threads * room.max(1))?;
+        }
+        let rooms = self.scratch.chunks_exact_mut(room.max(1));
         if stride == 1 {
-            plan.process_with_scratch(array.data_mut(), scratch);
+            let shares = array.data_mut().chunks_mut((count / length).div_ceil(threads) * length);
+            threads::for_each(threads, shares.zip(rooms), |(lanes, room)| plan.process_with_scratch(lanes, room));
             return Ok(());
         }
-        // Neighbouring lanes share cache lines, so a few are gathered at a time.
-        for page in array.data_mut().chunks_exact_mut(stride * length) {
-            for first in (0..stride).step_by(TILE) {
-                let lanes = first..stride.min(first + TILE);
-                let more = (lanes.len() * length).saturating_sub(self.lanes.len());
-                memory::reserve(&mut self.lanes, more)?;
-                self.lanes.resize(lanes.len() * length, c64::ZERO);
-                for (k, across) in page.chunks_exact(stride).enumerate() {
-                    across[lanes.clone()].iter().enumerate().for_each(|(lane, &z)| self.lanes[lane * length + k] = z);
-                }
-                plan.process_with_scratch(&mut self.lanes, scratch);
-                for (k, across) in page.chunks_exact_mut(stride).enumerate() {
-                    across[lanes.clone()]
-                        .iter_mut()
-                        .enumerate()
-                        .for_each(|(lane, z)| *z = self.lanes[lane * length + k]);
-                }
+        // Each thread takes the same rows of every page.
+        let mut rest = MatMut::from_column_major_slice_mut(array.data_mut(), stride, count / stride);
+        let mut shares = Vec::new();
+        while rest.nrows() > 0 {
+            let height = stride.div_ceil(threads).next_multiple_of(TILE).min(rest.nrows());
+            let (share, later) = rest.split_at_row_mut(height);
+            shares.push(share);
+            rest = later;
+        }
+        threads::for_each(threads, shares.into_iter().zip(rooms), |(rows, room)| along_rows(&*plan, rows, room));
+        Ok(())
+    }
+}
+
+/// Neighbouring rows share cache lines, so this many are gathered at a time.
+const TILE: usize = 8;
+
+fn threads_for(count: usize, length: usize) -> usize {
+    if count == length { 1 } else { threads::count_for(10.0 * count as f64 * f64::from(length.ilog2())) }
+}
+
+/// Transforms the rows of matrices that stand side by side.
+fn along_rows(plan: &dyn Fft<f64>, mut pages: MatMut<c64>, room: &mut [c64]) {
+    let (length, (scratch, lanes)) = (plan.len(), room.split_at_mut(plan.get_inplace_scratch_len()));
+    for left in (0..pages.ncols()).step_by(length) {
+        for top in (0..pages.nrows()).step_by(TILE) {
+            let height = TILE.min(pages.nrows() - top);
+            let (mut tile, lanes) =
+                (pages.as_mut().submatrix_mut(top, left, height, length), &mut lanes[..height * length]);
+            for (k, across) in tile.as_ref().col_iter().enumerate() {
+                across.iter().enumerate().for_each(|(lane, &z)| lanes[lane * length + k] = z);
+            }
+            plan.process_with_scratch(lanes, scratch);
+            for (k, across) in tile.as_mut().col_iter_mut().enumerate() {
+                across.iter_mut().enumerate().for_each(|(lane, z)| *z = lanes[lane * length + k]);
             }
         }
-        Ok(())
     }
 }
 

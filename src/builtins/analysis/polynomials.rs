@@ -1,6 +1,8 @@
 //! Polynomials, convolution and filters.
 
 use crate::builtins::prelude::*;
+use crate::linalg::threads;
+use crate::linalg::vector::{add_multiple, vectorised};
 use crate::value::ops;
 
 pub const TOPIC: Topic = Topic { name: "polynomials", natives: NATIVES, source: include_str!("polynomials.qm") };
@@ -70,18 +72,21 @@ fn convolve_arrays<T: Scalar>(a: &Array<T>, b: &Array<T>, part: Part) -> Result<
     let mut result = Array::<T>::zeros(Shape::matrix(rows, cols))?;
     // The inner loop runs down the longer columns.
     let (a, b) = if a.rows() < b.rows() { (b, a) } else { (a, b) };
-    let mut pace = stop::Pace::default();
-    for col in 0..if rows == 0 { 0 } else { cols } {
-        for kernel_col in (col + left + 1).saturating_sub(a.cols())..b.cols().min(col + left + 1) {
-            pace.step(0)?;
-            for (k, &weight) in b.col(kernel_col).iter().enumerate() {
-                pace.step(rows)?;
-                let source = a.col(col + left - kernel_col).get(top.saturating_sub(k)..).unwrap_or_default();
-                let target = result.col_mut(col).get_mut(k.saturating_sub(top)..).unwrap_or_default();
-                target.iter_mut().zip(source).for_each(|(sum, &x)| *sum += weight * x);
+    let threads = threads::count_for(2.0 * result.data().len() as f64 * b.data().len() as f64);
+    threads::try_for_each(threads, result.data_mut().chunks_mut(rows.max(1)).enumerate(), |(col, sums)| {
+        let mut pace = stop::Pace::default();
+        vectorised!({
+            for kernel_col in (col + left + 1).saturating_sub(a.cols())..b.cols().min(col + left + 1) {
+                pace.step(0)?;
+                for (k, &weight) in b.col(kernel_col).iter().enumerate() {
+                    pace.step(rows)?;
+                    let source = a.col(col + left - kernel_col).get(top.saturating_sub(k)..).unwrap_or_default();
+                    add_multiple(sums.get_mut(k.saturating_sub(top)..).unwrap_or_default(), weight, source);
+                }
             }
-        }
-    }
+            Ok(())
+        })
+    })?;
     Ok(result)
 }
 

@@ -59,27 +59,45 @@ fn trapezoids(call: &mut Call, running: bool) -> Returns {
 fn sum_trapezoids<T: Scalar>(x: &[T], y: &Array<T>, axis: usize, running: bool) -> Result<Array<T>> {
     let (stride, length, pages) = y.shape().split_at(axis);
     let mut result = Array::<T>::zeros(y.shape().with_extent(axis, if running { length } else { 1 }))?;
-    let (y, sums) = (y.data(), result.data_mut());
-    let mut pace = stop::Pace::default();
-    for lane in 0..if length == 0 { 0 } else { stride * pages } {
-        let (start, mut sum) = (lane % stride + lane / stride * stride * length, T::ZERO);
+    let (y, halves) = (y.data(), result.data_mut());
+    let width = |k: usize, at: usize| match x {
+        [spacing] => *spacing,
+        _ if x.len() == length => x[k] - x[k - 1],
+        _ => x[at] - x[at - stride],
+    };
+    let (mut sums, mut pace) = (memory::zeros::<T>(if y.is_empty() { 0 } else { stride })?, stop::Pace::default());
+    for page in 0..if y.is_empty() { 0 } else { pages } {
+        sums.fill(T::ZERO);
         for first in (1..length).step_by(stop::PIECE) {
-            pace.step(length)?;
-            for k in first..length.min(first + stop::PIECE) {
-                let at = start + k * stride;
-                let width = match x {
-                    [spacing] => *spacing,
-                    _ if x.len() == length => x[k] - x[k - 1],
-                    _ => x[at] - x[at - stride],
-                };
-                sum += width * (y[at] + y[at - stride]);
-                if running {
-                    sums[at] = sum * 0.5;
+            let points = first..length.min(first + stop::PIECE);
+            if let [total] = &mut sums[..] {
+                // A lone sum stays in a register.
+                *total = points.fold(*total, |sum, k| {
+                    let at = page * length + k;
+                    let sum = sum + width(k, at) * (y[at] + y[at - 1]);
+                    if running {
+                        halves[at] = sum * 0.5;
+                    }
+                    sum
+                });
+                pace.step(length)?;
+                continue;
+            }
+            for k in points {
+                let at = (page * length + k) * stride;
+                for (lane, ((sum, &later), &earlier)) in
+                    sums.iter_mut().zip(&y[at..]).zip(&y[at - stride..]).enumerate()
+                {
+                    *sum += width(k, at + lane) * (later + earlier);
                 }
+                if running {
+                    halves[at..].iter_mut().zip(&sums).for_each(|(half, &sum)| *half = sum * 0.5);
+                }
+                pace.step(stride)?;
             }
         }
         if !running {
-            sums[lane] = sum * 0.5;
+            halves[page * stride..].iter_mut().zip(&sums).for_each(|(half, &sum)| *half = sum * 0.5);
         }
     }
     Ok(result)

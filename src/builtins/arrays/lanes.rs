@@ -5,7 +5,7 @@ use crate::builtins::prelude::*;
 use crate::linalg::Csc;
 use crate::linalg::stop::Pace;
 use crate::linalg::vector::vectorised;
-use crate::value::Subscript;
+use crate::value::{Subscript, ops};
 use std::ops::Range;
 
 /// Which elements a reduction combines.
@@ -43,6 +43,10 @@ pub fn options(call: &mut Call, k: usize) -> Result<(Option<Over>, Option<Nans>)
     };
     call.no_more(k + 1)?;
     Ok((over, nans))
+}
+
+pub fn replace_nans(value: Value, by: f64) -> Result<Value> {
+    ops::map(value, Class::Double, |x| if x.is_nan() { by } else { x }, |z| if z.is_nan() { by.into() } else { z })
 }
 
 /// The first argument, arranged so that one axis holds the elements to combine, and that axis.
@@ -123,7 +127,13 @@ pub fn fold_together<T: Scalar>(a: &Array<T>, axis: usize, step: impl Fn(T, T) -
     if stride == 1 {
         let fold = |lane: &[T]| lane[1..].iter().fold(lane[0], |total, &x| step(total, x));
         let lanes = |piece: Range<usize>| a.data()[piece.start * extent..piece.end * extent].chunks_exact(extent);
-        return Ok(Array::build(shape, |data, piece| data.extend(lanes(piece).map(fold)))?.into());
+        // The vectors of a plane or of space are common, and a known length unrolls their loop.
+        let folded = Array::build(shape, |data, piece| match extent {
+            2 => data.extend(a.data().as_chunks::<2>().0[piece].iter().map(|lane| fold(lane))),
+            3 => data.extend(a.data().as_chunks::<3>().0[piece].iter().map(|lane| fold(lane))),
+            _ => data.extend(lanes(piece).map(fold)),
+        });
+        return Ok(folded?.into());
     }
     let mut result = Array::<T>::zeros(shape)?;
     let mut pace = Pace::default();
@@ -137,43 +147,6 @@ pub fn fold_together<T: Scalar>(a: &Array<T>, axis: usize, step: impl Fn(T, T) -
         }
         Ok(result.into())
     })
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Direction {
-    Forward,
-    Reverse,
-}
-
-/// Folds each lane, and keeps every result on the way.
-pub fn scan<T: Scalar>(mut a: Array<T>, axis: usize, direction: Direction, step: impl Fn(T, T) -> T) -> Result<Matrix> {
-    let (stride, extent, _) = a.shape().split_at(axis);
-    let mut pace = Pace::default();
-    for page in a.data_mut().chunks_exact_mut((stride * extent).max(1)) {
-        if direction == Direction::Reverse {
-            page.reverse();
-        }
-        if stride == 1 {
-            let mut so_far = page[0];
-            for piece in page[1..].chunks_mut(stop::PIECE) {
-                for x in piece.iter_mut() {
-                    so_far = step(so_far, *x);
-                    *x = so_far;
-                }
-                pace.step(piece.len())?;
-            }
-        } else {
-            for k in 1..extent {
-                let (earlier, slice) = page[(k - 1) * stride..].split_at_mut(stride);
-                slice.iter_mut().zip(earlier).for_each(|(x, earlier)| *x = step(*earlier, *x));
-                pace.step(stride)?;
-            }
-        }
-        if direction == Direction::Reverse {
-            page.reverse();
-        }
-    }
-    Ok(a.into())
 }
 
 /// Combines a lane into a value, and names the element that it came from, if one.

@@ -3,11 +3,13 @@
 mod complex;
 mod construction;
 mod elementary;
+mod extremes;
 mod lanes;
 mod operators;
 mod predicates;
 mod random;
 mod reductions;
+mod scans;
 mod search;
 mod shape;
 mod sparse;

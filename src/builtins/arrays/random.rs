@@ -10,9 +10,9 @@ pub const TOPIC: Topic = Topic { name: "random", natives: NATIVES, source: inclu
 #[rustfmt::skip]
 const NATIVES: &[Builtin] = &[
     builtin("A = rand | A = rand(n) | A = rand(m, n, ...)", "Random numbers, uniform between 0 and 1.", "rand(1, 3)",
-        |call| draw(call, Generator::uniform)),
+        |call| draw(call, Generator::fill_uniform)),
     builtin("A = randn | A = randn(n) | A = randn(m, n, ...)", "Random numbers from the standard normal distribution.", "randn(1, 3)",
-        |call| draw(call, Generator::normal)),
+        |call| draw(call, Generator::fill_normal)),
     builtin("k = randi(top) | k = randi([low top], m, n, ...)", "Random whole numbers, from 1 or low to top.", "randi(6, 1, 5)", randi),
     builtin("rng(seed) | rng(seed, 'twister') | rng shuffle | rng default | state = rng | rng(state)",
         "Seeds the random numbers, so that a run can be repeated.", "rng(1); rand", rng),
@@ -31,6 +31,7 @@ impl Generator {
         Self { twister: Mt::new(if seed == 0 { 5489 } else { seed }), seed, drawn: 0 }
     }
 
+    #[inline(always)]
     fn word(&mut self) -> u32 {
         self.drawn += 1;
         self.twister.next_u32()
@@ -45,16 +46,26 @@ impl Generator {
         }
     }
 
+    fn fill_uniform(&mut self, numbers: &mut [f64]) {
+        numbers.fill_with(|| self.uniform());
+    }
+
     /// The ratio-of-uniforms method, with bounds that nearly always spare the logarithm.
-    fn normal(&mut self) -> f64 {
-        loop {
+    fn fill_normal(&mut self, numbers: &mut [f64]) {
+        let mut count = 0;
+        while count < numbers.len() {
             let mut coarse = || (f64::from(self.word()) + 0.5) / 2f64.powi(32);
             let (u, v) = (coarse(), 1.7156 * (coarse() - 0.5));
             let (x, y) = (u - 0.449871, v.abs() + 0.386595);
             let q = x * x + y * (0.19600 * y - 0.25472 * x);
-            if q < 0.27597 || q <= 0.27846 && v * v <= -4.0 * u * u * u.ln() {
-                return v / u;
-            }
+            // A rejected number is overwritten, since a branch would be mispredicted for one in four.
+            let is_close = (q - 0.277215).abs() < 0.002;
+            let is_accepted = match is_close {
+                true => q < 0.27597 || q <= 0.27846 && v * v <= -4.0 * u * u * u.ln(),
+                false => q < 0.27597,
+            };
+            numbers[count] = v / u;
+            count += usize::from(is_accepted);
         }
     }
 }
@@ -69,9 +80,11 @@ fn generator<'a>(call: &'a mut Call) -> &'a mut Generator {
     call.state::<Option<Generator>>().get_or_insert_with(|| Generator::new(seed))
 }
 
-fn draw(call: &mut Call, next: fn(&mut Generator) -> f64) -> Returns {
+fn draw(call: &mut Call, fill: fn(&mut Generator, &mut [f64])) -> Returns {
     if call.args.is_empty() {
-        return one(next(generator(call)));
+        let mut number = [0.0];
+        fill(generator(call), &mut number);
+        return one(number[0]);
     }
     if call.args.len() == 2 && call.args[0].is_char() {
         call.choice(0, &[("seed", ()), ("state", ()), ("twister", ())])?;
@@ -79,7 +92,10 @@ fn draw(call: &mut Call, next: fn(&mut Generator) -> f64) -> Returns {
         return none();
     }
     let (shape, generator) = (requested(call, 0, Class::Double)?.0, generator(call));
-    one(Array::generate(shape, |_| next(generator))?)
+    one(Array::build(shape, |numbers, piece| {
+        numbers.resize(piece.end, 0.0);
+        fill(generator, &mut numbers[piece]);
+    })?)
 }
 
 fn randi(call: &mut Call) -> Returns {

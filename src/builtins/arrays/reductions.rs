@@ -1,13 +1,14 @@
-//! Sums, products, extremes and their running forms.
+//! Sums, products and truths along an axis, and the table of all reductions.
 
-use super::lanes::{self, Direction, Fold, Nans, Over};
-use super::search::order;
-use super::shape::index_along;
+use super::extremes::{better, extreme, median};
+use super::lanes::{self, Fold, Nans, Over, replace_nans};
+use super::scans::{diff, running};
 use crate::builtins::prelude::*;
-use crate::linalg::vector::vectorised;
+use crate::linalg::vector::{self, vectorised};
+use crate::linalg::{Form, on_compressed};
 use crate::operator::UnaryOp;
 use crate::value::{Subscript, ops};
-use std::cmp::Ordering::{self, Greater, Less};
+use std::cmp::Ordering::{Greater, Less};
 
 pub const TOPIC: Topic = Topic { name: "reductions", natives: NATIVES, source: include_str!("reductions.qm") };
 
@@ -18,6 +19,7 @@ const NATIVES: &[Builtin] = &[
     builtin("p = prod(A) | p = prod(A, dim, ...) | p = prod(A, 'all')", "The product of a vector, or of each column.", "prod(1:5)",
         |call| one(reduce(call, Reduction::Product)?.0)),
     builtin("m = mean(A) | m = mean(A, dim, ...) | m = mean(A, 'all')", "The average.", "mean([1 2 6])", mean),
+    builtin("m = median(A) | m = median(A, dim, ...) | m = median(A, 'all')", "The middle value.", "median([1 9 2 4])", median),
     builtin("t = any(A) | t = any(A, dim) | t = any(A, 'all')", "Whether any element is not zero.", "any([0 0 1])",
         |call| one(reduce(call, Reduction::Any)?.0)),
     builtin("t = all(A) | t = all(A, dim) | t = all(A, 'all')", "Whether no element is zero.", "all([1 2 0])",
@@ -37,6 +39,7 @@ const NATIVES: &[Builtin] = &[
     builtin("M = cummin(A) | M = cummin(A, dim, ...)", "The smallest element so far.", "cummin([4 5 2 3])",
         |call| running(call, None, f64::min, |a, b| better(a, b, Less))),
     builtin("D = diff(A) | D = diff(A, n) | D = diff(A, n, dim)", "Differences of neighbours, taken n times.", "diff([1 4 9 16])", diff),
+    builtin("d = dot(a, b) | d = dot(A, B, dim)", "The scalar product, with the first factor conjugated.", "dot([1 1i], [1 1i])", dot),
     builtin("t = trace(A)", "The sum of the diagonal.", "trace([1 2; 3 4])", trace),
     builtin("[A, dim, omit] = reduction_input(A, ...)", "", "", reduction_input),
 ];
@@ -76,16 +79,19 @@ fn product<T: Scalar>(lane: &[T]) -> (T, usize) {
     (lane.iter().copied().reduce(|a, b| a * b).unwrap_or(T::from(1.0)), 0)
 }
 
+/// A block is tested without a branch, so that the loop is vectorised.
+fn holds_somewhere<T: Scalar>(lane: &[T], test: impl Fn(T) -> bool) -> bool {
+    let (blocks, rest) = lane.as_chunks::<16>();
+    vectorised!(blocks.iter().any(|block| block.iter().fold(false, |found, &x| found | test(x))))
+        || rest.iter().any(|&x| test(x))
+}
+
 fn any<T: Scalar>(lane: &[T]) -> (T, usize) {
-    (f64::from(lane.iter().any(|x| x.is_nonzero() && !x.has_nan())).into(), 0)
+    (f64::from(holds_somewhere(lane, |x| x.is_nonzero() & !x.has_nan())).into(), 0)
 }
 
 fn all<T: Scalar>(lane: &[T]) -> (T, usize) {
-    (f64::from(lane.iter().all(|x| x.is_nonzero())).into(), 0)
-}
-
-fn replace_nans(value: Value, by: f64) -> Result<Value> {
-    ops::map(value, Class::Double, |x| if x.is_nan() { by } else { x }, |z| if z.is_nan() { by.into() } else { z })
+    (f64::from(!holds_somewhere(lane, |x| !x.is_nonzero())).into(), 0)
 }
 
 /// The result, and how many elements went into each of its own. An omitted NaN counts as `neutral`.
@@ -123,7 +129,10 @@ fn reduce(call: &mut Call, reduction: Reduction) -> Result<(Value, Value)> {
         let falses = lanes::fold(&ops::unary(UnaryOp::Not, value)?, axis, real, complex)?.0;
         return Ok((ops::subtract(count.clone(), falses.into())?.with_sparsity(sparsity)?, count));
     }
-    let total = lanes::fold(&value, axis, real, complex).map_err(|error| error.blame(0))?.0;
+    let total = match reduction == Reduction::Sum && axis == 1 && value.is_compressed() && value.view().is_none() {
+        true => on_compressed!(value.matrix()?.compressed()?, s => s.row_sums()?.into()),
+        false => lanes::fold(&value, axis, real, complex).map_err(|error| error.blame(0))?.0,
+    };
     Ok((Value::numeric(total, class, sparsity), count))
 }
 
@@ -132,131 +141,51 @@ fn mean(call: &mut Call) -> Returns {
     one(ops::divide(total, count)?)
 }
 
-/// `b` if it lies further in the `wanted` direction, or if `a` is NaN.
-fn better(a: c64, b: c64, wanted: Ordering) -> c64 {
-    if a.is_nan() || !b.is_nan() && order(b, a) == wanted { b } else { a }
-}
-
-/// The first place at which `sign*x` is largest. Nothing if that is -Inf, or all are NaN.
-fn place_of_largest(lane: &[f64], sign: f64) -> Option<usize> {
-    const BLOCK: usize = 512;
-    let larger = |best: f64, x: f64| if x > best { x } else { best };
-    let mut best = f64::NEG_INFINITY;
-    let mut start = None;
-    vectorised!(for (first, block) in (0..).step_by(BLOCK).zip(lane.chunks(BLOCK)) {
-        // Independent lanes, and no place to keep, let the loop be vectorised.
-        let (chunks, rest) = block.as_chunks::<16>();
-        let mut tops = [best; 16];
-        for chunk in chunks {
-            tops = std::array::from_fn(|k| larger(tops[k], sign * chunk[k]));
-        }
-        let top = tops.into_iter().chain(rest.iter().map(|x| sign * x)).fold(best, larger);
-        if top > best {
-            best = top;
-            start = Some(first);
-        }
-    });
-    Some(start? + lane[start?..].iter().position(|x| sign * x == best)?)
-}
-
-fn extreme(call: &mut Call, wanted: Ordering) -> Returns {
-    fn find<T: Scalar>(lane: &[T], nans: Option<Nans>, beats: impl Fn(T, T) -> bool) -> (T, usize) {
-        let nan = if nans == Some(Nans::Include) { lane.iter().position(|x| x.has_nan()) } else { None };
-        let first = nan.or_else(|| lane.iter().position(|x| !x.has_nan())).unwrap_or(0);
-        let start = (lane.get(first).copied().unwrap_or_default(), first);
-        lane.iter()
-            .zip(0..)
-            .skip(first)
-            .fold(start, |best, (&x, k)| if nan.is_none() && beats(x, best.0) { (x, k) } else { best })
+fn dot(call: &mut Call) -> Returns {
+    let (a, b) = (call.args[0].clone(), call.args[1].clone());
+    let (shape, other, given) = (a.shape(), b.shape(), call.axis(2)?);
+    let are_vectors = given.is_none() && shape.is_vector() && other.is_vector() && a.numel() == b.numel();
+    if !are_vectors && shape != other {
+        return Err(error!("dot needs two arrays of one size, not {shape} and {other}").blame(0).blame(1));
     }
-    let linear = call.pop_choice(&[("linear", ())]).is_some();
-    let (over, nans) = lanes::options(call, 2)?;
-    if call.given(1) || call.args.len() == 2 && nans.is_none() {
-        if over.is_some() || call.nargout > 1 || nans == Some(Nans::Include) {
-            return Err(error!("{} of two arrays takes no option and gives one result", call.name).blame(1));
-        }
-        let (a, b) = (call.take(0), call.take(1));
-        let class =
-            if a.class() == b.class() && a.class() == Some(Class::Logical) { Class::Logical } else { Class::Double };
-        return one(match a.is_complex() || b.is_complex() {
-            true => ops::zip_complex(a, b, Class::Double, &|a, b| better(a, b, wanted))?,
-            false => ops::zip_real(a, b, class, if wanted == Greater { f64::max } else { f64::min })?,
-        });
-    }
-    let over = over.or(call.args[0].is_blank().then_some(Over::Axis(0)));
-    let (value, axis) = lanes::arranged(call, over)?;
-    let (stride, extent, _) = value.shape().split_at(axis);
-    if extent == 0 && value.class().is_some() {
-        return many([value.clone(), value]);
-    }
-    let class = if value.class() == Some(Class::Logical) { Class::Logical } else { Class::Double };
-    let omits_nans = nans != Some(Nans::Include);
-    if call.nargout <= 1
-        && omits_nans
-        && lanes::go_together(&value, axis)
-        && let Dense::Real(a) = value.dense()?
-    {
-        let values = match wanted {
-            Greater => lanes::fold_together(&a, axis, |x, y| if y > x || x.is_nan() { y } else { x })?,
-            _ => lanes::fold_together(&a, axis, |x, y| if y < x || x.is_nan() { y } else { x })?,
-        };
-        return one(Value::numeric(values, class, value.sparsity()));
-    }
-    let real = |lane: &[f64]| {
-        let sign = if wanted == Greater { 1.0 } else { -1.0 };
-        let quick = (omits_nans && lane.len() >= 32).then(|| place_of_largest(lane, sign)).flatten();
-        quick.map_or_else(|| find(lane, nans, |a, b| sign * a > sign * b), |k| (lane[k], k))
+    let axis = given.unwrap_or(shape.first_long_axis());
+    let sums = match (&*call.matrix(0)?, &*call.matrix(1)?) {
+        (Matrix::Real(x), Matrix::Real(y)) if !shape.is_empty() => Some(scalar_products(x, y, axis)?),
+        (Matrix::Complex(x), Matrix::Complex(y)) if !shape.is_empty() => Some(scalar_products(x, y, axis)?),
+        _ => None,
     };
-    let (values, places) =
-        lanes::fold(&value, axis, &real, &|lane| find(lane, nans, |a, b| !a.is_nan() && order(a, b) == wanted))
-            .map_err(|error| error.blame(0))?;
-    let place =
-        |(lane, &k): (usize, &usize)| if linear { lane % stride + (k + lane / stride * extent) * stride } else { k };
-    let places = (call.nargout > 1)
-        .then(|| Value::positions(places.shape().clone(), places.data().iter().enumerate().map(place)))
-        .transpose()?;
-    many([Value::numeric(values, class, value.sparsity())].into_iter().chain(places))
-}
-
-/// `neutral` stands in for an omitted NaN; without one, the steps pass over NaN by themselves.
-fn running(
-    call: &mut Call,
-    neutral: Option<f64>,
-    real: impl Fn(f64, f64) -> f64,
-    complex: impl Fn(c64, c64) -> c64,
-) -> Returns {
-    let nans = call.pop_choice(&[("omitnan", Nans::Omit), ("includenan", Nans::Include)]);
-    let direction = call.pop_choice(&[("reverse", Direction::Reverse), ("forward", Direction::Forward)]);
-    let direction = direction.unwrap_or(Direction::Forward);
-    call.no_more(2)?;
-    let axis = call.axis(1)?.unwrap_or(call.args[0].shape().first_long_axis());
-    match (nans, neutral) {
-        (Some(Nans::Omit), Some(neutral)) => call.args[0] = replace_nans(call.take(0), neutral)?,
-        (Some(Nans::Include), None) => bail!("{} always passes over NaN", call.name),
-        _ => {}
+    if let Some(sums) = sums {
+        return one(Value::numeric(sums, Class::Double, Sparsity::Full));
     }
-    let matrix = match call.dense(0)? {
-        Dense::Real(a) => lanes::scan(a.try_into_owned()?, axis, direction, real)?,
-        Dense::Complex(a) => lanes::scan(a.try_into_owned()?, axis, direction, complex)?,
-    };
-    one(Value::numeric(matrix, Class::Double, call.args[0].sparsity()))
+    if are_vectors {
+        let column = |vector: Value| vector.index(&[Subscript::All]);
+        return one(ops::multiply(column(a)?, Form::Adjoint, column(b)?, Form::Plain)?);
+    }
+    call.args[1] = ops::times(ops::map(a, Class::Double, |x| x, |z| z.conj())?, b)?;
+    call.args.remove(0);
+    one(reduce(call, Reduction::Sum)?.0)
 }
 
-fn diff(call: &mut Call) -> Returns {
-    call.get(0, Value::matrix)?;
-    let mut value = call.args[0].clone().with_class(Class::Double)?;
-    for _ in 0..if call.given(1) { call.count(1)? } else { 1 } {
-        stop::check()?;
-        let (shape, given) = (value.shape(), call.axis(2)?);
-        if shape.is_scalar() && given.is_none() || shape.is_empty() && shape.extent(given.unwrap_or(0)) == 0 {
-            return one(if shape.is_scalar() { Value::default() } else { value });
+fn scalar_products<T: Scalar>(a: &Array<T>, b: &Array<T>, axis: usize) -> Result<Matrix> {
+    const PART: usize = 1 << 16;
+    let (stride, extent, _) = a.shape().split_at(axis);
+    let (mut sums, mut pace) = (Array::<T>::zeros(a.shape().with_extent(axis, 1))?, stop::Pace::default());
+    let (size, part) = (stride * extent, if stride == 1 { PART } else { stride });
+    let pages = a.data().chunks_exact(size).zip(b.data().chunks_exact(size));
+    for ((x, y), sums) in pages.zip(sums.data_mut().chunks_exact_mut(stride)) {
+        for (x, y) in x.chunks(part).zip(y.chunks(part)) {
+            match sums {
+                [sum] => *sum += vector::dot(x, y),
+                _ => vectorised!(for ((sum, &x), &y) in sums.iter_mut().zip(x).zip(y) {
+                    *sum += x.conjugated() * y;
+                }),
+            }
+            pace.step(x.len())?;
         }
-        let axis = given.unwrap_or(shape.first_long_axis());
-        let part =
-            |start| index_along(&value, axis, Subscript::span(start..start + shape.extent(axis).saturating_sub(1)));
-        value = ops::subtract(part(1)?, part(0)?)?;
     }
-    one(value)
+    // Fused multiply-adds leave a rounding in the imaginary part of a squared length.
+    let sums = Matrix::from(sums);
+    Ok(if std::ptr::eq(a, b) { sums.real_part() } else { sums })
 }
 
 fn trace(call: &mut Call) -> Returns {

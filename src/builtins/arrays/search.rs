@@ -6,6 +6,7 @@ use crate::sorting::{ascending_into, rank, sort_in_runs, sort_positions};
 use crate::value::{Subscript, shape_of_found};
 use std::borrow::Cow;
 use std::cmp::Ordering;
+use std::ops::Range;
 
 pub const TOPIC: Topic = Topic { name: "search", natives: NATIVES, source: include_str!("search.qm") };
 
@@ -51,19 +52,41 @@ fn find(call: &mut Call) -> Returns {
         let places = &places[wanted(places.len())];
         return one(Value::positions(shape_of_found(&shape, places.len()), places.iter().copied())?);
     }
-    let mut entries = memory::with_capacity(matrix.nnz())?;
-    matrix.for_each_nonzero(|row, col, _| entries.push((row, col)));
-    let entries = &entries[wanted(entries.len())];
-    let found_shape = shape_of_found(&shape, entries.len());
-    let each = |f: &dyn Fn(f64, f64) -> f64| {
-        Array::generate(found_shape.clone(), |k| f(entries[k].0 as f64, entries[k].1 as f64) + 1.0).map(Value::from)
+    let kept = wanted(matrix.nnz());
+    let found_shape = shape_of_found(&shape, kept.len());
+    let places = |place: fn(f64, f64, f64) -> f64| {
+        let height = matrix.rows() as f64;
+        of_nonzeros(&matrix, &kept, &found_shape, |row, col, _| place(row as f64, col as f64, height) + 1.0)
     };
     if call.nargout < 2 {
-        return one(each(&|row, col| row + col * matrix.rows() as f64)?);
+        return one(places(|row, col, height| row + col * height)?);
     }
     let class = if call.args[0].class() == Some(Class::Logical) { Class::Logical } else { Class::Double };
-    let values = Array::generate(found_shape.clone(), |k| matrix.at(entries[k].0, entries[k].1))?;
-    many([each(&|row, _| row)?, each(&|_, col| col)?, Value::numeric(values.into(), class, Sparsity::Full)])
+    let values = match matrix.is_complex() {
+        _ if call.nargout == 2 => Matrix::default(),
+        true => of_nonzeros(&matrix, &kept, &found_shape, |_, _, z| z)?.into(),
+        false => of_nonzeros(&matrix, &kept, &found_shape, |_, _, z| z.re)?.into(),
+    };
+    let [rows, cols] = [places(|row, _, _| row)?, places(|_, col, _| col)?].map(Value::from);
+    many([rows, cols, Value::numeric(values, class, Sparsity::Full)])
+}
+
+/// `f` of the row, column and value of those non-zeros whose numbers are `kept`.
+fn of_nonzeros<T>(
+    matrix: &Matrix,
+    kept: &Range<usize>,
+    shape: &Shape,
+    f: impl Fn(usize, usize, c64) -> T,
+) -> Result<Array<T>> {
+    stop::check()?;
+    let (mut results, mut number) = (memory::with_capacity(kept.len())?, 0);
+    matrix.for_each_nonzero(|row, col, z| {
+        if kept.contains(&number) {
+            results.push(f(row, col, z));
+        }
+        number += 1;
+    });
+    Ok(Array::new(shape.clone(), results))
 }
 
 /// Things to compare: a matrix with one row for each.

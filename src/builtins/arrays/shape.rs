@@ -103,6 +103,14 @@ pub fn permute(call: &mut Call) -> Returns {
     let source = |k: usize, run: usize| starts[run] + k * step;
     let value = &call.args[0];
     one(match value.class() {
+        Some(_) if step == 1 => on_dense!(value.dense()?, a => {
+            let (mut data, mut pace) = (memory::with_capacity(a.data().len())?, stop::Pace::default());
+            for &start in &starts {
+                memory::append(&mut data, &a.data()[start..][..len])?;
+                pace.step(len)?;
+            }
+            value.like(Array::new(permuted, data))
+        }),
         Some(_) => on_dense!(value.dense()?,
             a => value.like(Array::from_fn(len, starts.len(), |k, run| a.data()[source(k, run)])?.reshaped(permuted))),
         None => {

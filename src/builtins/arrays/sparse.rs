@@ -27,6 +27,12 @@ fn speye(call: &mut Call) -> Returns {
     }
 }
 
+/// A single item stands for all.
+#[inline(always)]
+fn stretched<T: Copy>(items: &[T], k: usize) -> T {
+    items[k.min(items.len() - 1)]
+}
+
 fn sparse(call: &mut Call) -> Returns {
     match call.args.len() {
         1 if call.args[0].view().is_some() => return one(call.take(0).with_sparsity(Sparsity::Sparse)?),
@@ -43,19 +49,20 @@ fn sparse(call: &mut Call) -> Returns {
     if let Some(k) = lens.iter().position(|&len| len != 1 && len != count) {
         return Err(error!("sparse got {} rows, {} columns and {} values", lens[0], lens[1], lens[2]).blame(k));
     }
-    let places = |k: usize| -> Result<(Subscript, usize)> {
+    let places = |k: usize| -> Result<(Vec<usize>, usize)> {
         let places = call.get(k, |arg| Subscript::from_value(&arg.clone().with_class(Class::Double)?))?;
-        let extent = if call.args.len() > 3 { call.count(k + 3)? } else { places.reach() };
-        if places.reach() > extent {
-            return Err(error!("index {} is past the size {extent}", places.reach()).blame(k).blame(k + 3));
+        let reach = places.reach();
+        let extent = if call.args.len() > 3 { call.count(k + 3)? } else { reach };
+        if reach > extent {
+            return Err(error!("index {reach} is past the size {extent}").blame(k).blame(k + 3));
         }
-        Ok((places, extent))
+        Ok((if let Subscript::List(list) = places { list.into_data() } else { places.iter(0).collect() }, extent))
     };
     let ((row_of, rows), (col_of, cols), class) = (places(0)?, places(1)?, call.args[2].class());
     let matrix = on_dense!(call.dense(2)?, values => {
-        let entry = |k: usize| (row_of.at(k.min(lens[0] - 1)), col_of.at(k.min(lens[1] - 1)), values.data()[k.min(lens[2] - 1)]);
+        let entry = |k: usize| (stretched(&row_of, k), stretched(&col_of, k), stretched(values.data(), k));
         let merge = |a, b| if class == Some(Class::Logical) && Scalar::is_nonzero(a) { a } else { a + b };
-        Csc::from_entries(rows, cols, memory::collect((0..count).map(entry))?, &merge)?.into()
+        Csc::from_numbered_entries(rows, cols, count, entry, &merge)?.into()
     });
     marked(matrix, class)
 }

@@ -31,12 +31,16 @@ pub fn adjoint_times_dense<A: Times<B>, B: Scalar>(a: &Csc<A>, b: &Array<B>) -> 
     by_columns(a.cols(), b.cols(), a.nnz() * b.cols(), |col, target: &mut [A::Product]| {
         let x = b.col(col);
         for (k, sum) in target.iter_mut().enumerate() {
-            a.col_entries(k).for_each(|(row, value)| *sum += value.conjugated().times(x[row]));
+            *sum = a.col_entries(k).fold(Scalar::ZERO, |sum, (row, value)| sum + value.conjugated().times(x[row]));
         }
     })
 }
 
 pub fn dense_times<A: Times<B>, B: Scalar>(a: &Array<A>, b: &Csc<B>) -> Result<Array<A::Product>> {
+    if let (1, x) = (a.rows(), a.data()) {
+        let entry = |col| b.col_entries(col).fold(Scalar::ZERO, |sum, (k, weight)| sum + x[k].times(weight));
+        return Array::generate(Shape::matrix(1, b.cols()), entry);
+    }
     by_columns(a.rows(), b.cols(), b.nnz() * a.rows(), |col, target: &mut [A::Product]| {
         for (k, weight) in b.col_entries(col) {
             target.iter_mut().zip(a.col(k)).for_each(|(sum, value)| *sum += value.times(weight));

@@ -1,7 +1,7 @@
 //! Takes the units out of a system of equations.
 
-use crate::linalg::vector::{magnitude, unit_scale};
-use crate::linalg::{Array, Csc, Matrix, Result, Scalar, c64, on_compressed};
+use crate::linalg::vector::{magnitude, unit_scale, vectorised};
+use crate::linalg::{Array, Csc, Matrix, Result, Scalar, c64, on_compressed, on_matrix};
 
 /// A power of two for each row and each column.
 pub struct Scaling {
@@ -13,14 +13,36 @@ impl Scaling {
     /// Brings the largest entry of every row, and then of every column, near 1.
     /// A matrix that may be positive definite keeps its symmetry: its diagonal sets both scales.
     pub fn equilibrating(a: &Matrix) -> Self {
-        if a.is_compressed() {
-            let roots: Vec<f64> = (0..a.rows()).map(|k| a.at(k, k).re.sqrt()).collect();
-            let mut bounded = roots.iter().all(|&root| root > 0.0);
-            a.for_each_nonzero(|row, col, z| bounded &= z.modulus() <= 1.01 * roots[row] * roots[col]);
-            if bounded {
-                let factors: Vec<f64> = roots.into_iter().map(unit_scale).collect();
-                return Self { rows: factors.clone(), cols: factors };
+        on_matrix!(a, x => Self::of_dense(x), _ => Self::of_compressed(a))
+    }
+
+    fn of_dense<T: Scalar>(a: &Array<T>) -> Self {
+        let (mut rows, mut cols) = (vec![0.0; a.rows()], vec![0.0; a.cols()]);
+        vectorised!({
+            for col in 0..a.cols() {
+                for (size, &z) in rows.iter_mut().zip(a.col(col)) {
+                    *size = magnitude(z).max(*size);
+                }
             }
+            rows.iter_mut().for_each(|size| *size = unit_scale(*size));
+            for (col, factor) in cols.iter_mut().enumerate() {
+                let mut most = 0;
+                for (&z, &row_factor) in a.col(col).iter().zip(&rows) {
+                    most = (magnitude(z * row_factor).to_bits() as i64).max(most);
+                }
+                *factor = unit_scale(f64::from_bits(most as u64));
+            }
+        });
+        Self { rows, cols }
+    }
+
+    fn of_compressed(a: &Matrix) -> Self {
+        let roots: Vec<f64> = (0..a.rows()).map(|k| a.at(k, k).re.sqrt()).collect();
+        let mut bounded = roots.iter().all(|&root| root > 0.0);
+        a.for_each_nonzero(|row, col, z| bounded &= z.modulus() <= 1.01 * roots[row] * roots[col]);
+        if bounded {
+            let factors: Vec<f64> = roots.into_iter().map(unit_scale).collect();
+            return Self { rows: factors.clone(), cols: factors };
         }
         let (mut rows, mut cols) = (vec![0.0; a.rows()], vec![0.0; a.cols()]);
         a.for_each_nonzero(|row, _, z| rows[row] = magnitude(z).max(rows[row]));
@@ -41,8 +63,15 @@ impl Scaling {
     }
 
     pub fn dense<T: Scalar>(&self, a: &Matrix) -> Result<Array<T>> {
-        let mut scaled = Array::zeros(a.shape().into())?;
-        a.for_each_nonzero(|row, col, z| scaled[(row, col)] = self.entry(row, col, z));
+        let mut scaled = Array::<T>::zeros(a.shape().into())?;
+        on_matrix!(a,
+            x => for (col, &col_factor) in self.cols.iter().enumerate() {
+                for ((entry, z), &factor) in scaled.col_mut(col).iter_mut().zip(x.col(col)).zip(&self.rows) {
+                    *entry = T::from_complex(z.widened()) * factor * col_factor;
+                }
+            },
+            _ => a.for_each_nonzero(|row, col, z| scaled[(row, col)] = self.entry(row, col, z)),
+        );
         Ok(scaled)
     }
 

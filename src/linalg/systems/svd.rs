@@ -1,5 +1,6 @@
 //! The singular value decomposition.
 
+use super::singular_values::by_dqds;
 use crate::linalg::permutation::no_room;
 use crate::linalg::phase::fix_phase;
 use crate::linalg::vector::{dot, largest, length, magnitude, unit_scale};
@@ -29,7 +30,7 @@ pub struct Svd {
 /// Descending.
 pub fn singular_values(a: &Matrix) -> Result<Vec<f64>> {
     a.require_decomposable()?;
-    let of_whole = |a: &Matrix| on_dense!(a.dense()?, x => Ok(decompose(&x, ComputeSvdVectors::No, None)?.values));
+    let of_whole = |a: &Matrix| on_dense!(a.dense()?, x => values_of(&x));
     if !a.shape().is_square() || a.rows() < tuning::STRUCTURE_FROM {
         return of_whole(a);
     }
@@ -39,6 +40,20 @@ pub fn singular_values(a: &Matrix) -> Result<Vec<f64>> {
     }
     sort_by_number(&mut values, |value| -value);
     Ok(values)
+}
+
+pub fn values_of<T: Scalar>(a: &Array<T>) -> Result<Vec<f64>> {
+    let (short, long) = (a.rows().min(a.cols()), a.rows().max(a.cols()));
+    if short >= tuning::DQDS_FROM && long <= tuning::DQDS_ASPECT * short {
+        let factor = unit_scale(largest(a.data().iter().map(|&z| magnitude(z))));
+        let tall = if a.rows() == long { a.map(|&z| z * factor)? } else { a.transposed_with(|&z| z * factor)? };
+        let flops = a.data().len() as f64 * short as f64;
+        let solve = move || threads::with_par(flops * tuning::FACTORISATION_SHARE, |par| by_dqds(tall, par));
+        if let Some(values) = threads::detached(20.0 * flops, solve)? {
+            return Ok(values.into_iter().map(|value| value / factor).collect());
+        }
+    }
+    Ok(decompose(a, ComputeSvdVectors::No, None)?.values)
 }
 
 impl Svd {

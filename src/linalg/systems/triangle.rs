@@ -1,6 +1,6 @@
 //! Forward and back substitution.
 
-use crate::linalg::vector::add_multiple;
+use crate::linalg::vector::{add_multiple, vectorised};
 use crate::linalg::{Array, Csc, Form, Matrix, Scalar, threads, tuning};
 use faer::linalg::triangular_solve as substitution;
 use faer::{Conj, MatMut};
@@ -53,7 +53,9 @@ impl<T: Scalar> Triangle<T> {
 pub fn solve_dense<T: Scalar>(a: &Array<T>, half: Half, diagonal: Diagonal, form: Form, x: &mut [T]) {
     let n = a.rows();
     if form == Form::Plain && (n <= tuning::PLAIN_SUBSTITUTION_UP_TO || x.len() == n) {
-        return x.chunks_exact_mut(n).for_each(|x| solve_by_columns(a.data(), half, diagonal, x));
+        return vectorised!(for x in x.chunks_exact_mut(n) {
+            solve_by_columns(a.data(), half, diagonal, x);
+        });
     }
     let flops = 4.0 * tuning::FACTORISATION_SHARE * n as f64 * x.len() as f64;
     let columns = x.len() / n;
@@ -68,7 +70,7 @@ pub fn solve_dense<T: Scalar>(a: &Array<T>, half: Half, diagonal: Diagonal, form
 }
 
 /// As [`solve_dense`] for one column, with `a` as bare data.
-#[inline]
+#[inline(always)]
 pub fn solve_by_columns<T: Scalar>(a: &[T], half: Half, diagonal: Diagonal, x: &mut [T]) {
     let n = x.len();
     for step in 0..n {

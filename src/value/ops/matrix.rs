@@ -1,10 +1,10 @@
 //! `*`, `/`, `\` and `^` on matrices: their checks, and their way into `linalg`.
 
-use super::{times, unary};
+use super::{map, times, unary};
 use crate::error::{Error, Result, error};
 use crate::linalg::product::{self, Factor, Form};
 use crate::linalg::systems::{self, RecentFactors};
-use crate::linalg::{Checked, Doubt, Matrix, Shape, functions};
+use crate::linalg::{Checked, Doubt, Matrix, Shape, c64, functions};
 use crate::operator::UnaryOp;
 use crate::value::{Class, Sparsity, Value};
 use std::borrow::Cow;
@@ -29,6 +29,21 @@ pub fn multiply(a: Value, a_form: Form, b: Value, b_form: Form) -> Result<Value>
     }
     let plain = |value, form| if form == Form::Plain { Ok(value) } else { unary(UnaryOp::Adjoint, value) };
     times(plain(a, a_form)?, plain(b, b_form)?)
+}
+
+/// As [`multiply`], with some factors conjugated first. A matrix leaves that to the vector beside it, and the product.
+pub fn multiply_conjugates([a, b]: [Value; 2], forms: [Form; 2], conjugated: [bool; 2]) -> Result<Value> {
+    // Subtracting keeps a zero positive.
+    let conjugate = |value: Value, wanted: bool| match wanted && value.is_complex() {
+        true => map(value, Class::Double, |x| x, |z| c64::new(z.re, 0.0 - z.im)),
+        false => Ok(value),
+    };
+    let is_spared = |matrix: &Value, other: &Value| {
+        matrix.is_complex() && other.numel() > 1 && matrix.numel() > other.numel() && other.shape().is_vector()
+    };
+    let flips = conjugated[0] && is_spared(&a, &b) || conjugated[1] && is_spared(&b, &a);
+    let (a, b) = (conjugate(a, conjugated[0] != flips)?, conjugate(b, conjugated[1] != flips)?);
+    conjugate(multiply(a, forms[0], b, forms[1])?, flips)
 }
 
 #[cold]

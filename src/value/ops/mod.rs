@@ -7,7 +7,7 @@ mod power;
 mod spares;
 
 pub use elementwise::{map, zip_complex, zip_real};
-pub use matrix::multiply;
+pub use matrix::{multiply, multiply_conjugates};
 pub use power::{has_real_power, real_power};
 pub use spares::Spares;
 

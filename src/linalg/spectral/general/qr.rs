@@ -2,7 +2,8 @@
 
 use crate::linalg::householder::reflect;
 use crate::linalg::rotation::Rotation;
-use crate::linalg::vector::{magnitude, vectorised};
+use crate::linalg::vector::magnitude;
+use crate::linalg::wide::{Multiplier, Quad, Wide, with_wide};
 use crate::linalg::{Array, Result, Scalar, c64, probe, stop};
 use std::ops::Range;
 
@@ -34,7 +35,7 @@ pub fn triangularize<T: Scalar>(t: &mut Array<T>, q: &mut Array<T>) -> Result<()
         }
         stop::check()?;
         let bulge = first_column(t, start, shift(t, start..end, sweeps));
-        vectorised!(sweep(t, q, start..end, bulge));
+        with_wide!(|wide| sweep(wide, t, q, start..end, bulge));
     }
     Ok(())
 }
@@ -88,7 +89,7 @@ pub fn first_column<T: Scalar>(t: &Array<T>, k: usize, shift: c64) -> [T; 3] {
 
 /// Chases the bulge that `first` makes down the active part.
 #[inline(always)]
-fn sweep<T: Scalar>(t: &mut Array<T>, q: &mut Array<T>, active: Range<usize>, mut first: [T; 3]) {
+fn sweep<T: Scalar>(wide: impl Wide, t: &mut Array<T>, q: &mut Array<T>, active: Range<usize>, mut first: [T; 3]) {
     let span = if q.data().is_empty() { active.clone() } else { 0..t.rows() };
     for k in active.start..active.end - 1 {
         let width = if T::IS_REAL && k + 3 <= active.end { 3 } else { 2 };
@@ -99,8 +100,10 @@ fn sweep<T: Scalar>(t: &mut Array<T>, q: &mut Array<T>, active: Range<usize>, mu
         if width == 3 {
             let v = [one, second, std::mem::take(&mut x[2])];
             reflect_both_sides(t, q, tau, v, rows, k..span.end);
-        } else {
+        } else if T::IS_REAL {
             reflect_both_sides(t, q, tau, [one, second], rows, k..span.end);
+        } else {
+            reflect_complex(wide, t, q, tau.widened(), second.widened(), rows, k..span.end);
         }
     }
 }
@@ -139,6 +142,44 @@ fn reflect_both_sides<T: Scalar, const M: usize>(
                 let overlap = *x + *y * v[1] + *z * v[M - 1];
                 (*x, *y, *z) = (*x - overlap * scaled[0], *y - overlap * scaled[1], *z - overlap * scaled[M - 1]);
             }
+        }
+    }
+}
+
+/// As [`reflect_both_sides`] for a complex matrix and the vector `[1; v]`.
+#[inline(always)]
+fn reflect_complex<T: Scalar>(
+    wide: impl Wide,
+    t: &mut Array<T>,
+    q: &mut Array<T>,
+    tau: c64,
+    v: c64,
+    rows: Range<usize>,
+    cols: Range<usize>,
+) {
+    let (n, k) = (t.rows(), cols.start);
+    // Two neighbours in a column are four real numbers, and their change is a real matrix times those.
+    let change = |overlap: c64| bytemuck::cast::<_, Quad>([-tau.conj() * overlap, -tau.conj() * v * overlap]);
+    let changes = [change(c64::ONE), change(c64::I), change(v.conj()), change(v.conj() * c64::I)];
+    for column in bytemuck::cast_slice_mut::<T, f64>(&mut t.data_mut()[k * n..cols.end * n]).chunks_exact_mut(2 * n) {
+        let pair: &mut Quad = (&mut column[2 * k..2 * k + 4]).try_into().expect("there are four");
+        let half = wide.mul_add(changes[1], [pair[1]; 4], wide.mul_add(changes[0], [pair[0]; 4], *pair));
+        *pair = wide.mul_add(changes[3], [pair[3]; 4], wide.mul_add(changes[2], [pair[2]; 4], half));
+    }
+    let (to_overlap, to_x, to_y) = (Multiplier::new(v), Multiplier::new(-tau), Multiplier::new(-tau * v.conj()));
+    for (rows, target) in [(rows, t), (0..q.rows(), q)] {
+        if rows.is_empty() {
+            continue;
+        }
+        let (x, y) = bytemuck::cast_slice_mut::<T, c64>(&mut target.data_mut()[k * n..]).split_at_mut(n);
+        let ((x, x_rest), (y, y_rest)) = (x[rows.clone()].as_chunks_mut::<2>(), y[rows].as_chunks_mut::<2>());
+        for (x, y) in bytemuck::cast_slice_mut::<_, Quad>(x).iter_mut().zip(bytemuck::cast_slice_mut::<_, Quad>(y)) {
+            let overlap = to_overlap.mul_add(wide, *y, *x);
+            (*x, *y) = (to_x.mul_add(wide, overlap, *x), to_y.mul_add(wide, overlap, *y));
+        }
+        if let ([x], [y]) = (x_rest, y_rest) {
+            let step = tau * (*x + *y * v);
+            (*x, *y) = (*x - step, *y - step * v.conj());
         }
     }
 }
