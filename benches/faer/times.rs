@@ -4,7 +4,7 @@ use crate::{Element, Workspace};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::evd::{self, hessenberg};
 use faer::linalg::qr::no_pivoting::factor::recommended_block_size;
-use faer::linalg::solvers::Solve;
+use faer::linalg::solvers::{DenseSolveCore, Solve};
 use faer::{Mat, Par, Side, c64};
 use std::hint::black_box;
 use std::time::Instant;
@@ -44,11 +44,16 @@ const ROWS: &[(&str, &[usize], &str, &str, Rival)] = &[
     ("pivoted QR, complex", &[32, 300], COMPLEX, "[Q, R, p] = qr(A, 0)", pivoted_qr::<c64>),
     ("QZ, real", &[30, 200], REAL, "[V, D] = eig(A, B)", qz::<f64>),
     ("QZ, complex", &[30, 200], COMPLEX, "[V, D] = eig(A, B)", qz::<c64>),
+    ("singular values, real", &[16, 100, 500], REAL, "s = svd(A)", singular_values::<f64>),
+    ("singular values, complex", &[200], COMPLEX, "s = svd(A)", singular_values::<c64>),
+    ("small inverse", &[10, 40, 100], COMPLEX, "G = inv(A)", inverse),
     ("dense LU", &[4, 20], COMPLEX, SOLVE, dense_lu),
     ("band LU", &[20000], LINE, SOLVE, sparse_lu),
     ("sparse LU, plane", &[40, 150], PLANE, SOLVE, sparse_lu),
     ("sparse LU, cube", &[12, 24], CUBE, SOLVE, sparse_lu),
     ("small product", &[2, 9], COMPLEX, "C = A*B", product),
+    ("product with a vector, real", &[100, 1000], REAL, "c = A*b", with_vector::<f64>),
+    ("product with a vector, complex", &[100, 600], COMPLEX, "c = A*b", with_vector::<c64>),
     ("sparse product with a vector", &[300], PLANE, "c = A*z", sparse_product),
 ];
 
@@ -159,6 +164,21 @@ fn pivoted_qr<T: Element>(workspace: &mut Workspace) -> Box<dyn Fn()> {
 fn qz<T: Element>(workspace: &mut Workspace) -> Box<dyn Fn()> {
     let [a, b] = ["A", "B"].map(|name| workspace.dense::<T>(name));
     timed(move || a.generalized_eigen(&b))
+}
+
+fn singular_values<T: Element>(workspace: &mut Workspace) -> Box<dyn Fn()> {
+    let a = workspace.dense::<T>("A");
+    timed(move || a.singular_values())
+}
+
+fn inverse(workspace: &mut Workspace) -> Box<dyn Fn()> {
+    let a = workspace.dense::<c64>("A");
+    timed(move || a.partial_piv_lu().inverse())
+}
+
+fn with_vector<T: Element>(workspace: &mut Workspace) -> Box<dyn Fn()> {
+    let [a, b] = ["A", "b"].map(|name| workspace.dense::<T>(name));
+    timed(move || &a * &b)
 }
 
 fn dense_lu(workspace: &mut Workspace) -> Box<dyn Fn()> {

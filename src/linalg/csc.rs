@@ -100,10 +100,26 @@ impl<T: Scalar> Csc<T> {
         entry: impl Fn(usize) -> (usize, usize, T),
         merge: &dyn Fn(T, T) -> T,
     ) -> Result<Self> {
-        // Counting sends the entries to their columns, and leaves only short sorts.
         let mut result = Self::zeros(rows, cols)?;
         (result.row_of, result.values) = (memory::zeros(count)?, memory::zeros(count)?);
         let (ends, row_of, values) = (&mut result.starts[1..], &mut result.row_of[..], &mut result.values[..]);
+        let mut are_in_order = true;
+        stop::in_pieces(count, |piece| {
+            are_in_order = are_in_order && (piece.start.max(1)..piece.end).all(|k| entry(k - 1).1 <= entry(k).1)
+        })?;
+        if are_in_order {
+            stop::in_pieces(count, |piece| {
+                for k in piece {
+                    let (row, col, value) = entry(k);
+                    (row_of[k], values[k], ends[col]) = (row as u32, value, k + 1);
+                }
+            })?;
+            stop::in_pieces(cols, |piece| {
+                piece.for_each(|col| ends[col] = ends[col].max(ends[col.saturating_sub(1)]))
+            })?;
+            return result.merged(merge);
+        }
+        // Counting sends the entries to their columns, and leaves only short sorts.
         stop::in_pieces(count, |piece| piece.for_each(|k| ends[entry(k).1] += 1))?;
         let mut total = 0;
         stop::in_pieces(cols, |piece| ends[piece].iter_mut().for_each(|end| total += std::mem::replace(end, total)))?;
@@ -119,20 +135,21 @@ impl<T: Scalar> Csc<T> {
     /// Puts right the columns whose rows are out of order or repeat, and drops zeros.
     fn merged(mut self, merge: &dyn Fn(T, T) -> T) -> Result<Self> {
         let (mut read, mut kept, mut pace) = (0, 0, Pace::default());
+        let (row_of, values) = (&mut self.row_of[..], &mut self.values[..]);
         for end in &mut self.starts[1..] {
-            let (rows, values) = (&mut self.row_of[read..*end], &mut self.values[read..*end]);
-            if !rows.is_sorted() {
-                sort_by_rows(rows, values)?;
+            let rows = &mut row_of[read..*end];
+            if rows.windows(2).any(|pair| pair[0] > pair[1]) {
+                sort_by_rows(rows, &mut values[read..*end])?;
             }
             pace.step(rows.len())?;
             while read < *end {
-                let (row, mut sum) = (self.row_of[read], self.values[read]);
+                let (row, mut sum) = (row_of[read], values[read]);
                 read += 1;
-                while read < *end && self.row_of[read] == row {
-                    sum = merge(sum, self.values[read]);
+                while read < *end && row_of[read] == row {
+                    sum = merge(sum, values[read]);
                     read += 1;
                 }
-                (self.row_of[kept], self.values[kept]) = (row, sum);
+                (row_of[kept], values[kept]) = (row, sum);
                 kept += usize::from(sum.is_nonzero());
             }
             *end = kept;

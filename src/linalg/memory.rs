@@ -64,6 +64,12 @@ fn ask_system(shape: Option<&Shape>, count: usize, size: usize) -> Result<()> {
     }
 }
 
+/// Has the next check ask the system, so that it reports a refusal which its caller could not.
+#[cold]
+pub fn ask_again() {
+    GRANTED.set(ALLOWANCE);
+}
+
 /// Has glibc keep freed arrays of up to 32 MiB for the next ones, which then need no fresh pages from the system.
 /// It does so once it has seen a block of that size freed.
 pub fn reuse_freed_arrays() {

@@ -29,7 +29,7 @@ pub const ADDRESS_SPACE_PER_THREAD: f64 = 6e8;
 pub const FACTORISATION_SHARE: f64 = 1.0 / 16.0;
 /// A block with this part of the work gets all threads; otherwise each thread takes whole blocks.
 pub const DOMINANT_BLOCK: f64 = 0.7;
-/// The tridiagonal reduction shares each column while more bytes than this remain; fewer do not repay the meeting.
+/// A reduction to three or two diagonals shares each step while more bytes remain; fewer do not repay the meeting.
 pub const REDUCTION_THREADS_FROM_BYTES: usize = 1 << 20;
 /// The halves of a smaller part of divide and conquer take only microseconds, and stay on one thread.
 pub const DIVIDE_THREADS_FROM: usize = 128;

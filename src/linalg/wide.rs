@@ -1,5 +1,8 @@
 //! Fused multiply-adds on four numbers at once, for the few loops that the compiler does not vectorise well.
 
+use super::Scalar;
+use std::marker::PhantomData;
+
 pub type Quad = [f64; 4];
 
 /// The instructions that a kernel is compiled for.
@@ -27,12 +30,20 @@ impl Wide for pulp::x86::V3 {
     }
 }
 
+/// The bound makes `kernel` a plain `FnOnce`, as in [`super::vector::dispatch`].
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub fn compiled_for<R>(wide: pulp::x86::V3, kernel: impl FnOnce() -> R) -> R {
+    wide.vectorize(kernel)
+}
+
 /// As `vectorised!`, and names the [`Wide`] that this processor has.
 macro_rules! with_wide {
     (|$wide:ident| $body:expr) => {
         match () {
             #[cfg(target_arch = "x86_64")]
-            () if let Some($wide) = pulp::x86::V3::try_new() => $wide.vectorize(
+            () if let Some($wide) = pulp::x86::V3::try_new() => $crate::linalg::wide::compiled_for(
+                $wide,
                 #[inline(always)]
                 || $body,
             ),
@@ -45,22 +56,24 @@ macro_rules! with_wide {
 }
 pub(crate) use with_wide;
 
-/// A complex factor, laid out to multiply two complex numbers at once.
+/// A factor, laid out to multiply the four real or two complex numbers of a [`Quad`].
 #[derive(Clone, Copy)]
-pub struct Multiplier {
+pub struct Multiplier<T> {
     straight: Quad,
     crossed: Quad,
+    kind: PhantomData<T>,
 }
 
-impl Multiplier {
+impl<T: Scalar> Multiplier<T> {
     #[inline(always)]
-    pub fn new(z: super::c64) -> Self {
-        Self { straight: [z.re; 4], crossed: [-z.im, z.im, -z.im, z.im] }
+    pub fn new(z: T) -> Self {
+        Self { straight: [z.re(); 4], crossed: [-z.im(), z.im(), -z.im(), z.im()], kind: PhantomData }
     }
 
     /// `self*x + sum`
     #[inline(always)]
     pub fn mul_add(self, wide: impl Wide, x: Quad, sum: Quad) -> Quad {
-        wide.mul_add(self.crossed, [x[1], x[0], x[3], x[2]], wide.mul_add(self.straight, x, sum))
+        let sum = wide.mul_add(self.straight, x, sum);
+        if T::IS_REAL { sum } else { wide.mul_add(self.crossed, [x[1], x[0], x[3], x[2]], sum) }
     }
 }

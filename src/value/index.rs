@@ -158,6 +158,9 @@ fn gather<T: Clone>(source: &Array<T>, subscripts: &[Subscript], extents: &[usiz
             (_, Subscript::List(list)) => memory::fill(&mut data, *len, |data, piece| {
                 data.extend(list.data()[piece].iter().map(|&k| run[k * step].clone()))
             })?,
+            _ if let Some((first, gap)) = runs.spacing() => memory::fill(&mut data, *len, |data, piece| {
+                data.extend(piece.map(move |k| run[first.wrapping_add_signed(gap * k as isize)].clone()))
+            })?,
             _ => memory::fill(&mut data, *len, |data, piece| {
                 data.extend(piece.map(|k| run[along.at(k) * step].clone()))
             })?,

@@ -2,6 +2,7 @@
 
 use super::{Class, Range, Value, display};
 use crate::error::{Error, Result, error};
+use crate::linalg::vector::vectorised;
 use crate::linalg::{Array, Shape, memory};
 use smallvec::SmallVec;
 use std::convert::Infallible;
@@ -58,7 +59,7 @@ impl Subscript {
         const UNIT_SPACING: f64 = (1u64 << 52) as f64;
         // From 2^52 on, doubles are one apart: adding it rounds, and leaves the whole number in the low bits.
         let shifted = x + UNIT_SPACING;
-        let is_position = shifted - UNIT_SPACING == x && (1.0..=UNIT_SPACING.min(isize::MAX as f64)).contains(&x);
+        let is_position = (shifted - UNIT_SPACING == x) & (x >= 1.0) & (x <= UNIT_SPACING.min(isize::MAX as f64));
         is_position.then(|| (shifted.to_bits() - UNIT_SPACING.to_bits()) as usize - 1)
     }
 
@@ -90,14 +91,16 @@ impl Subscript {
             }
             _ if value.is_char() && value.as_real() == Some(b':'.into()) => Ok(Self::All),
             _ => {
-                let mut first_bad = None;
-                let positions = value.reals()?.map(|&x| {
-                    Self::position(x).unwrap_or_else(|| {
-                        first_bad.get_or_insert(x);
-                        0
-                    })
+                let (numbers, mut are_good) = (value.reals()?, true);
+                let positions = Array::build(numbers.shape().clone(), |positions, piece| {
+                    positions.resize(piece.end, 0);
+                    are_good &= convert(&numbers.data()[piece.clone()], &mut positions[piece]);
                 })?;
-                first_bad.map_or(Ok(Self::List(positions.into())), |x| Err(bad_index(x)))
+                let first_bad = || numbers.data().iter().find(|&&x| Self::position(x).is_none());
+                match (!are_good).then(first_bad).flatten() {
+                    Some(&x) => Err(bad_index(x)),
+                    None => Ok(Self::List(positions.into())),
+                }
             }
         }
     }
@@ -157,7 +160,13 @@ impl Subscript {
             Self::All | Self::Range { len: 0, .. } => 0,
             Self::One(position) => position + 1,
             Self::Range { start, len, .. } => self.at(len - 1).max(*start) + 1,
-            Self::List(list) => list.data().iter().max().map_or(0, |last| last + 1),
+            Self::List(list) => vectorised!({
+                let mut reach = 0;
+                for &position in list.data() {
+                    reach = reach.max(position as isize + 1);
+                }
+                reach as usize
+            }),
             Self::Except(gaps) => gaps.chosen.checked_sub(1).map_or(0, |last| gaps.chosen_place(last) + 1),
         }
     }
@@ -169,6 +178,19 @@ impl Subscript {
             _ => Some(self.contiguous(usize::MAX)?.contains(&place)),
         }
     }
+}
+
+/// Tells whether all the numbers name positions. It has no branch, so that it is vectorised.
+fn convert(numbers: &[f64], positions: &mut [usize]) -> bool {
+    vectorised!({
+        let mut are_good = true;
+        for (&x, position) in numbers.iter().zip(positions) {
+            let found = Subscript::position(x);
+            are_good &= found.is_some();
+            *position = found.unwrap_or(0);
+        }
+        are_good
+    })
 }
 
 /// The shape of `count` places found in an array: a row for a row, and otherwise a column.
@@ -217,6 +239,18 @@ impl<'a> Runs<'a> {
     #[inline]
     pub fn span(&self) -> Option<std::ops::Range<usize>> {
         self.along.contiguous(self.extents[0]).filter(|_| self.step == 1)
+    }
+
+    /// The first place within a run and the distance to the next, if all are as far apart.
+    #[inline]
+    pub fn spacing(&self) -> Option<(usize, isize)> {
+        match *self.along {
+            Subscript::All => Some((0, self.step as isize)),
+            Subscript::Range { start, step, .. } => {
+                Some((start.wrapping_mul(self.step), step.wrapping_mul(self.step as isize)))
+            }
+            _ => None,
+        }
     }
 
     /// Calls `visit` with the offset of each run, in column order.

@@ -48,6 +48,11 @@ fn chosen<T: Scalar>(a: impl Into<Matrix>) -> Option<Method<T>> {
     Method::choose(&a, &unscaled(a.rows())).unwrap()
 }
 
+/// Whether a method is refined can hang on the last bit of a residual.
+fn unrefined<T>(method: &Method<T>) -> &Method<T> {
+    if let Method::Refined(inner, _) = method { inner } else { method }
+}
+
 #[test]
 fn substitution() {
     fn test<T: Scalar>() {
@@ -162,7 +167,7 @@ fn each_structure_gets_its_method() {
     assert!(matches!(method(patterned(60, 0.0, |row, col| row % 2 == col % 2)), Method::Blocks(..)));
     assert!(matches!(method(random(60, 60, 6)), Method::Dense(_)));
     assert!(matches!(method(grid(&[15, 15], 4.0).to_dense().unwrap()), Method::Definite(_)));
-    assert!(matches!(method(grid(&[15, 15], -5.0).to_dense().unwrap()), Method::Sparse(..)));
+    assert!(matches!(unrefined(&method(grid(&[15, 15], -5.0).to_dense().unwrap())), Method::Sparse(..)));
 }
 
 #[test]
@@ -183,7 +188,7 @@ fn weak_pivots_are_mended_by_refinement() {
 fn a_large_grid_goes_to_fronts() {
     let a = grid(&[20, 20, 20], -6.5);
     let method = chosen::<f64>(a.clone()).unwrap();
-    assert!(matches!(method, Method::Fronts(_)));
+    assert!(matches!(unrefined(&method), Method::Fronts(_)));
     let expected = random::<f64>(8000, 1, 8).into_data();
     let mut x = sparse_times(&a, &expected);
     method.solve(&mut x, Form::Plain);

@@ -161,11 +161,13 @@ fn along_rows(plan: &dyn Fft<f64>, mut pages: MatMut<c64>, room: &mut [c64]) {
             let (mut tile, lanes) =
                 (pages.as_mut().submatrix_mut(top, left, height, length), &mut lanes[..height * length]);
             for (k, across) in tile.as_ref().col_iter().enumerate() {
-                across.iter().enumerate().for_each(|(lane, &z)| lanes[lane * length + k] = z);
+                let across = across.try_as_col_major().expect("columns lie in one piece").as_slice();
+                lanes.chunks_exact_mut(length).zip(across).for_each(|(lane, &z)| lane[k] = z);
             }
             plan.process_with_scratch(lanes, scratch);
             for (k, across) in tile.as_mut().col_iter_mut().enumerate() {
-                across.iter_mut().enumerate().for_each(|(lane, z)| *z = lanes[lane * length + k]);
+                let across = across.try_as_col_major_mut().expect("columns lie in one piece").as_slice_mut();
+                lanes.chunks_exact(length).zip(across).for_each(|(lane, z)| *z = lane[k]);
             }
         }
     }

@@ -45,7 +45,8 @@ fn largest_across(a: &Array<f64>, axis: usize, sign: f64) -> Result<(Matrix, Arr
         for (k, slice) in page.chunks_exact(stride).enumerate() {
             vectorised!(for ((best, place), &x) in bests.iter_mut().zip(places.iter_mut()).zip(slice) {
                 let wins = (sign * x > sign * *best) | best.is_nan() & !x.is_nan();
-                (*best, *place) = if wins { (x, k) } else { (*best, *place) };
+                let mask = usize::from(wins).wrapping_neg();
+                (*best, *place) = (std::hint::select_unpredictable(wins, x, *best), (k & mask).max(*place));
             });
             pace.step(stride)?;
         }

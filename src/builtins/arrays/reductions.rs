@@ -5,7 +5,7 @@ use super::lanes::{self, Fold, Nans, Over, replace_nans};
 use super::scans::{diff, running};
 use crate::builtins::prelude::*;
 use crate::linalg::vector::{self, vectorised};
-use crate::linalg::{Form, on_compressed};
+use crate::linalg::{Csc, Form, on_compressed};
 use crate::operator::UnaryOp;
 use crate::value::{Subscript, ops};
 use std::cmp::Ordering::{Greater, Less};
@@ -35,9 +35,9 @@ const NATIVES: &[Builtin] = &[
     builtin("P = cumprod(A) | P = cumprod(A, dim, ...) | P = cumprod(A, 'reverse')", "Running products.", "cumprod(1:4)",
         |call| running(call, Some(1.0), |a, b| a * b, |a, b| a * b)),
     builtin("M = cummax(A) | M = cummax(A, dim, ...)", "The largest element so far.", "cummax([1 3 2 5])",
-        |call| running(call, None, f64::max, |a, b| better(a, b, Greater))),
+        |call| running(call, None, |a, b| if b > a || a.is_nan() { b } else { a }, |a, b| better(a, b, Greater))),
     builtin("M = cummin(A) | M = cummin(A, dim, ...)", "The smallest element so far.", "cummin([4 5 2 3])",
-        |call| running(call, None, f64::min, |a, b| better(a, b, Less))),
+        |call| running(call, None, |a, b| if b < a || a.is_nan() { b } else { a }, |a, b| better(a, b, Less))),
     builtin("D = diff(A) | D = diff(A, n) | D = diff(A, n, dim)", "Differences of neighbours, taken n times.", "diff([1 4 9 16])", diff),
     builtin("d = dot(a, b) | d = dot(A, B, dim)", "The scalar product, with the first factor conjugated.", "dot([1 1i], [1 1i])", dot),
     builtin("t = trace(A)", "The sum of the diagonal.", "trace([1 2; 3 4])", trace),
@@ -73,6 +73,14 @@ fn sum<T: Scalar>(lane: &[T]) -> (T, usize) {
     let (blocks, rest) = if lane.len() < 32 { (&[][..], lane) } else { lane.as_chunks::<8>() };
     let partial = blocks.iter().fold([T::default(); 8], |sums, block| std::array::from_fn(|k| sums[k] + block[k]));
     (partial.iter().chain(rest).fold(T::default(), |total, &x| total + x), 0)
+}
+
+fn compressed_sums<T: Scalar>(s: &Csc<T>, axis: usize) -> Result<Matrix> {
+    let of_column = |col| match s.col(col).1 {
+        short if short.len() < 32 => short.iter().fold(T::ZERO, |total, &x| total + x),
+        long => sum(long).0,
+    };
+    Ok(if axis == 0 { Array::generate(Shape::matrix(1, s.cols()), of_column)? } else { s.row_sums()? }.into())
 }
 
 fn product<T: Scalar>(lane: &[T]) -> (T, usize) {
@@ -129,8 +137,8 @@ fn reduce(call: &mut Call, reduction: Reduction) -> Result<(Value, Value)> {
         let falses = lanes::fold(&ops::unary(UnaryOp::Not, value)?, axis, real, complex)?.0;
         return Ok((ops::subtract(count.clone(), falses.into())?.with_sparsity(sparsity)?, count));
     }
-    let total = match reduction == Reduction::Sum && axis == 1 && value.is_compressed() && value.view().is_none() {
-        true => on_compressed!(value.matrix()?.compressed()?, s => s.row_sums()?.into()),
+    let total = match reduction == Reduction::Sum && axis < 2 && value.is_compressed() && value.view().is_none() {
+        true => on_compressed!(value.matrix()?.compressed()?, s => compressed_sums(&s, axis)?),
         false => lanes::fold(&value, axis, real, complex).map_err(|error| error.blame(0))?.0,
     };
     Ok((Value::numeric(total, class, sparsity), count))
@@ -149,7 +157,7 @@ fn dot(call: &mut Call) -> Returns {
         return Err(error!("dot needs two arrays of one size, not {shape} and {other}").blame(0).blame(1));
     }
     let axis = given.unwrap_or(shape.first_long_axis());
-    let sums = match (&*call.matrix(0)?, &*call.matrix(1)?) {
+    let sums = match (&*call.get(0, Value::matrix)?, &*call.get(1, Value::matrix)?) {
         (Matrix::Real(x), Matrix::Real(y)) if !shape.is_empty() => Some(scalar_products(x, y, axis)?),
         (Matrix::Complex(x), Matrix::Complex(y)) if !shape.is_empty() => Some(scalar_products(x, y, axis)?),
         _ => None,

@@ -14,7 +14,7 @@ use crate::linalg::spectral::Wanted;
 use crate::linalg::symmetry::{self, is_hermitian};
 use crate::linalg::systems::singular_values;
 use crate::linalg::vector::{add_multiple, length, unit_scale};
-use crate::linalg::{Array, Blocks, LinalgError, Matrix, Result, Scalar, c64, on_compressed, stop, tuning};
+use crate::linalg::{Array, Band, Blocks, LinalgError, Matrix, Result, Scalar, c64, on_compressed, stop, tuning};
 
 pub fn is_small(n: usize, request: &Request) -> bool {
     n <= tuning::EIGS_WHOLE_UP_TO + tuning::EIGS_WHOLE_PER_LEVEL * request.count
@@ -84,8 +84,7 @@ pub fn of_balanced(a: &Matrix, b: Option<&Matrix>, request: &Request) -> Result<
         },
     };
     found.reject_misfits(a, b, request)?;
-    let is_doubtful = !found.complete || found.levels.iter().any(|level| level.error.is_some());
-    if is_doubtful && has_last_resort(n, request) { decompose(a, b, request) } else { Ok(found) }
+    if found.is_doubtful() && has_last_resort(n, request) { decompose(a, b, request) } else { Ok(found) }
 }
 
 /// The relative residual of a level in the problem as it was posed.
@@ -160,6 +159,11 @@ impl<T: Scalar> Pencil<'_, T> {
             let mut found = found.unwrap_or_else(|| self.search(&mut apply, Mode::Direct, request, effort))?;
             if !hermitian && found.complete && cost::factoring(a, request) == Factoring::Allowed {
                 self.judge_end(a, &mut found)?;
+            }
+            // Only with a diagonal `B` has the pair been balanced.
+            if !hermitian && !found.is_doubtful() && self.b.is_some_and(|b| Band::of(b) != Band { lower: 0, upper: 0 })
+            {
+                found.confirm(request, |request| self.search(&mut apply, Mode::Direct, request, effort))?;
             }
             if can_factor && !found.complete { self.by_factoring(a, request) } else { Ok(found) }
         })

@@ -3,7 +3,7 @@
 use super::bounds::{Disc, conserves_trace, growth_rate};
 use super::lanczos_steps::march;
 use super::operator::{Rows, Symmetry, in_cheapest_storage};
-use super::taylor_steps::{self, Taylor};
+use super::taylor_steps::{self, Series, Taylor};
 use crate::linalg::eigen::eigen;
 use crate::linalg::eigen::gauge::Gauge;
 use crate::linalg::functions::expm;
@@ -132,7 +132,7 @@ impl<T: Scalar> Flow<'_, T> {
 
     pub fn by_taylor(&self, rows: &Rows, disc: &Disc, put: &mut Output<T>) -> Result<Option<Doubt>> {
         let (direction, centre) = (T::from_complex(self.direction), T::from_complex(disc.centre));
-        let taylor = Taylor { a: rows, direction, centre, origin: T::ZERO, radius: disc.radius };
+        let taylor = Taylor { a: rows, direction, centre, origin: T::ZERO, radius: disc.radius, series: Series::EXACT };
         // What runs against the preferred direction fades, and regains its size on the way back.
         let gauge = Gauge::along_tree(self.a)?;
         let mut has_vanished = false;

@@ -1,6 +1,7 @@
 //! A few eigenvalues of an operator that is known only as a function.
 
 use super::eigs::{each_end, has_last_resort, is_small, with_real_symmetry};
+use super::operator::Symmetry;
 use super::pencil::{Effort, Mode, Pencil};
 use super::target::{Levels, Request, Target};
 use crate::linalg::symmetry::is_hermitian;
@@ -64,9 +65,14 @@ impl<T: Scalar> Pencil<'_, T> {
             let last_resort = has_last_resort(self.n, request);
             let effort =
                 if last_resort { Effort::Restarts(self.n / tuning::EIGS_ROWS_PER_RESTART) } else { Effort::Unlimited };
-            let found =
-                each_end(request, self.symmetry, &mut |request| self.search(&mut operator, mode, request, effort))?;
-            if found.complete || !last_resort {
+            let mut search = |request: &Request| {
+                each_end(request, self.symmetry, &mut |request| self.search(&mut operator, mode, request, effort))
+            };
+            let mut found = search(request)?;
+            if self.symmetry == Symmetry::General && found.complete {
+                found.confirm(request, search)?;
+            }
+            if !found.is_doubtful() || !last_resort {
                 return Ok(found);
             }
         }

@@ -6,7 +6,7 @@ use super::eigs::{best_of_blocks, of_balanced, residual};
 use super::operator::Rows;
 use super::pencil::{Effort, Mode, Pencil};
 use super::target::{Level, Levels, Request, Target};
-use super::taylor_steps::Taylor;
+use super::taylor_steps::{Series, Taylor};
 use crate::linalg::eigen::gauge::{Factoring, Gauge};
 use crate::linalg::norm::one_norm;
 use crate::linalg::phase::normalize;
@@ -57,7 +57,14 @@ impl<T: Scalar> Pencil<'_, T> {
     pub fn by_flow(&self, a: &Matrix, rows: &Rows, direction: c64, request: &Request) -> Result<Levels> {
         let Disc { centre, radius } = Disc::of(a);
         let centre = T::from_complex(centre);
-        let taylor = Taylor { a: rows, direction: T::from_complex(direction.conj()), centre, origin: centre, radius };
+        let taylor = Taylor {
+            a: rows,
+            direction: T::from_complex(direction.conj()),
+            centre,
+            origin: centre,
+            radius,
+            series: Series::ROUGH,
+        };
         let time = tuning::EIGS_FLOW_PHASE / radius;
         let mut flow = |x: &[T], y: &mut [T]| {
             y.copy_from_slice(x);

@@ -1,7 +1,9 @@
 //! Which eigenvalues are wanted, and in which order.
 
+use crate::linalg::eigen::sensitivity::TOLERATED;
 use crate::linalg::spectral::Wanted;
-use crate::linalg::{Scalar, c64};
+use crate::linalg::vector::{largest, noise};
+use crate::linalg::{Result, Scalar, c64};
 use crate::sorting::sort_by_number;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -75,6 +77,30 @@ impl Levels {
         for level in self.levels.iter_mut().filter(|level| fails(level)) {
             (level.converged, self.complete) = (false, false);
         }
+    }
+
+    /// Marks the levels that come out otherwise from another start vector. This serves where no adjoint can be had.
+    pub(super) fn confirm(&mut self, request: &Request, search: impl FnOnce(&Request) -> Result<Self>) -> Result<()> {
+        // Both searches end on the rim of the region that rounding opens, nearer to each other than to the truth.
+        const UNDERESTIMATE: f64 = 30.0;
+        let start = noise(self.levels[0].vector.len(), u64::MAX);
+        let others = search(&Request { start: Some(&start), ..*request })?.levels;
+        let reach = |level: &Level| level.value.modulus().max(request.target.rank(level.value).abs());
+        let scale = largest(self.levels.iter().filter(|level| level.converged).map(reach));
+        for (level, other) in
+            self.levels.iter_mut().zip(others).filter(|(level, other)| level.converged && other.converged)
+        {
+            // Ranks are compared, since either of two levels that tie is right.
+            let error = UNDERESTIMATE * (request.target.rank(level.value) - request.target.rank(other.value)).abs();
+            if error > scale * TOLERATED.max(100.0 * request.tolerance) {
+                level.error = Some(error.min(scale));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn is_doubtful(&self) -> bool {
+        !self.complete || self.levels.iter().any(|level| level.error.is_some())
     }
 
     /// Keeps the wanted ones of both.

@@ -7,10 +7,22 @@ use super::operator::Rows;
 use crate::linalg::vector::vectorised;
 use crate::linalg::{Result, Scalar, stop};
 
-/// The radius times the longest step. The terms then grow to no more than 11 times the state.
-const REACH: f64 = 4.0;
-/// For each unit of radius times time.
+/// For each unit of radius times time, with [`Series::EXACT`].
 pub const PRODUCTS: f64 = 8.5;
+
+#[derive(Clone, Copy)]
+pub struct Series {
+    /// The radius times the longest step.
+    reach: f64,
+    last_term: f64,
+}
+
+impl Series {
+    /// The terms grow to no more than 11 times the state.
+    pub const EXACT: Self = Self { reach: 4.0, last_term: 0.1 * f64::EPSILON };
+    /// Half the products. It is still a polynomial in `A`, so it has the same eigenvectors.
+    pub const ROUGH: Self = Self { reach: 8.0, last_term: 1e-7 };
+}
 
 /// `direction*A`, whose spectrum lies within `radius` of `direction*centre`.
 pub struct Taylor<'a, T> {
@@ -20,12 +32,13 @@ pub struct Taylor<'a, T> {
     /// This multiple of the identity is taken from `A`, to keep the state in range.
     pub origin: T,
     pub radius: f64,
+    pub series: Series,
 }
 
 impl<T: Scalar> Taylor<'_, T> {
     /// Advances `x` by `time`, and shows `watch` the state after each step.
     pub fn advance(&self, x: &mut [T], time: f64, watch: &mut dyn FnMut(&[T])) -> Result<()> {
-        let steps = (self.radius * time / REACH).ceil().max(f64::from(time > 0.0));
+        let steps = (self.radius * time / self.series.reach).ceil().max(f64::from(time > 0.0));
         let step = self.direction * (time / steps);
         let phase = T::from_complex((step * (self.centre - self.origin)).widened().exp());
         let mut term = x.to_vec();
@@ -43,7 +56,7 @@ impl<T: Scalar> Taylor<'_, T> {
                     *x += *term;
                 });
                 bound *= self.radius * time / steps / order;
-                if bound < 0.1 * f64::EPSILON {
+                if bound < self.series.last_term {
                     break;
                 }
             }

@@ -1,7 +1,8 @@
 //! Products of dense matrices, through faer.
 
 use super::{Factor, Form};
-use crate::linalg::stop::{self, Pace};
+use crate::linalg::stop;
+use crate::linalg::symmetry::lower_half;
 use crate::linalg::{Array, Dense, Matrix, Result, Scalar, Shape, c64, threads, tuning};
 use faer::linalg::matmul::matmul_with_conj;
 use faer::{Accum, Conj, MatMut, MatRef, Par};
@@ -36,12 +37,12 @@ pub fn multiply_dense<T: Scalar>(a: &Array<T>, a_form: Form, b: &Array<T>, b_for
     into(product.as_faer_mut(), left, right, Accum::Replace)?;
     if std::ptr::eq(a, b) && a_form != b_form {
         // `A'*A` is Hermitian by right, but fused multiply-adds leave its halves a rounding apart.
-        let mut pace = Pace::default();
-        for col in 0..product.cols() {
-            pace.step(col)?;
-            product[(col, col)] = T::from(product[(col, col)].re());
-            (0..col).for_each(|row| product[(col, row)] = product[(row, col)].conjugated());
-        }
+        lower_half(product.rows(), |row, col| {
+            let mirror = product[(col, row)];
+            product[(row, col)] = if row == col { T::from(mirror.re()) } else { mirror.conjugated() };
+            row != col || stop::check().is_ok()
+        });
+        stop::check()?;
     }
     Ok(product)
 }

@@ -9,7 +9,6 @@ pub mod multifrontal;
 mod not_finite;
 mod qr;
 pub mod scaling;
-pub mod singular_values;
 pub mod small_inverse;
 mod solver;
 pub mod sparse_lu;

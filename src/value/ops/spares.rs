@@ -2,7 +2,7 @@
 
 use super::in_place::{self, Arithmetic};
 use crate::linalg::product::{Form, is_small_product, multiply_small};
-use crate::linalg::{Array, Matrix, Scalar, Shape, Times, c64, tuning};
+use crate::linalg::{Array, Matrix, Scalar, Shape, Times, c64, memory, tuning};
 use crate::operator::BinaryOp;
 use crate::value::{Class, Numeric, Sparsity, Value};
 use std::rc::Rc;
@@ -52,7 +52,10 @@ impl Spares {
         };
         let mut array = match self.0.iter().rposition(|array| fits(array.stored())) {
             Some(place) => self.0.swap_remove(place),
-            None => Rc::new(Matrix::from(Array::<T>::zeros(Shape::matrix(rows, cols)).ok()?).into()),
+            None => {
+                let array = Array::<T>::zeros(Shape::matrix(rows, cols)).inspect_err(|_| memory::ask_again());
+                Rc::new(Matrix::from(array.ok()?).into())
+            }
         };
         write(match Rc::get_mut(&mut array)?.stored_mut() {
             Matrix::Real(a) => bytemuck::cast_slice_mut(a.data_mut()),

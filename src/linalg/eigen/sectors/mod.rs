@@ -13,7 +13,7 @@ use crate::linalg::spectral::{Wanted, hermitian};
 use crate::linalg::symmetry::{column_sizes, hermitian_part};
 use crate::linalg::vector::largest;
 use crate::linalg::{Array, Band, Csc, Matrix, Result, Scalar, Shape, c64, complex_sqrt, on_matrix};
-use crate::linalg::{probe, split, threads, tuning, worth_compressing};
+use crate::linalg::{TryIntoOwned, on_compressed, probe, split, threads, tuning, worth_compressing};
 use crate::sorting::sort_by_number;
 use group::Group;
 use std::f64::consts::SQRT_2;
@@ -77,7 +77,11 @@ fn find(a: &Matrix, sizes: &[f64], time: f64) -> Option<Group> {
     let mut found = Vec::from_iter(search::mirror(a, sizes));
     let is_chain = || matches!(Band::of(a), Band { lower: 0..=1, upper: 0..=1 });
     if time >= tuning::SEARCH_FROM_SORTS * tuning::SORT_TIME_PER_STATE * a.rows() as f64 && !is_chain() {
-        found = search::symmetries(a, sizes, time, found);
+        // The search follows the bonds only of a compressed matrix.
+        let is_thin = !a.is_compressed() && a.nnz() <= a.shape().numel() / tuning::COMPRESSED_ONE_IN;
+        let thin = is_thin.then(|| a.compressed().ok()).flatten();
+        let thin = thin.and_then(|thin| on_compressed!(thin, s => s.try_into_owned().ok().map(Matrix::from)));
+        found = search::symmetries(thin.as_ref().unwrap_or(a), sizes, time, found);
     }
     if found.is_empty() { None } else { Group::best_of(a.rows(), &found) }
 }

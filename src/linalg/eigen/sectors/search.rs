@@ -121,6 +121,14 @@ fn with_products(mut found: Vec<Permutation>) -> Vec<Permutation> {
         return found;
     }
     let count = found.len();
+    // The shortest products list a small group whole, and a random walk samples a large one.
+    for pair in 0..PRODUCTS {
+        let Some(earlier) = found.get(pair / count) else { break };
+        let product = times(earlier, &found[pair % count]);
+        if !found.contains(&product) {
+            found.push(product);
+        }
+    }
     let mut product = found[0].clone();
     for choice in noise::<f64>(PRODUCTS, 0) {
         product = times(&product, &found[(choice.abs() * 1e6) as usize % found.len()]);

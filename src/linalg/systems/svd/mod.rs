@@ -1,6 +1,8 @@
 //! The singular value decomposition.
 
-use super::singular_values::by_dqds;
+mod bidiagonal;
+mod dqds;
+
 use crate::linalg::permutation::no_room;
 use crate::linalg::phase::fix_phase;
 use crate::linalg::vector::{dot, largest, length, magnitude, unit_scale};
@@ -44,16 +46,26 @@ pub fn singular_values(a: &Matrix) -> Result<Vec<f64>> {
 
 pub fn values_of<T: Scalar>(a: &Array<T>) -> Result<Vec<f64>> {
     let (short, long) = (a.rows().min(a.cols()), a.rows().max(a.cols()));
-    if short >= tuning::DQDS_FROM && long <= tuning::DQDS_ASPECT * short {
-        let factor = unit_scale(largest(a.data().iter().map(|&z| magnitude(z))));
-        let tall = if a.rows() == long { a.map(|&z| z * factor)? } else { a.transposed_with(|&z| z * factor)? };
-        let flops = a.data().len() as f64 * short as f64;
-        let solve = move || threads::with_par(flops * tuning::FACTORISATION_SHARE, |par| by_dqds(tall, par));
-        if let Some(values) = threads::detached(20.0 * flops, solve)? {
-            return Ok(values.into_iter().map(|value| value / factor).collect());
-        }
-    }
-    Ok(decompose(a, ComputeSvdVectors::No, None)?.values)
+    let suits_dqds = short >= tuning::DQDS_FROM && long <= tuning::DQDS_ASPECT * short;
+    let found = match a.rows() == long {
+        _ if !suits_dqds => None,
+        true => by_dqds(a)?,
+        false => by_dqds(&a.adjoint()?)?,
+    };
+    found.map_or_else(|| Ok(decompose(a, ComputeSvdVectors::No, None)?.values), Ok)
+}
+
+/// For a matrix that is not wide. Nothing unless the squares of the values add up to those of the entries.
+fn by_dqds<T: Scalar>(a: &Array<T>) -> Result<Option<Vec<f64>>> {
+    let size = length(a.data());
+    let scale = unit_scale(size.min(f64::MAX));
+    let is_shared = size_of_val(a.data()) >= tuning::REDUCTION_THREADS_FROM_BYTES;
+    let flops = if is_shared { a.data().len() as f64 * a.cols() as f64 } else { 0.0 };
+    let rows = threads::with_par(flops, |par| bidiagonal::squares(a, scale, par.degree()))?;
+    let Some(squares) = rows.map(dqds::squared_values).transpose()?.flatten() else { return Ok(None) };
+    let mut values: Vec<f64> = squares.into_iter().map(|square| square.sqrt() / scale).collect();
+    sort_by_number(&mut values, |value| -value);
+    Ok(((length(&values) - size).abs() <= probe::tolerance(a.rows()) * size).then_some(values))
 }
 
 impl Svd {
