@@ -51,7 +51,10 @@ impl Evaluator {
             None => self.walk(expr)?,
         };
         match &target.path[..] {
-            [] => self.frame.slots[target.name.slot].set(value),
+            [] => match &mut self.frame.slots[target.name.slot] {
+                Slot::Own(old @ Value::Array(_)) => self.spares.keep(std::mem::replace(old, value)),
+                slot => slot.set(value),
+            },
             [Access { kind: AccessKind::Paren(arguments), .. }]
                 if let Some(positions) = self.quick_positions(arguments)
                     && let Slot::Own(array) = &mut self.frame.slots[target.name.slot]

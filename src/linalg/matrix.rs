@@ -244,6 +244,14 @@ impl Matrix {
         on_matrix!(self, a => has_few_nonzeros(a, 1), s => worth_compressing(&s.shape(), s.nnz()))
     }
 
+    /// Compressed, if it is mostly zeros.
+    pub fn in_cheapest_storage(&self) -> Result<Cow<'_, Self>> {
+        if self.is_compressed() || !self.is_mostly_zeros() {
+            return Ok(Cow::Borrowed(self));
+        }
+        Ok(Cow::Owned(on_matrix!(self, a => Csc::from_dense(a)?.into(), s => s.try_clone()?.into())))
+    }
+
     /// Real, if every imaginary part is zero.
     #[inline]
     pub fn narrowed(self) -> Self {

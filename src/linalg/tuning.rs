@@ -12,8 +12,8 @@ pub const STRUCTURE_FROM: usize = 48;
 pub const COMPRESSED_ONE_IN: usize = 8;
 /// A temporary of up to so many elements is used again, since allocating one costs as much as filling it.
 pub const SPARE_UP_TO: usize = 1024;
-/// So many of them are kept, which serves a long formula of real and complex matrices.
-pub const SPARES: usize = 8;
+/// At most so many of them are kept, which serves a long formula of real and complex matrices.
+pub const SPARES: usize = 16;
 
 // Threads
 
@@ -47,7 +47,7 @@ pub const SMALL_SUM_UP_TO: usize = 48;
 /// A product that is a longer vector than this has a kernel of its own, which threads can share at little cost.
 pub const VECTOR_PRODUCT_ABOVE: usize = 16;
 /// For so many multiplications, the factors are searched for zeros. Larger ones are compressed instead.
-pub const ZERO_SEARCH_VOLUMES: Range<usize> = 6 * 6 * 6..48 * 48 * 48;
+pub const ZERO_SEARCH_VOLUMES: Range<usize> = 10 * 10 * 10..48 * 48 * 48;
 /// In a product with fewer rows or columns, that search would cost as much as the product.
 pub const ZERO_SEARCH_FROM: usize = 4;
 /// The product goes by the non-zeros of its right factor if at most one in so many is not zero.

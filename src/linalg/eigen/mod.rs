@@ -19,6 +19,7 @@ pub fn eigen(a: &Matrix, wanted: Wanted) -> Result<Eigen> {
 }
 
 pub fn eigen_with(a: &Matrix, wanted: Wanted, balancing: Balancing) -> Result<Eigen> {
+    let a = &*a.in_cheapest_storage()?;
     a.require_decomposable()?;
     let hermitian = is_hermitian(a);
     let solve = |block: &Matrix| {

@@ -54,6 +54,7 @@ fn vectors_as<T: Scalar>(rows: &Matrix, parts: &[Part], values: &[c64]) -> Resul
     let n = values.len();
     let mut all = Array::<T>::zeros(Shape::matrix(n, n))?;
     let noise = 32.0 * f64::EPSILON * symmetry::size(rows);
+    let mut has_spilled = vec![false; n];
     for part in parts {
         stop::check()?;
         let (cols, inflow) = inflow(rows, part, &all)?;
@@ -70,6 +71,7 @@ fn vectors_as<T: Scalar>(rows: &Matrix, parts: &[Part], values: &[c64]) -> Resul
             }
             place(&multiply(part.vectors, &Matrix::from(weights))?, part.members, cols.iter().copied(), &mut all);
             for col in cols {
+                has_spilled[col] = true;
                 let size = largest(part.members.iter().map(|&row| magnitude(all[(row, col)])));
                 if size > 1.0 {
                     rescale(all.col_mut(col), 1.0 / size);
@@ -78,7 +80,7 @@ fn vectors_as<T: Scalar>(rows: &Matrix, parts: &[Part], values: &[c64]) -> Resul
         }
         place(part.vectors, part.members, part.first.., &mut all);
     }
-    all.data_mut().chunks_exact_mut(n).for_each(normalize);
+    (0..n).filter(|&col| has_spilled[col]).for_each(|col| normalize(all.col_mut(col)));
     Ok(Matrix::from(all).narrowed())
 }
 

@@ -1,7 +1,7 @@
 //! A few eigenvalues of a large matrix: which method serves which request.
 
 use super::arnoldi::decompose;
-use super::operator::{Rows, Symmetry, in_cheapest_storage};
+use super::operator::{Rows, Symmetry};
 use super::pencil::{Effort, Mode, Pencil};
 use super::target::{Level, Levels, Request, Target};
 use super::{cost, nonhermitian};
@@ -26,7 +26,7 @@ pub fn has_last_resort(n: usize, request: &Request) -> bool {
 
 /// The wanted levels of `A*x = λ*B*x`, in their order. The matrices are square, finite and of one size.
 pub fn eigs(a: &Matrix, b: Option<&Matrix>, request: &Request) -> Result<Levels> {
-    let a = in_cheapest_storage(a)?;
+    let a = a.in_cheapest_storage()?;
     let blocks = Some(&*a).filter(|a| b.is_none() && !is_small(a.rows(), request)).map(Blocks::of);
     match blocks.filter(|blocks| blocks.members.len() > 1) {
         Some(blocks) => best_of_blocks(&a, &blocks, request),

@@ -2,7 +2,7 @@
 
 use super::bounds::{Disc, conserves_trace, growth_rate};
 use super::lanczos_steps::march;
-use super::operator::{Rows, Symmetry, in_cheapest_storage};
+use super::operator::{Rows, Symmetry};
 use super::taylor_steps::{self, Series, Taylor};
 use crate::linalg::eigen::eigen;
 use crate::linalg::eigen::gauge::Gauge;
@@ -26,7 +26,7 @@ const VANISHING: f64 = 1e-290;
 pub fn exponential_times(a: &Matrix, direction: c64, v: &Matrix, times: &[f64]) -> Result<Checked<Matrix>> {
     let is_complex = a.is_complex() || v.is_complex() || direction.im != 0.0;
     let evaluate = if is_complex { evaluate::<c64> } else { evaluate::<f64> };
-    evaluate(&*in_cheapest_storage(a)?, direction, v, times)
+    evaluate(&*a.in_cheapest_storage()?, direction, v, times)
 }
 
 fn evaluate<T: Scalar>(whole: &Matrix, direction: c64, v: &Matrix, times: &[f64]) -> Result<Checked<Matrix>> {

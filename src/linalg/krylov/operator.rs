@@ -1,8 +1,7 @@
 //! Products of a matrix with a vector, row by row so that threads can share them.
 
-use crate::linalg::TryIntoOwned;
 use crate::linalg::vector::dot;
-use crate::linalg::{Csc, Matrix, Result, Scalar, c64, on_compressed, threads, tuning};
+use crate::linalg::{Csc, Matrix, Result, Scalar, c64, threads, tuning};
 use std::borrow::Cow;
 
 /// Writes the image of the first vector into the second.
@@ -111,12 +110,4 @@ impl<A: Scalar> Coded<A> {
 fn gather<A: Scalar, T: Scalar>(s: &Csc<A>, col: usize, x: &[T], times: impl Fn(A, T) -> T) -> T {
     let (rows, values) = s.col(col);
     rows.iter().zip(values).fold(T::ZERO, |sum, (&row, &value)| sum + times(value, x[row as usize]))
-}
-
-/// The matrix in the storage that makes products with it cheapest.
-pub fn in_cheapest_storage(a: &Matrix) -> Result<Cow<'_, Matrix>> {
-    if a.is_compressed() || !a.is_mostly_zeros() {
-        return Ok(Cow::Borrowed(a));
-    }
-    Ok(Cow::Owned(on_compressed!(a.compressed()?, s => s.try_into_owned()?.into())))
 }

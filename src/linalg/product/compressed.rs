@@ -13,6 +13,8 @@ fn by_columns<T: Scalar>(
     let mut result = Array::zeros(Shape::matrix(rows, cols))?;
     let threads = if cols > 1 { threads::count_for(8.0 * work as f64) } else { 1 };
     threads::try_for_each(threads, result.data_mut().chunks_mut(rows.max(1)).enumerate(), |(col, target)| {
+        // Reading a fresh page before writing it would cost a second fault, which interrupts every thread.
+        target.fill(T::ZERO);
         fill(col, target);
         Ok(())
     })?;

@@ -3,6 +3,7 @@
 use super::with_vector::matrix_times;
 use super::{Factor, Form};
 use crate::linalg::vector::vectorised;
+use crate::linalg::wide::{Quad, Wide, with_wide};
 use crate::linalg::{Array, Matrix, Result, Scalar, Shape, Times, tuning};
 
 /// The product, if both factors are dense and one of these kernels suits them.
@@ -110,7 +111,13 @@ fn in_forms<A: Times<B>, B: Scalar>(
             product.fill(A::Product::default());
             thin.add_product(a, b, product);
         }
-        _ => in_blocks(a, b, product),
+        _ if size_of::<A>() * a.rows() >= size_of::<Quad>() => in_quads(a, b, product),
+        _ => {
+            let entry = |row: usize, col: usize| {
+                (0..a.cols()).fold(A::Product::default(), |sum, k| sum + a[(row, k)].times(b[(k, col)]))
+            };
+            product.iter_mut().enumerate().for_each(|(k, sum)| *sum = entry(k % a.rows(), k / a.rows()));
+        }
     }
 }
 
@@ -187,34 +194,59 @@ fn for_each_entry<T: Scalar>(a: &Array<T>, mut visit: impl FnMut(usize, usize, T
     }
 }
 
-fn in_blocks<A: Times<B>, B: Scalar>(a: &Array<A>, b: &Array<B>, product: &mut [A::Product]) {
-    vectorised!(for (target, weights) in product.chunks_exact_mut(a.rows()).zip(b.data().chunks_exact(a.cols())) {
+/// A complex column is read as a real one of twice the length, which must fill a quad.
+fn in_quads<A: Times<B>, B: Scalar>(a: &Array<A>, b: &Array<B>, product: &mut [A::Product]) {
+    let reals: &[f64] = bytemuck::cast_slice(a.data());
+    let (height, product) = (size_of::<A>() / size_of::<f64>() * a.rows(), bytemuck::cast_slice_mut(product));
+    with_wide!(|wide| {
         let mut first = 0;
-        write_blocks::<8, A, B>(a.data(), &mut first, weights, target);
-        write_blocks::<4, A, B>(a.data(), &mut first, weights, target);
-        write_blocks::<2, A, B>(a.data(), &mut first, weights, target);
-        write_blocks::<1, A, B>(a.data(), &mut first, weights, target);
-    })
+        while first < height {
+            first += match (height - first).div_ceil(4) {
+                1 => write_quads::<1, A, B>(wide, reals, height, first, b, product),
+                2 | 4 => write_quads::<2, A, B>(wide, reals, height, first, b, product),
+                _ => write_quads::<3, A, B>(wide, reals, height, first, b, product),
+            };
+        }
+    });
 }
 
-/// Writes rows of one column of the product, `N` at a time: so many sums stay in registers.
+/// Writes `N` quads of each column of the product, and returns how many reals those are. The sums stay in registers.
+///
+/// The two parts of the right factor have sums of their own, which keeps `A'*A` exactly Hermitian.
 #[inline(always)]
-fn write_blocks<const N: usize, A: Times<B>, B: Scalar>(
-    a: &[A],
-    first: &mut usize,
-    weights: &[B],
-    target: &mut [A::Product],
-) {
-    let rows = target.len();
-    while *first + N <= rows {
-        let mut sums = [A::Product::default(); N];
-        for (k, &weight) in weights.iter().enumerate() {
-            let block = &a[k * rows + *first..][..N];
-            for row in 0..N {
-                sums[row] += block[row].times(weight);
+fn write_quads<const N: usize, A: Scalar, B: Scalar>(
+    wide: impl Wide,
+    reals: &[f64],
+    height: usize,
+    first: usize,
+    b: &Array<B>,
+    product: &mut [f64],
+) -> usize {
+    // The last quad may overlap the one before.
+    let starts: [usize; N] = std::array::from_fn(|i| (first + 4 * i).min(height - 4));
+    let stretch = if A::IS_REAL && !B::IS_REAL { 2 } else { 1 };
+    let (mut targets, mut weights, inner) = (product, b.data(), b.rows());
+    for _ in 0..b.cols() {
+        let (mut by_re, mut by_im) = ([[0.0; 4]; N], [[0.0; 4]; N]);
+        for (k, weight) in weights[..inner].iter().enumerate() {
+            let column = &reals[k * height..][..height];
+            for i in 0..N {
+                let entries = *column[starts[i]..].first_chunk().expect("it ends within the column");
+                by_re[i] = wide.mul_add(entries, [weight.re(); 4], by_re[i]);
+                if !B::IS_REAL {
+                    by_im[i] = wide.mul_add(entries, [weight.im(); 4], by_im[i]);
+                }
             }
         }
-        target[*first..][..N].copy_from_slice(&sums);
-        *first += N;
+        for i in 0..N {
+            let (x, y, target) = (by_re[i], by_im[i], &mut targets[stretch * starts[i]..][..4 * stretch]);
+            match (A::IS_REAL, B::IS_REAL) {
+                (_, true) => target.copy_from_slice(&x),
+                (true, false) => target.copy_from_slice(&[x[0], y[0], x[1], y[1], x[2], y[2], x[3], y[3]]),
+                (false, false) => target.copy_from_slice(&[x[0] - y[1], x[1] + y[0], x[2] - y[3], x[3] + y[2]]),
+            }
+        }
+        (targets, weights) = (&mut targets[stretch * height..], &weights[inner..]);
     }
+    4 * N
 }

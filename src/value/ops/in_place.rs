@@ -86,11 +86,19 @@ pub fn apply(op: Arithmetic, left: &mut Value, right: &mut Value) -> bool {
 #[inline(always)]
 pub fn narrow(value: &mut Value) {
     if let Value::Array(array) = value
-        && matches!(array.stored(), Matrix::Complex(a) if a.data().iter().all(|z| z.im == 0.0))
+        && matches!(array.stored(), Matrix::Complex(a) if is_real(a.data()))
         && let Some(matrix) = Rc::get_mut(array).map(|array| array.stored_mut())
     {
         *matrix = std::mem::take(matrix).real_part();
     }
+}
+
+#[inline(always)]
+fn is_real(values: &[c64]) -> bool {
+    let (blocks, rest) = values.as_chunks::<4>();
+    // Four at a time, since an operator's first elements are often real.
+    blocks.iter().all(|block| block.iter().fold(0, |bits, z| bits | z.im.to_bits()) << 1 == 0)
+        && rest.iter().all(|z| z.im == 0.0)
 }
 
 /// The operand that now holds the result.

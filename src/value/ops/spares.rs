@@ -36,7 +36,7 @@ impl Spares {
             && small(array).is_some()
         {
             if self.0.len() == tuning::SPARES {
-                self.0.remove(0);
+                self.0.drain(..tuning::SPARES / 2);
             }
             self.0.push(array.clone());
         }
