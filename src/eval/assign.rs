@@ -51,10 +51,13 @@ impl Evaluator {
             None => self.walk(expr)?,
         };
         match &target.path[..] {
-            [] => match &mut self.frame.slots[target.name.slot] {
-                Slot::Own(old @ Value::Array(_)) => self.spares.keep(std::mem::replace(old, value)),
-                slot => slot.set(value),
-            },
+            [] => {
+                let slot = &mut self.frame.slots[target.name.slot];
+                if let Slot::Own(old) = slot {
+                    self.spares.keep(old);
+                }
+                slot.set(value);
+            }
             [Access { kind: AccessKind::Paren(arguments), .. }]
                 if let Some(positions) = self.quick_positions(arguments)
                     && let Slot::Own(array) = &mut self.frame.slots[target.name.slot]

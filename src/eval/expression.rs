@@ -17,7 +17,11 @@ impl Evaluator {
     #[inline(always)]
     pub(super) fn eval(&mut self, expr: &Expr) -> Result<Value> {
         match &expr.node {
-            Node::Name(name) if let Slot::Own(value) = &self.frame.slots[name.slot] => Ok(value.clone()),
+            Node::Name(name) if let Slot::Own(value) = &self.frame.slots[name.slot] => match value {
+                // This branch is predicted better than the jump on the kind of value in `clone`.
+                Value::Array(array) => Ok(Value::Array(array.clone())),
+                _ => Ok(value.clone()),
+            },
             _ => self.try_quick(expr).map_or_else(|| self.walk(expr), |x| Ok(Value::Real(x))),
         }
     }
@@ -136,7 +140,7 @@ impl Evaluator {
             {
                 left = self.operate(left, right, first, &links[..=k])?;
             } else if self.spares.operate(link.op, forms, &mut left, &mut right) {
-                self.spares.keep(right);
+                self.spares.keep(&right);
             } else {
                 left = self.operate(left, right, first, &links[..=k])?;
             }

@@ -63,11 +63,12 @@ impl Evaluator {
         self.callers.push(std::mem::replace(&mut self.frame, frame));
         let outcome = self.run_body(function, values, nargout);
         let mut frame = std::mem::replace(&mut self.frame, self.callers.pop().expect("it was pushed above"));
-        while let Some(slot) = frame.slots.pop() {
+        for slot in &frame.slots {
             if let Slot::Own(value) = slot {
                 self.spares.keep(value);
             }
         }
+        frame.slots.clear();
         frame.environment = None;
         self.spare_frames.push(frame);
         self.depth -= 1;

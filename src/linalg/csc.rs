@@ -2,7 +2,7 @@
 
 use super::array::real_parts;
 use super::stop::{self, Pace};
-use super::{Array, LinalgError, Result, Scalar, Shape, TryClone, c64, memory};
+use super::{Array, LinalgError, Result, Scalar, Shape, TryClone, c64, memory, threads};
 use crate::sorting::sort_in_runs;
 use std::ops::Range;
 
@@ -97,7 +97,7 @@ impl<T: Scalar> Csc<T> {
         rows: usize,
         cols: usize,
         count: usize,
-        entry: impl Fn(usize) -> (usize, usize, T),
+        entry: impl Fn(usize) -> (usize, usize, T) + Sync,
         merge: &dyn Fn(T, T) -> T,
     ) -> Result<Self> {
         let mut result = Self::zeros(rows, cols)?;
@@ -123,11 +123,31 @@ impl<T: Scalar> Csc<T> {
         stop::in_pieces(count, |piece| piece.for_each(|k| ends[entry(k).1] += 1))?;
         let mut total = 0;
         stop::in_pieces(cols, |piece| ends[piece].iter_mut().for_each(|end| total += std::mem::replace(end, total)))?;
-        stop::in_pieces(count, |piece| {
-            for (row, col, value) in piece.map(&entry) {
-                (row_of[ends[col]], values[ends[col]]) = (row as u32, value);
-                ends[col] += 1;
-            }
+        // Waiting for the memory is most of the time, so each thread reads all entries and places its own columns'.
+        let threads = threads::count_for(40.0 * count as f64).min(4);
+        let width = cols.div_ceil(threads);
+        let (mut shares, mut row_of, mut values) = (Vec::new(), row_of, values);
+        for (k, ends) in ends.chunks_mut(width).enumerate().rev() {
+            let ((earlier_rows, rows), (earlier, own)) = (row_of.split_at_mut(ends[0]), values.split_at_mut(ends[0]));
+            shares.push((k * width, ends, rows, own));
+            (row_of, values) = (earlier_rows, earlier);
+        }
+        threads::try_for_each(threads, shares.into_iter(), |(first_col, ends, rows, values)| {
+            let first = ends[0];
+            stop::in_pieces(count, |piece| {
+                for (row, col, value) in piece.map(&entry) {
+                    if let Some(end) = ends.get_mut(col.wrapping_sub(first_col)) {
+                        (rows[*end - first], values[*end - first]) = (row as u32, value);
+                        *end += 1;
+                    }
+                }
+            })?;
+            let (mut start, mut pace) = (0, Pace::default());
+            ends.iter().try_for_each(|&end| {
+                let column = std::mem::replace(&mut start, end - first)..end - first;
+                pace.step(column.len())?;
+                sort_by_rows(&mut rows[column.clone()], &mut values[column])
+            })
         })?;
         result.merged(merge)
     }
@@ -138,9 +158,7 @@ impl<T: Scalar> Csc<T> {
         let (row_of, values) = (&mut self.row_of[..], &mut self.values[..]);
         for end in &mut self.starts[1..] {
             let rows = &mut row_of[read..*end];
-            if rows.windows(2).any(|pair| pair[0] > pair[1]) {
-                sort_by_rows(rows, &mut values[read..*end])?;
-            }
+            sort_by_rows(rows, &mut values[read..*end])?;
             pace.step(rows.len())?;
             while read < *end {
                 let (row, mut sum) = (row_of[read], values[read]);
@@ -262,6 +280,19 @@ impl<T: Scalar> Csc<T> {
         Ok(result.finish())
     }
 
+    /// With the rows from `split` on moved to the top.
+    pub fn with_rows_rotated(&self, split: usize) -> Result<Self> {
+        let mut result = CscBuilder::new(self.rows, self.cols(), self.nnz())?;
+        for col in 0..self.cols() {
+            stop::check_at(col)?;
+            let above = self.col(col).0.partition_point(|&row| (row as usize) < split);
+            self.col_entries(col).skip(above).for_each(|(row, value)| result.push(row - split, value));
+            self.col_entries(col).take(above).for_each(|(row, value)| result.push(row + (self.rows - split), value));
+            result.end_column();
+        }
+        Ok(result.finish())
+    }
+
     pub fn map_in_place(mut self, f: impl Fn(T) -> T) -> Self {
         self.values.iter_mut().for_each(|value| *value = f(*value));
         self.without_zeros()
@@ -369,6 +400,9 @@ impl<T: Scalar> Csc<T> {
 /// A stable sort of one column's entries.
 fn sort_by_rows<T: Scalar>(rows: &mut [u32], values: &mut [T]) -> Result<()> {
     const SHORT: usize = 24;
+    if rows.is_sorted() {
+        return Ok(());
+    }
     if rows.len() > SHORT {
         let mut pairs = memory::collect(rows.iter().copied().zip(values.iter().copied()))?;
         sort_in_runs(&mut pairs, 1 << 20, &|run| run.sort_by_key(|pair| pair.0), &|a, b| a.0 < b.0)?;

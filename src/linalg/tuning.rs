@@ -46,6 +46,8 @@ pub const SMALL_PRODUCT_UP_TO: usize = 12 * 12 * 12;
 pub const SMALL_SUM_UP_TO: usize = 48;
 /// A product that is a longer vector than this has a kernel of its own, which threads can share at little cost.
 pub const VECTOR_PRODUCT_ABOVE: usize = 16;
+/// So has a shorter one with sums of this length, and a scalar product is shared among threads in such pieces.
+pub const LONG_SUM: usize = 1 << 15;
 /// For so many multiplications, the factors are searched for zeros. Larger ones are compressed instead.
 pub const ZERO_SEARCH_VOLUMES: Range<usize> = 10 * 10 * 10..48 * 48 * 48;
 /// In a product with fewer rows or columns, that search would cost as much as the product.
@@ -99,6 +101,8 @@ pub const REFINED_ERRORS: Range<f64> = 1e-15..1e-10;
 pub const PLAINLY_REGULAR_BELOW: f64 = 1e10;
 /// A larger singular system is not worth the minutes that least squares would take.
 pub const SINGULAR_SOLVED_UP_TO: usize = 1500;
+/// From this order on, inverting the two factors is faster than solving for each column of the identity.
+pub const INVERTED_FACTORS_FROM: usize = 128;
 /// The factors of so many matrices are kept: alternating-direction schemes and `U\(L\b)` use two in turn.
 pub const KEPT_FACTORS: usize = 2;
 /// Those of a dense matrix with more entries would hold too much memory.
@@ -136,6 +140,8 @@ pub const QL_LEAF_UP_TO: usize = 24;
 pub const PLAIN_REAL_QR_UP_TO: usize = 250;
 /// The same for a complex matrix, on which faer gains sooner.
 pub const PLAIN_COMPLEX_QR_UP_TO: usize = 120;
+/// From this order on, a complex normal matrix is solved sooner through its Hermitian part.
+pub const NORMAL_FROM: usize = 32;
 /// A matrix of a pair is inverted, which is faster than QZ, if its condition is below this times the order.
 pub const HARMLESS_CONDITION: f64 = 100.0;
 /// A gauge that spans fewer powers of two can win no more than three digits.

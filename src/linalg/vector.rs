@@ -1,6 +1,6 @@
 //! The loops over vectors that every algorithm shares.
 
-use super::{Scalar, tuning};
+use super::{Scalar, threads, tuning};
 use faer::linalg::matmul::dot::inner_prod;
 use faer::{ColRef, Conj, RowRef};
 
@@ -29,9 +29,19 @@ pub fn dot<T: Scalar>(x: &[T], y: &[T]) -> T {
     fn by_faer<T: Scalar>(x: &[T], y: &[T]) -> T {
         inner_prod(RowRef::from_slice(x), Conj::Yes, ColRef::from_slice(y), Conj::No)
     }
+    /// The pieces, and so the rounding, do not depend on the number of threads.
+    #[inline(never)]
+    fn in_pieces<T: Scalar>(x: &[T], y: &[T]) -> T {
+        let mut sums = vec![T::ZERO; x.len().div_ceil(tuning::LONG_SUM)];
+        let pieces = x.chunks(tuning::LONG_SUM).zip(y.chunks(tuning::LONG_SUM)).zip(&mut sums);
+        threads::for_each(threads::count_for(4.0 * size_of_val(x) as f64), pieces, |((x, y), sum)| {
+            *sum = by_faer(x, y)
+        });
+        sums.into_iter().sum()
+    }
     let n = x.len().min(y.len());
     if n > tuning::INLINE_DOT_UP_TO {
-        return by_faer(&x[..n], &y[..n]);
+        return if n > tuning::LONG_SUM { in_pieces(&x[..n], &y[..n]) } else { by_faer(&x[..n], &y[..n]) };
     }
     let (x_chunks, x_rest) = x[..n].as_chunks::<4>();
     let (y_chunks, y_rest) = y[..n].as_chunks::<4>();

@@ -5,7 +5,7 @@ use crate::linalg::eigen::{eigen, pencil};
 use crate::linalg::phase::normalize;
 use crate::linalg::spectral::general::balance::{Balance, Side};
 use crate::linalg::spectral::general::vectors::{Shifts, from_schur};
-use crate::linalg::spectral::general::{self, complex_schur, multishift, qr};
+use crate::linalg::spectral::general::{self, complex_schur, multishift, normal, qr};
 use crate::linalg::spectral::hessenberg::Hessenberg;
 use crate::linalg::spectral::{Balancing, Wanted};
 use crate::linalg::{Array, Band, Matrix, Scalar, c64};
@@ -171,4 +171,27 @@ fn a_pair_is_inverted_or_goes_to_qz() {
     let mut with_infinite = values(mixed([2.0, 2.0, 2.0, 0.0, 0.0]));
     with_infinite.retain(|value| value.norm() < 1e12);
     assert_same_values(&with_infinite, &[0.5, 1.0, -1.5].map(c64::from), 1e-11);
+}
+
+#[test]
+fn a_normal_matrix_is_solved_through_its_hermitian_part() {
+    let n = 40;
+    let basis = complex_schur(&random::<c64>(n, n, 5).into()).unwrap().q;
+    // Seen along the method's own axis, the second spectrum has pairs that lie ever closer.
+    let spectra: [&dyn Fn(f64) -> c64; 5] = [
+        &|k| c64::cis(k * k),
+        &|k| c64::cis(-1.0 + (-1f64).powf(k) * (0.1 * (k / 2.0).floor() + 0.1) + 0.4f64.powf(k)),
+        &|k| c64::cis(k % 3.0),
+        &|k| c64::cis(1e-9 * k),
+        &|k| c64::new(k, k.sin()) * 1e-120,
+    ];
+    for spectrum in spectra {
+        let values: Vec<c64> = (0..n).map(|k| spectrum(k as f64)).collect();
+        let a = times(&times(&basis, &diagonal(&values)), &basis.adjoint().unwrap());
+        let form = normal::diagonal_form(&a.clone().into()).unwrap().expect("it is normal");
+        assert_orthonormal(&form.q);
+        assert_similar(&a, &form.q, &form.t, 1e-13);
+        assert_same_values(&form.values(), &values, 1e-13);
+    }
+    assert!(normal::diagonal_form(&random::<c64>(n, n, 5).into()).unwrap().is_none());
 }

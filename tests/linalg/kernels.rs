@@ -53,7 +53,8 @@ fn in_every_storage(rows: usize, cols: usize, spacing: usize) -> [Matrix; 4] {
 #[test]
 fn every_product_kernel_gives_the_plain_sum() {
     let extents = [[2, 3, 2], [11, 12, 7], [20, 20, 20], [37, 23, 1], [1, 60, 1], [60, 50, 49], [5, 0, 4]];
-    for [rows, inner, cols] in extents {
+    // Small products take the rows in groups, of which the last may overlap the one before.
+    for [rows, inner, cols] in extents.into_iter().chain((1..=26).map(|rows| [rows, 5, 3])) {
         for spacings in [[1, 1], [1, 11], [11, 1], [23, 23]] {
             for a in in_every_storage(rows, inner, spacings[0]) {
                 for b in in_every_storage(inner, cols, spacings[1]) {

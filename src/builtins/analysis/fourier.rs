@@ -86,17 +86,26 @@ impl Plans {
             self.real = None;
         }
         let plan = self.real.get_or_insert_with(|| RealFftPlanner::new().plan_fft_forward(length)).clone();
-        let mut half = Array::<c64>::zeros(shape.with_extent(first, kept))?;
+        // With no other axis to follow, each lane is completed at once.
+        let is_last = (first + 1..axes.end).all(|axis| shape.extent(axis) == 1);
+        let height = if is_last { length } else { kept };
+        let conjugate = |z: &c64| c64::new(z.re, 0.0 - z.im);
+        let mut half = Array::<c64>::zeros(shape.with_extent(first, height))?;
         let threads = threads_for(shape.numel(), length);
         let share = (shape.numel() / length).div_ceil(threads);
-        let shares = array.data_mut().chunks_mut(share * length).zip(half.data_mut().chunks_mut(share * kept));
+        let shares = array.data_mut().chunks_mut(share * length).zip(half.data_mut().chunks_mut(share * height));
         threads::try_for_each(threads, shares, |(lanes, spectra)| {
             let mut scratch = memory::zeros(plan.get_scratch_len())?;
-            for (lane, spectrum) in lanes.chunks_exact_mut(length).zip(spectra.chunks_exact_mut(kept)) {
-                plan.process_with_scratch(lane, spectrum, &mut scratch).expect("the lengths are the plan's");
+            for (lane, spectrum) in lanes.chunks_exact_mut(length).zip(spectra.chunks_exact_mut(height)) {
+                let (own, rest) = spectrum.split_at_mut(kept);
+                plan.process_with_scratch(lane, own, &mut scratch).expect("the lengths are the plan's");
+                rest.iter_mut().zip(own.iter().rev().skip(1)).for_each(|(z, opposite)| *z = conjugate(opposite));
             }
             Ok(())
         })?;
+        if is_last {
+            return Ok(half);
+        }
         drop(array);
         for axis in (first + 1..axes.end).filter(|&axis| shape.extent(axis) > 1) {
             self.along(&mut half, axis, FftDirection::Forward)?;
@@ -105,7 +114,6 @@ impl Plans {
         for (lane, own) in half.data().chunks_exact(kept).enumerate() {
             let mirror = mirror_lane(&shape, axes, first, lane);
             let opposite = &half.data()[mirror * kept..][..kept];
-            let conjugate = |z: &c64| c64::new(z.re, 0.0 - z.im);
             whole.extend_from_slice(own);
             // The two ends are their own opposites along this axis.
             for end in [0, kept - 1].into_iter().filter(|_| mirror <= lane) {
@@ -121,7 +129,8 @@ impl Plans {
         let (stride, length, _) = array.shape().split_at(axis);
         let plan = self.plan(length, direction)?;
         let (count, threads) = (array.data().len(), threads_for(array.data().len(), length));
-        let room = plan.get_inplace_scratch_len() + if stride == 1 { 0 } else { stride.min(TILE) * length };
+        let room =
+            plan.get_inplace_scratch_len() + if stride == 1 { 0 } else { stride.min(tile_height(length)) * length };
         if self.scratch.len() < threads * room.max(1) {
             self.scratch = memory::zeros(threads * room.max(1))?;
         }
@@ -135,7 +144,7 @@ impl Plans {
         let mut rest = MatMut::from_column_major_slice_mut(array.data_mut(), stride, count / stride);
         let mut shares = Vec::new();
         while rest.nrows() > 0 {
-            let height = stride.div_ceil(threads).next_multiple_of(TILE).min(rest.nrows());
+            let height = stride.div_ceil(threads).next_multiple_of(tile_height(length)).min(rest.nrows());
             let (share, later) = rest.split_at_row_mut(height);
             shares.push(share);
             rest = later;
@@ -146,7 +155,9 @@ impl Plans {
 }
 
 /// Neighbouring rows share cache lines, so this many are gathered at a time.
-const TILE: usize = 8;
+fn tile_height(length: usize) -> usize {
+    (1024 / length).next_power_of_two().clamp(8, 32)
+}
 
 fn threads_for(count: usize, length: usize) -> usize {
     if count == length { 1 } else { threads::count_for(10.0 * count as f64 * f64::from(length.ilog2())) }
@@ -156,8 +167,8 @@ fn threads_for(count: usize, length: usize) -> usize {
 fn along_rows(plan: &dyn Fft<f64>, mut pages: MatMut<c64>, room: &mut [c64]) {
     let (length, (scratch, lanes)) = (plan.len(), room.split_at_mut(plan.get_inplace_scratch_len()));
     for left in (0..pages.ncols()).step_by(length) {
-        for top in (0..pages.nrows()).step_by(TILE) {
-            let height = TILE.min(pages.nrows() - top);
+        for top in (0..pages.nrows()).step_by(tile_height(length)) {
+            let height = tile_height(length).min(pages.nrows() - top);
             let (mut tile, lanes) =
                 (pages.as_mut().submatrix_mut(top, left, height, length), &mut lanes[..height * length]);
             for (k, across) in tile.as_ref().col_iter().enumerate() {

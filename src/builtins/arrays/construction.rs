@@ -139,16 +139,22 @@ fn kron(call: &mut Call) -> Returns {
 
 fn linspace(call: &mut Call) -> Returns {
     fn between<T: Scalar>(a: T, b: T, n: usize) -> Returns {
-        let (last, step) = (n.saturating_sub(1), |k: usize| (b - a) * k as f64 / (n - 1) as f64);
+        let mut points = Array::<T>::zeros(Shape::matrix(1, n))?;
+        let (data, last) = (points.data_mut(), n.saturating_sub(1));
         // The upper half is counted back from the end, so that opposite ends give an exactly symmetric grid.
-        let point = |k: usize| match (2 * k).cmp(&last) {
-            _ if k == last => b,
-            _ if k == 0 => a,
-            std::cmp::Ordering::Less => a + step(k),
-            std::cmp::Ordering::Equal => (a + b) / 2.0,
-            std::cmp::Ordering::Greater => b - step(last - k),
-        };
-        one(Array::generate(Shape::matrix(1, n), point)?)
+        stop::in_pieces(n / 2, |piece| {
+            for k in piece {
+                let step = (b - a) * (k as i64 as f64) / last as f64;
+                (data[k], data[last - k]) = (a + step, b - step);
+            }
+        })?;
+        if n % 2 == 1 {
+            data[n / 2] = (a + b) / 2.0;
+        }
+        if n > 0 {
+            (data[0], data[last]) = (a, b);
+        }
+        one(points)
     }
     let end = |k: usize| call.args[k].as_complex().ok_or_else(|| call.expected(k, "a scalar"));
     let (a, b, n) = (end(0)?, end(1)?, call.get_or(2, Value::real, 100.0)? as usize);

@@ -160,11 +160,14 @@ fn modulo(x: f64, y: f64) -> f64 {
     let remainder = match () {
         _ if y == 0.0 => return x,
         _ if whole_x as f64 == x && whole_y as f64 == y && x.abs().max(y.abs()) < 9e18 => (whole_x % whole_y) as f64,
-        // A quotient that is whole but for rounding leaves nothing: mod(0.3, 0.1) is 0.
-        _ if y.fract() != 0.0
-            && y.is_finite()
-            && (x / y - (x / y).round()).abs() <= f64::EPSILON * (x / y).round().abs() =>
-        {
+        _ if (x / y).abs() < 1e15 && y.is_finite() => {
+            let nearest = (x / y + 0.5f64.copysign(x / y)) as i64 as f64;
+            // A quotient that is whole but for rounding leaves nothing: mod(0.3, 0.1) is 0.
+            let is_whole = (x / y - nearest).abs() <= f64::EPSILON * nearest.abs();
+            // The fused product makes the rest exact.
+            if is_whole && y.fract() != 0.0 { 0.0 } else { ((x / y) as i64 as f64).mul_add(-y, x) }
+        }
+        _ if y.fract() != 0.0 && y.is_finite() && (x / y - (x / y).round()).abs() <= f64::EPSILON * (x / y).abs() => {
             0.0
         }
         _ => x % y,

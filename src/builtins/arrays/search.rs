@@ -246,8 +246,14 @@ fn unique(call: &mut Call) -> Returns {
     }
     let items = Items::of(call, 0, 1)?;
     let (count, compare) = (items.extents(unit).0, items.comparer(&items, unit));
-    let order = sorted(count, &compare)?;
-    let mut groups = memory::collect(order.chunk_by(|&a, &b| compare(a, b).is_eq() && !items.has_nan(a, unit)))?;
+    let mut order = memory::collect(0..count)?;
+    let mut groups = if let (Items::Reals(a), Unit::Element) = (&items, unit) {
+        ascending_into(a.data().iter().map(|&x| rank(x)).zip(0..count), &mut order)?;
+        memory::collect(order.chunk_by(|&i, &k| a.data()[i] == a.data()[k]))?
+    } else {
+        sort_positions(&mut order, &compare)?;
+        memory::collect(order.chunk_by(|&a, &b| compare(a, b).is_eq() && !items.has_nan(a, unit)))?
+    };
     if stable {
         sort_in_runs(&mut groups, 1 << 18, &|run| run.sort_unstable_by_key(|group| group[0]), &|a, b| a[0] < b[0])?;
     }

@@ -2,6 +2,8 @@
 
 use crate::builtins::call::MOST_DIMENSIONS;
 use crate::builtins::prelude::*;
+use crate::linalg::on_compressed;
+use crate::linalg::systems::triangle::Half;
 use crate::value::{Subscript, concatenate};
 
 pub const TOPIC: Topic = Topic { name: "shape", natives: NATIVES, source: include_str!("shape.qm") };
@@ -25,9 +27,9 @@ const NATIVES: &[Builtin] = &[
     builtin("B = flipud(A)", "Reverses the rows.", "flipud([1 2; 3 4])", |call| flip(call, 0)),
     builtin("B = circshift(A, k) | B = circshift(A, k, dim)", "Shifts the elements around in a circle.", "circshift(eye(3), 1)", circshift),
     builtin("U = triu(A) | U = triu(A, k)", "The part on and above the kth diagonal.", "triu(ones(3), 1)",
-        |call| triangle(call, |diagonal, k| diagonal >= k)),
+        |call| triangle(call, Half::Upper)),
     builtin("L = tril(A) | L = tril(A, k)", "The part on and below the kth diagonal.", "tril(ones(3))",
-        |call| triangle(call, |diagonal, k| diagonal <= k)),
+        |call| triangle(call, Half::Lower)),
 ];
 
 fn size(call: &mut Call) -> Returns {
@@ -158,6 +160,9 @@ fn circshift(call: &mut Call) -> Returns {
         let split = (-shift).rem_euclid(len as f64) as usize;
         if split > 0 && value.class().is_some() && !value.is_compressed() {
             value = value.like(on_dense!(value.dense()?, a => rotated(&a, axis, split)?));
+        } else if split > 0 && value.is_compressed() && axis == 0 {
+            value = value
+                .like(on_compressed!(value.matrix()?.compressed()?, s => Matrix::from(s.with_rows_rotated(split)?)));
         } else if split > 0 {
             let part = |span| index_along(&value, axis, Subscript::span(span));
             value = concatenate(&[part(split..len)?, part(0..split)?], axis)?;
@@ -181,12 +186,23 @@ fn rotated<T: Scalar>(a: &Array<T>, axis: usize, split: usize) -> Result<Matrix>
     Ok(rotated?.into())
 }
 
-fn triangle(call: &mut Call, keeps: fn(i64, i64) -> bool) -> Returns {
+fn triangle(call: &mut Call, half: Half) -> Returns {
     let (matrix, k) = (call.matrix(0)?, call.get_or(1, Value::integer, 0)?);
-    let kept = |row: usize, col: usize| keeps(col as i64 - row as i64, k);
+    let rows = matrix.rows();
+    let kept = |col: usize| {
+        let place = |offset: i64| (col as i64 + offset).saturating_sub(k).clamp(0, rows as i64) as usize;
+        if half == Half::Upper { 0..place(1) } else { place(0)..rows }
+    };
     let part: Matrix = on_matrix!(&*matrix,
-        a => Array::from_fn(a.rows(), a.cols(), |row, col| if kept(row, col) { a[(row, col)] } else { Default::default() })?.into(),
-        s => s.map_entries(|row, col, x| if kept(row, col) { x } else { Default::default() })?.into(),
+        a => {
+            let mut part = Array::zeros(Shape::matrix(rows, a.cols()))?;
+            for col in 0..if rows == 0 { 0 } else { a.cols() } {
+                stop::check()?;
+                part.col_mut(col)[kept(col)].copy_from_slice(&a.col(col)[kept(col)]);
+            }
+            part.into()
+        },
+        s => s.map_entries(|row, col, x| if kept(col).contains(&row) { x } else { Default::default() })?.into(),
     );
     one(call.args[0].like(part))
 }

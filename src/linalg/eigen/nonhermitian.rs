@@ -4,9 +4,10 @@ use super::gauge::{Factoring, Gauge};
 use super::{hermitian_block, sensitivity, triangular, walls};
 use crate::linalg::phase::normalize;
 use crate::linalg::spectral::general::balance::Side;
+use crate::linalg::spectral::general::{Found, normal};
 use crate::linalg::spectral::{Balancing, Eigen, Wanted, general};
 use crate::linalg::symmetry::{self, is_hermitian};
-use crate::linalg::{Blocks, Matrix, Result, on_matrix, split};
+use crate::linalg::{Blocks, Matrix, Result, TryClone, on_matrix, split};
 
 pub fn solve(a: &Matrix, wanted: Wanted, balancing: Balancing) -> Result<Eigen> {
     let blocks = Blocks::strong(a);
@@ -52,8 +53,10 @@ fn in_gauge(a: &Matrix, gauge: &Gauge, wanted: Wanted) -> Result<Eigen> {
 fn judged(a: &Matrix, wanted: Wanted, balancing: Balancing) -> Result<Eigen> {
     let plain = |a: &Matrix, wanted| walls::refine(a, general::solve(a, wanted, balancing)?, wanted);
     let again = || plain(&sensitivity::rounded_otherwise(a, 0)?, Wanted::Values);
-    if sensitivity::is_normal(a) {
-        return plain(a, wanted);
+    if normal::is_normal(a) {
+        let Some(form) = normal::diagonal_form(a)? else { return plain(a, wanted) };
+        let (values, left) = (form.values(), (wanted == Wanted::Both).then(|| form.q.try_clone()).transpose()?);
+        return Ok(Found { values, right: (wanted != Wanted::Values).then_some(form.q), left }.normalized(false));
     }
     let (mut found, second) = if wanted == Wanted::Values {
         split::both(a.rows(), &|| plain(a, wanted), &again)?

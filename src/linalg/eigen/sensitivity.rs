@@ -2,23 +2,11 @@
 
 use crate::linalg::spectral::{Eigen, Sensitive};
 use crate::linalg::systems::dense_lu::DenseLu;
-use crate::linalg::vector::{largest, length, magnitude, noise, rescale, unit_scale};
-use crate::linalg::{Form, Matrix, Result, Scalar, c64, probe, symmetry};
+use crate::linalg::vector::{largest, magnitude, noise, unit_scale};
+use crate::linalg::{Form, Matrix, Result, Scalar, c64};
 
 /// An error above this part of the spectrum earns a warning.
 pub const TOLERATED: f64 = 1e-6;
-
-/// Whether `A` and `A'` stretch a vector alike. Then rounding moves no value by more than its own size.
-pub fn is_normal(a: &Matrix) -> bool {
-    let n = a.rows();
-    let mut x = noise::<c64>(n, 0);
-    x.iter_mut().zip(noise::<f64>(n, 1)).for_each(|(x, im)| x.im = im);
-    rescale(&mut x, unit_scale(symmetry::size(a).sqrt()));
-    let mut adjoint_image = vec![c64::ZERO; n];
-    a.for_each_nonzero(|row, col, z| adjoint_image[col] += z.conj() * x[row]);
-    let stretched = length(&probe::apply(a, &x));
-    (stretched - length(&adjoint_image)).abs() <= 64.0 * f64::EPSILON * stretched
-}
 
 /// Whether the unit eigenvectors are so far from dependent that no value can be sensitive.
 pub fn are_independent(vectors: &Matrix) -> Result<bool> {

@@ -3,6 +3,7 @@
 use super::{Factor, Form};
 use crate::linalg::stop;
 use crate::linalg::symmetry::lower_half;
+use crate::linalg::vector::dot;
 use crate::linalg::{Array, Dense, Matrix, Result, Scalar, Shape, c64, threads, tuning};
 use faer::linalg::matmul::matmul_with_conj;
 use faer::{Accum, Conj, MatMut, MatRef, Par};
@@ -34,7 +35,10 @@ pub fn multiply(a: Factor, b: Factor) -> Result<Matrix> {
 pub fn multiply_dense<T: Scalar>(a: &Array<T>, a_form: Form, b: &Array<T>, b_form: Form) -> Result<Array<T>> {
     let (left, right) = (view(a, a_form), view(b, b_form));
     let mut product = Array::zeros(Shape::matrix(left.0.nrows(), right.0.ncols()))?;
-    into(product.as_faer_mut(), left, right, Accum::Replace)?;
+    match product.data_mut() {
+        [sum] if T::IS_REAL || (a_form, b_form) == (Form::Adjoint, Form::Plain) => *sum = dot(a.data(), b.data()),
+        _ => into(product.as_faer_mut(), left, right, Accum::Replace)?,
+    }
     if std::ptr::eq(a, b) && a_form != b_form {
         // `A'*A` is Hermitian by right, but fused multiply-adds leave its halves a rounding apart.
         lower_half(product.rows(), |row, col| {

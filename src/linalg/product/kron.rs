@@ -23,6 +23,11 @@ fn dense<A: Times<B>, B: Scalar>(a: &Array<A>, b: &Array<B>, shape: Shape) -> Re
     let mut pace = Pace::default();
     for a_col in 0..if shape.is_empty() { 0 } else { a.cols() } {
         for b_col in 0..b.cols() {
+            if let &[y] = b.col(b_col) {
+                data.extend(a.col(a_col).iter().map(|&x| x.times(y)));
+                pace.step(a.rows())?;
+                continue;
+            }
             for &x in a.col(a_col) {
                 data.extend(b.col(b_col).iter().map(|&y| x.times(y)));
                 pace.step(b.rows())?;

@@ -26,7 +26,8 @@ fn checked<A: Times<B>, B: Times<A>>(a: &Array<A>, a_form: Form, b: &Array<B>, b
         multiply_small(a, a_form, b, b_form, product.data_mut());
         return Ok(Some(product.into()));
     }
-    if rows.min(cols) == 1 && rows.max(cols) > tuning::VECTOR_PRODUCT_ABOVE && inner > 0 {
+    let shortest = if inner < tuning::LONG_SUM { tuning::VECTOR_PRODUCT_ABOVE } else { 1 };
+    if rows.min(cols) == 1 && rows.max(cols) > shortest && inner > 0 {
         return with_vector(a, a_form, b, b_form).map(Some);
     }
     let Some(thin) = ((a_form, b_form) == (Form::Plain, Form::Plain)).then(|| Thin::of(a, b)).flatten() else {
@@ -105,13 +106,13 @@ fn in_forms<A: Times<B>, B: Scalar>(
     product: &mut [A::Product],
 ) {
     match (a_form, b_form) {
-        (Form::Plain, Form::Adjoint) => in_forms(a, a_form, &adjoint(b), Form::Plain, product),
         (Form::Adjoint, _) => in_forms(&adjoint(a), Form::Plain, b, b_form, product),
-        _ if let Some(thin) = Thin::of(a, b) => {
+        (_, Form::Plain) if let Some(thin) = Thin::of(a, b) => {
             product.fill(A::Product::default());
             thin.add_product(a, b, product);
         }
-        _ if size_of::<A>() * a.rows() >= size_of::<Quad>() => in_quads(a, b, product),
+        _ if size_of::<A>() * a.rows() >= size_of::<Quad>() => in_quads(a, b, b_form, product),
+        (_, Form::Adjoint) => in_forms(a, a_form, &adjoint(b), Form::Plain, product),
         _ => {
             let entry = |row: usize, col: usize| {
                 (0..a.cols()).fold(A::Product::default(), |sum, k| sum + a[(row, k)].times(b[(k, col)]))
@@ -195,24 +196,26 @@ fn for_each_entry<T: Scalar>(a: &Array<T>, mut visit: impl FnMut(usize, usize, T
 }
 
 /// A complex column is read as a real one of twice the length, which must fill a quad.
-fn in_quads<A: Times<B>, B: Scalar>(a: &Array<A>, b: &Array<B>, product: &mut [A::Product]) {
+fn in_quads<A: Times<B>, B: Scalar>(a: &Array<A>, b: &Array<B>, b_form: Form, product: &mut [A::Product]) {
     let reals: &[f64] = bytemuck::cast_slice(a.data());
     let (height, product) = (size_of::<A>() / size_of::<f64>() * a.rows(), bytemuck::cast_slice_mut(product));
     with_wide!(|wide| {
         let mut first = 0;
         while first < height {
             first += match (height - first).div_ceil(4) {
-                1 => write_quads::<1, A, B>(wide, reals, height, first, b, product),
-                2 | 4 => write_quads::<2, A, B>(wide, reals, height, first, b, product),
-                _ => write_quads::<3, A, B>(wide, reals, height, first, b, product),
+                1 => write_quads::<1, A, B>(wide, reals, height, first, b, b_form, product),
+                2 | 4 => write_quads::<2, A, B>(wide, reals, height, first, b, b_form, product),
+                5 => write_quads::<5, A, B>(wide, reals, height, first, b, b_form, product),
+                _ => write_quads::<3, A, B>(wide, reals, height, first, b, b_form, product),
             };
         }
     });
 }
 
-/// Writes `N` quads of each column of the product, and returns how many reals those are. The sums stay in registers.
+/// Writes `N` quads of each column of the product, and returns how many reals those are.
 ///
-/// The two parts of the right factor have sums of their own, which keeps `A'*A` exactly Hermitian.
+/// Two sets of sums stay in registers: those for two columns of a real `b`, or for the two parts of a complex one.
+/// Summing the parts apart keeps `A'*A` exactly Hermitian.
 #[inline(always)]
 fn write_quads<const N: usize, A: Scalar, B: Scalar>(
     wide: impl Wide,
@@ -220,33 +223,41 @@ fn write_quads<const N: usize, A: Scalar, B: Scalar>(
     height: usize,
     first: usize,
     b: &Array<B>,
+    b_form: Form,
     product: &mut [f64],
 ) -> usize {
     // The last quad may overlap the one before.
     let starts: [usize; N] = std::array::from_fn(|i| (first + 4 * i).min(height - 4));
     let stretch = if A::IS_REAL && !B::IS_REAL { 2 } else { 1 };
-    let (mut targets, mut weights, inner) = (product, b.data(), b.rows());
-    for _ in 0..b.cols() {
-        let (mut by_re, mut by_im) = ([[0.0; 4]; N], [[0.0; 4]; N]);
-        for (k, weight) in weights[..inner].iter().enumerate() {
-            let column = &reals[k * height..][..height];
+    let (inner, cols) = b_form.extents(b.rows(), b.cols());
+    let (down, across, sign) = if b_form == Form::Plain { (1, inner, 1.0) } else { (cols, 1, -1.0) };
+    let weights = b.data();
+    for col in (0..cols).step_by(if B::IS_REAL { 2 } else { 1 }) {
+        let next = (col + 1).min(cols - 1);
+        let (mut x, mut y) = ([[0.0; 4]; N], [[0.0; 4]; N]);
+        for k in 0..inner {
+            let (column, weight) = (&reals[k * height..][..height], weights[k * down + col * across]);
+            let other = if B::IS_REAL { weights[k * down + next * across].re() } else { sign * weight.im() };
             for i in 0..N {
                 let entries = *column[starts[i]..].first_chunk().expect("it ends within the column");
-                by_re[i] = wide.mul_add(entries, [weight.re(); 4], by_re[i]);
-                if !B::IS_REAL {
-                    by_im[i] = wide.mul_add(entries, [weight.im(); 4], by_im[i]);
-                }
+                x[i] = wide.mul_add(entries, [weight.re(); 4], x[i]);
+                y[i] = wide.mul_add(entries, [other; 4], y[i]);
             }
         }
         for i in 0..N {
-            let (x, y, target) = (by_re[i], by_im[i], &mut targets[stretch * starts[i]..][..4 * stretch]);
+            let (x, y) = (x[i], y[i]);
+            let mut write = |col: usize, sums: &[f64]| {
+                product[stretch * (col * height + starts[i])..][..sums.len()].copy_from_slice(sums);
+            };
             match (A::IS_REAL, B::IS_REAL) {
-                (_, true) => target.copy_from_slice(&x),
-                (true, false) => target.copy_from_slice(&[x[0], y[0], x[1], y[1], x[2], y[2], x[3], y[3]]),
-                (false, false) => target.copy_from_slice(&[x[0] - y[1], x[1] + y[0], x[2] - y[3], x[3] + y[2]]),
+                (_, true) => {
+                    write(col, &x);
+                    write(next, &y);
+                }
+                (true, false) => write(col, &[x[0], y[0], x[1], y[1], x[2], y[2], x[3], y[3]]),
+                (false, false) => write(col, &[x[0] - y[1], x[1] + y[0], x[2] - y[3], x[3] + y[2]]),
             }
         }
-        (targets, weights) = (&mut targets[stretch * height..], &weights[inner..]);
     }
     4 * N
 }

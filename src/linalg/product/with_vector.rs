@@ -6,6 +6,7 @@ use super::Form;
 use crate::linalg::wide::{Quad, Wide, with_wide};
 use crate::linalg::{Array, Result, Scalar, Shape, Times, c64, memory, threads};
 use std::array::from_fn;
+use std::borrow::Cow;
 
 /// So many columns are read side by side, which loads the vector and stores the sums less often.
 const GROUP: usize = 4;
@@ -20,7 +21,8 @@ pub fn matrix_times<A: Times<B>, B: Scalar>(a: &Array<A>, form: Form, x: &[B]) -
     let columns = Columns { reals, height: width * a.rows() };
     let (first, second) = match form {
         Form::Adjoint if !A::IS_REAL => (parts(x, |z| [z.re(), z.im()])?, parts(x, |z| [z.im(), -z.re()])?),
-        _ => (parts(x, |z| [z.re()])?, parts(if B::IS_REAL { &[] } else { x }, |z| [z.im()])?),
+        _ if B::IS_REAL => (Cow::Borrowed(bytemuck::cast_slice(x)), Cow::default()),
+        _ => (parts(x, |z| [z.re()])?, parts(x, |z| [z.im()])?),
     };
     threads::try_for_each(threads, y.data_mut().chunks_mut(share).enumerate(), |(k, y)| {
         let start = k * share;
@@ -48,8 +50,8 @@ pub fn matrix_times<A: Times<B>, B: Scalar>(a: &Array<A>, form: Form, x: &[B]) -
     Ok(y)
 }
 
-fn parts<T: Scalar, const N: usize>(x: &[T], split: impl Fn(T) -> [f64; N]) -> Result<Vec<f64>> {
-    Ok(memory::collect(x.iter().map(|&z| split(z)))?.into_flattened())
+fn parts<T: Scalar, const N: usize>(x: &[T], split: impl Fn(T) -> [f64; N]) -> Result<Cow<'static, [f64]>> {
+    Ok(memory::collect(x.iter().map(|&z| split(z)))?.into_flattened().into())
 }
 
 struct Columns<'a> {

@@ -3,9 +3,11 @@
 use super::triangle::{Diagonal, Half, solve_by_columns, solve_dense};
 use crate::linalg::permutation::{gather, scatter};
 use crate::linalg::vector::{add_multiple, largest, magnitude};
-use crate::linalg::{Array, Form, Matrix, Result, Scalar, TryClone, threads, tuning};
+use crate::linalg::{Array, Form, Matrix, Result, Scalar, TryClone, memory, threads, tuning};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
+use faer::linalg::lu::partial_pivoting::inverse::{inverse, inverse_scratch};
+use faer::perm::PermRef;
 
 /// `A(order,:) = L*U`, with both factors in one array.
 pub struct DenseLu<T> {
@@ -54,6 +56,23 @@ impl<T: Scalar> DenseLu<T> {
             solve_dense(&self.packed, Half::Lower, Diagonal::Ones, form, x);
             scatter(x, &self.order);
         }
+    }
+
+    /// A quarter less work than a solution for each column of the identity.
+    pub fn into_inverse(self) -> Result<Array<T>> {
+        let n = self.order.len();
+        let mut result = Array::zeros(self.packed.shape().clone())?;
+        memory::check::<T>(result.shape(), n * n)?;
+        threads::detached((size_of::<T>() / 2) as f64 * (n as f64).powi(3), move || {
+            let (lu, mut back) = (self.packed.as_faer(), vec![0; n]);
+            self.order.iter().enumerate().for_each(|(k, &row)| back[row] = k);
+            threads::with_par((n as f64).powi(3) * tuning::FACTORISATION_SHARE, |par| {
+                let mut buffer = MemBuffer::new(inverse_scratch::<usize, T>(n, par));
+                let order = PermRef::new_checked(&self.order, &back, n);
+                inverse(result.as_faer_mut(), lu, lu, order, par, MemStack::new(&mut buffer));
+            });
+            result
+        })
     }
 
     /// `L` and `U`.

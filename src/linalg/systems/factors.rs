@@ -1,10 +1,11 @@
 //! A factored square matrix: solutions, the determinant and the condition number.
 
+use super::in_batches;
 use super::method::Method;
 use super::scaling::{Scaling, scale_rows};
 use crate::linalg::norm::one_norm;
-use crate::linalg::vector::{largest, magnitude, noise, unit_scale};
-use crate::linalg::{Doubt, Form, Matrix, Result, Scalar, c64, tuning};
+use crate::linalg::vector::{largest, magnitude, noise, rescale, unit_scale};
+use crate::linalg::{Array, Doubt, Form, Matrix, Result, Scalar, c64, tuning};
 
 pub struct Factors<T> {
     scaling: Scaling,
@@ -24,6 +25,24 @@ impl<T: Scalar> Factors<T> {
         scale_rows(x, if form == Form::Plain { rows } else { cols });
         self.method.solve(x, form);
         scale_rows(x, if form == Form::Plain { cols } else { rows });
+    }
+
+    pub fn into_inverse(self) -> Result<Array<T>> {
+        let n = self.scaling.rows.len();
+        match self.method {
+            Method::Dense(lu) if n >= tuning::INVERTED_FACTORS_FROM => {
+                let mut x = lu.into_inverse()?;
+                for (column, &factor) in x.data_mut().chunks_exact_mut(n).zip(&self.scaling.rows) {
+                    rescale(column, factor);
+                    scale_rows(column, &self.scaling.cols);
+                }
+                Ok(x)
+            }
+            _ => {
+                let mut x = Array::identity(n, n)?;
+                in_batches(&mut x, &|x| self.solve(x, Form::Plain)).map(|()| x)
+            }
+        }
     }
 
     pub fn determinant(&self) -> c64 {

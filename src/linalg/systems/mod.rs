@@ -24,7 +24,7 @@ pub use svd::{Extent, Svd, singular_values};
 use crate::linalg::TryIntoOwned;
 use crate::linalg::norm::one_norm;
 use crate::linalg::permutation::Pattern;
-use crate::linalg::{Array, Band, Blocks, Checked, Dense, Doubt, Form, Matrix, Result, Scalar, Shape, c64};
+use crate::linalg::{Array, Band, Blocks, Checked, Dense, Doubt, Matrix, Result, Scalar, Shape, c64};
 use crate::linalg::{on_compressed, on_dense, product, split, stop, symmetry, tuning};
 use dense_lu::{DenseLu, solve_tiny};
 use sparse_lu::SparseLu;
@@ -112,18 +112,16 @@ fn inverse_of_finite(a: &Matrix) -> Result<Checked<Matrix>> {
 
 fn inverse_of_block(a: &Matrix) -> Result<Option<Checked<Matrix>>> {
     fn invert<T: Scalar>(a: &Matrix) -> Result<Option<Checked<Matrix>>> {
-        let mut x = Array::<T>::identity(a.rows(), a.rows())?;
-        let mut doubt = None;
-        if let Some(tiny) =
-            (a.rows() <= tuning::TINY_SYSTEM_UP_TO).then(|| solve_tiny::<T>(a, &x.clone().into())).flatten()
-        {
-            x = tiny;
-        } else {
-            a.require_decomposable()?;
-            let Some(factors) = Factors::of(a)? else { return Ok(None) };
-            in_batches(&mut x, &|x| factors.solve(x, Form::Plain))?;
-            doubt = factors.doubt(a);
-        }
+        let is_tiny = a.rows() <= tuning::TINY_SYSTEM_UP_TO;
+        let identity = is_tiny.then(|| Array::<T>::identity(a.rows(), a.rows())).transpose()?;
+        let (doubt, mut x) = match identity.and_then(|identity| solve_tiny::<T>(a, &identity.into())) {
+            Some(tiny) => (None, tiny),
+            None => {
+                a.require_decomposable()?;
+                let Some(factors) = Factors::of(a)? else { return Ok(None) };
+                (factors.doubt(a), factors.into_inverse()?)
+            }
+        };
         keep_hermitian(a, &mut x);
         Ok(Some(Checked { value: x.into(), doubt }))
     }

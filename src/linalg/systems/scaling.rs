@@ -1,7 +1,7 @@
 //! Takes the units out of a system of equations.
 
 use crate::linalg::vector::{magnitude, unit_scale, vectorised};
-use crate::linalg::{Array, Csc, Matrix, Result, Scalar, c64, on_compressed, on_matrix};
+use crate::linalg::{Array, Csc, Matrix, Result, Scalar, c64, on_compressed, on_matrix, threads};
 
 /// A power of two for each row and each column.
 pub struct Scaling {
@@ -65,10 +65,13 @@ impl Scaling {
     pub fn dense<T: Scalar>(&self, a: &Matrix) -> Result<Array<T>> {
         let mut scaled = Array::<T>::zeros(a.shape().into())?;
         on_matrix!(a,
-            x => for (col, &col_factor) in self.cols.iter().enumerate() {
-                for ((entry, z), &factor) in scaled.col_mut(col).iter_mut().zip(x.col(col)).zip(&self.rows) {
-                    *entry = T::from_complex(z.widened()) * factor * col_factor;
-                }
+            x => {
+                let columns = scaled.data_mut().chunks_mut(a.rows()).zip(x.data().chunks(a.rows())).zip(&self.cols);
+                threads::for_each(threads::count_for(16.0 * x.data().len() as f64), columns, |((target, column), &by)| {
+                    for ((entry, z), &factor) in target.iter_mut().zip(column).zip(&self.rows) {
+                        *entry = T::from_complex(z.widened()) * factor * by;
+                    }
+                });
             },
             _ => a.for_each_nonzero(|row, col, z| scaled[(row, col)] = self.entry(row, col, z)),
         );

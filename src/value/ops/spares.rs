@@ -29,17 +29,23 @@ impl Spares {
         in_place::apply(op, left, right) || self.copy_one(left, right).is_some() && in_place::apply(op, left, right)
     }
 
-    #[inline]
-    pub fn keep(&mut self, value: Value) {
-        if let Value::Array(array) = &value
+    /// For a value that is about to be dropped.
+    #[inline(always)]
+    pub fn keep(&mut self, value: &Value) {
+        if let Value::Array(array) = value
             && Rc::strong_count(array) == 1
             && small(array).is_some()
         {
             if self.0.len() == tuning::SPARES {
-                self.0.drain(..tuning::SPARES / 2);
+                self.forget_oldest();
             }
             self.0.push(array.clone());
         }
+    }
+
+    #[cold]
+    fn forget_oldest(&mut self) {
+        self.0.drain(..tuning::SPARES / 2);
     }
 
     /// A matrix that nothing else holds, with the elements that `write` gives it.
@@ -101,7 +107,8 @@ impl Spares {
         };
         let Some(mut product) = product else { return false };
         in_place::narrow(&mut product);
-        self.keep(std::mem::replace(left, product));
+        self.keep(left);
+        *left = product;
         true
     }
 

@@ -2,6 +2,7 @@
 
 pub mod balance;
 pub mod multishift;
+pub mod normal;
 pub mod qr;
 mod schur;
 pub mod vectors;
@@ -117,6 +118,6 @@ pub fn balanced_schur(a: &Matrix) -> Result<(Balance, Matrix, Schur<c64>)> {
         Balance::of(a.to_array::<T>()?, Balancing::On).map(|(balance, balanced)| (balance, balanced.into()))
     }
     let (balance, balanced) = if a.is_complex() { balanced::<c64>(a)? } else { balanced::<f64>(a)? };
-    let form = complex_schur(&balanced)?;
+    let form = normal::diagonal_form(&balanced)?.map_or_else(|| complex_schur(&balanced), Ok)?;
     Ok((balance, balanced, form))
 }

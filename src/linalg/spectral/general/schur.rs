@@ -117,11 +117,14 @@ pub fn hessenberg(a: &Matrix) -> Result<(Matrix, Matrix)> {
     Ok((q, h))
 }
 
-/// Fails unless `Q` is unitary and `A*Q = Q*T`.
 fn check_similarity(a: &Matrix, q: &Matrix, t: &Matrix, what: &str) -> Result<()> {
+    if is_similarity(a, q, t) { Ok(()) } else { Err(probe::failure(what)) }
+}
+
+/// Whether `Q` is unitary and `A*Q = Q*T`.
+pub fn is_similarity(a: &Matrix, q: &Matrix, t: &Matrix) -> bool {
     let (size, mut x) = (symmetry::size(a).max(f64::MIN_POSITIVE), probe::irregular(a.rows(), 0));
     rescale(&mut x, unit_scale(size.sqrt()));
     let residual = probe::distance(probe::apply(a, &probe::apply(q, &x)), &probe::apply(q, &probe::apply(t, &x)));
-    let fits = residual <= probe::tolerance(a.rows()) * (length(&x) * size) && probe::is_unitary(q);
-    if fits { Ok(()) } else { Err(probe::failure(what)) }
+    residual <= probe::tolerance(a.rows()) * (length(&x) * size) && probe::is_unitary(q)
 }

@@ -1,0 +1,75 @@
+//! A normal matrix, such as a propagator, shares its eigenvectors with its Hermitian part, which is solved much sooner.
+
+use super::schur::{Schur, is_similarity};
+use crate::linalg::product::{multiply_arrays, multiply_dense};
+use crate::linalg::spectral::{Wanted, hermitian};
+use crate::linalg::symmetry::{column_sizes, is_graded, make_hermitian};
+use crate::linalg::vector::{add_multiple, largest, length, noise, rescale, unit_scale};
+use crate::linalg::{Array, Form, Matrix, Result, Scalar, Shape, TryClone, c64, memory, probe, symmetry, tuning};
+
+/// Levels of the Hermitian part that are closer than this part of the norm may be mixed beyond first order.
+const CLOSE: f64 = 1e-7;
+
+/// Whether `A` and `A'` stretch a vector alike. Then rounding moves no value by more than its own size.
+pub fn is_normal(a: &Matrix) -> bool {
+    let n = a.rows();
+    let mut x = noise::<c64>(n, 0);
+    x.iter_mut().zip(noise::<f64>(n, 1)).for_each(|(x, im)| x.im = im);
+    rescale(&mut x, unit_scale(symmetry::size(a).sqrt()));
+    let mut adjoint_image = vec![c64::ZERO; n];
+    a.for_each_nonzero(|row, col, z| adjoint_image[col] += z.conj() * x[row]);
+    let stretched = length(&probe::apply(a, &x));
+    (stretched - length(&adjoint_image)).abs() <= 64.0 * f64::EPSILON * stretched
+}
+
+/// The diagonal Schur form, if `a` is a large complex normal matrix and the form passes the probe.
+pub fn diagonal_form(a: &Matrix) -> Result<Option<Schur<c64>>> {
+    if !a.is_complex() || a.rows() < tuning::NORMAL_FROM || !is_normal(a) || is_graded(&column_sizes(a)) {
+        return Ok(None);
+    }
+    let scale = unit_scale(symmetry::size(a));
+    let mut scaled = a.to_array::<c64>()?;
+    rescale(scaled.data_mut(), scale);
+    // Spectra are often symmetric about an axis, and seen along it would be degenerate throughout.
+    let mut part = scaled.map(|z| z * c64::from_polar(1.0, 1.0))?;
+    make_hermitian(&mut part);
+    let (levels, vectors) = hermitian::pairs(&part.into())?;
+    let mut vectors = vectors.to_array::<c64>()?;
+    let mut images = multiply_arrays(&scaled, &vectors)?;
+    let close = CLOSE * largest(images.data().chunks(a.rows()).map(length));
+    let mut cluster_of = Vec::with_capacity(a.rows());
+    for cluster in levels.chunk_by(|low, high| high - low < close) {
+        let first = cluster_of.len();
+        cluster_of.resize(first + cluster.len(), first);
+        if cluster.len() > 1 {
+            let place = first * a.rows()..cluster_of.len() * a.rows();
+            separate(&mut vectors.data_mut()[place.clone()], &mut images.data_mut()[place], a.rows())?;
+        }
+    }
+    let projected = multiply_dense(&vectors, Form::Adjoint, &images, Form::Plain)?;
+    let turn = multiply_arrays(&vectors, &first_order(&projected, &cluster_of)?)?;
+    add_multiple(vectors.data_mut(), c64::ONE, turn.data());
+    let t = Array::from_fn(a.rows(), a.rows(), |i, k| if i == k { projected[(k, k)] / scale } else { c64::ZERO })?;
+    let fits = is_similarity(a, &vectors.try_clone()?.into(), &t.try_clone()?.into());
+    Ok(fits.then_some(Schur { q: vectors, t }))
+}
+
+/// Turns some vectors and their images so that the matrix is diagonal among them.
+fn separate(vectors: &mut [c64], images: &mut [c64], n: usize) -> Result<()> {
+    let as_matrix =
+        |columns: &[c64]| memory::copy(columns).map(|data| Array::new(Shape::matrix(n, data.len() / n), data));
+    let (basis, mapped) = (as_matrix(vectors)?, as_matrix(images)?);
+    let turn = Schur::of(multiply_dense(&basis, Form::Adjoint, &mapped, Form::Plain)?, Wanted::Right)?.q;
+    vectors.copy_from_slice(multiply_arrays(&basis, &turn)?.data());
+    images.copy_from_slice(multiply_arrays(&mapped, &turn)?.data());
+    Ok(())
+}
+
+/// The generator of the rotation that, by perturbation theory, removes what `b` has between the clusters.
+fn first_order(b: &Array<c64>, cluster_of: &[usize]) -> Result<Array<c64>> {
+    let admixture = |i: usize, k: usize| b[(i, k)].over(b[(k, k)] - b[(i, i)]);
+    Array::from_fn(b.rows(), b.cols(), |i, k| match cluster_of[i] == cluster_of[k] {
+        true => c64::ZERO,
+        false => (admixture(i, k) - admixture(k, i).conj()) / 2.0,
+    })
+}
