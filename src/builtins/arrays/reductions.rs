@@ -175,7 +175,7 @@ fn dot(call: &mut Call) -> Returns {
 }
 
 fn scalar_products<T: Scalar>(a: &Array<T>, b: &Array<T>, axis: usize) -> Result<Matrix> {
-    const PART: usize = 1 << 16;
+    const PART: usize = 1 << 22;
     let (stride, extent, _) = a.shape().split_at(axis);
     let (mut sums, mut pace) = (Array::<T>::zeros(a.shape().with_extent(axis, 1))?, stop::Pace::default());
     let (size, part) = (stride * extent, if stride == 1 { PART } else { stride });

@@ -14,7 +14,25 @@ const NATIVES: &[Builtin] = &[
     builtin("t = issparse(A)", "Whether a matrix was made sparse.", "issparse(speye(2))", |call| one(call.args[0].is_sparse())),
     builtin("S = speye | S = speye(n) | S = speye(m, n)", "The sparse identity.", "speye(3)", speye),
     builtin("n = nnz(A)", "The number of elements that are not zero.", "nnz(eye(3))", |call| one(call.get(0, Value::nnz)?)),
+    builtin("s = sums_at(places, values, n)", "", "", sums_at),
 ];
+
+/// A column of sums, to which each value is added at its place.
+fn sums_at(call: &mut Call) -> Returns {
+    fn add_up<T: Scalar>(places: &[f64], values: &[T], count: usize) -> Returns {
+        let mut sums = Array::<T>::zeros(Shape::matrix(count, 1))?;
+        for (k, &place) in places.iter().enumerate() {
+            stop::check_at(k)?;
+            match Subscript::position(place).and_then(|place| sums.data_mut().get_mut(place)) {
+                Some(sum) => *sum += stretched(values, k),
+                None => bail!("a place must be a whole number from 1 to {count}, not {place}"),
+            }
+        }
+        one(sums)
+    }
+    let (places, count) = (call.reals(0)?, call.count(2)?);
+    on_dense!(call.dense(1)?, values => add_up(places.data(), values.data(), count))
+}
 
 fn marked(matrix: Matrix, class: Option<Class>) -> Returns {
     one(Value::numeric(matrix, class.filter(|&class| class == Class::Logical).unwrap_or_default(), Sparsity::Sparse))

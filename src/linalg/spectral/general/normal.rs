@@ -39,7 +39,11 @@ pub fn diagonal_form(a: &Matrix) -> Result<Option<Schur<c64>>> {
     let close = CLOSE * largest(images.data().chunks(a.rows()).map(length));
     let mut cluster_of = Vec::with_capacity(a.rows());
     for cluster in levels.chunk_by(|low, high| high - low < close) {
-        let first = cluster_of.len();
+        let (first, width) = (cluster_of.len(), cluster[cluster.len() - 1] - cluster[0]);
+        // The general method is faster on so many levels, unless they are one degenerate level.
+        if cluster.len() > tuning::PLAIN_COMPLEX_QR_UP_TO && width > probe::tolerance(0) {
+            return Ok(None);
+        }
         cluster_of.resize(first + cluster.len(), first);
         if cluster.len() > 1 {
             let place = first * a.rows()..cluster_of.len() * a.rows();
