@@ -9,7 +9,7 @@ const OPERANDS: &str = "rng(1); x = rand(3e6, 1); A = rand(1500); S = sparse(A.*
 const STEPS: &str = "
     x + x | x.^1.5 | exp(x) | besselj(0.5, x) | x + [1 2] | x > 0.5 | A' | x(end:-1:1) | [x; x] | cumsum(x) | max([x; x]*1i)
     sort(x) | sort(x*1i) | unique(x) | sortrows(A) | ismember(x, x) | find(x) | fft(x) | A*[A A] | S*A | S*S | kron(A, [1 2])
-    kron(S, S(1:9, 1:9)) | conv(x, x) | filter(x, 1, x) | trapz(x) | rand(2000) | randn(2000) | svd(A)
+    kron(S, S(1:9, 1:9)) | conv(x, x) | filter(x, 1, x) | trapz(x) | rand(2000) | randn(2000) | svd(A) | expm(A)
     sprintf('%g', x) | num2str(x) | mat2str(A) | strrep(t, 'a', 'cc') | regexprep(t, 'a', 'c') | strsplit(t) | isequal(c, c)";
 
 /// An interpreter in which `pressed(x)` gives `x` and raises the interrupt.

@@ -5,10 +5,9 @@
 
 use super::exponential::exp;
 use crate::linalg::matrix::has_few_nonzeros;
-use crate::linalg::product::{multiply, multiply_into};
+use crate::linalg::product::{add_dense_product, multiply};
 use crate::linalg::vector::{add_multiple, largest, length, magnitude, rescale, sum_of_magnitudes, unit_scale};
-use crate::linalg::{Array, Band, Csc, Matrix, Result, Scalar, c64, probe, threads, tuning};
-use faer::Accum;
+use crate::linalg::{Array, Band, Csc, Matrix, Result, Scalar, c64, probe, stop, threads, tuning};
 
 const DEGREES: [i32; 4] = [1, 2, 3, 6];
 const LEFT: [f64; 4] = [-0.10036558103014463, -0.008029246482411571, -0.00089213849804573, 0.0];
@@ -76,8 +75,7 @@ fn add_product<T: Scalar>(mut sum: Array<T>, a: &Array<T>, b: &Array<T>) -> Resu
         let product = multiply(&Matrix::from(Csc::from_dense(a)?), &Matrix::from(Csc::from_dense(b)?))?;
         product.for_each_nonzero(|row, col, z| sum[(row, col)] += T::from_complex(z));
     } else {
-        let flops = (a.rows() as f64).powi(3) * (size_of::<T>() / 4) as f64;
-        threads::with_par(flops, |par| multiply_into(sum.as_faer_mut(), Accum::Add, a.as_faer(), b.as_faer(), par));
+        add_dense_product(&mut sum, a, b)?;
     }
     Ok(sum)
 }
@@ -112,6 +110,7 @@ fn square<T: Scalar>(e: &mut Array<T>, count: i32) -> Result<()> {
     let n = e.rows();
     let (mut apart, mut spare) = (vec![1.0; n], None);
     for _ in 0..count {
+        stop::check()?;
         for (k, one) in apart.iter_mut().enumerate() {
             if magnitude(e[(k, k)] + T::from(*one)) < 0.5 {
                 e[(k, k)] += T::from(std::mem::take(one));

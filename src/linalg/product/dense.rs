@@ -55,6 +55,10 @@ pub fn multiply_arrays<T: Scalar>(a: &Array<T>, b: &Array<T>) -> Result<Array<T>
     multiply_dense(a, Form::Plain, b, Form::Plain)
 }
 
+pub fn add_dense_product<T: Scalar>(sum: &mut Array<T>, a: &Array<T>, b: &Array<T>) -> Result<()> {
+    into(sum.as_faer_mut(), view(a, Form::Plain), view(b, Form::Plain), Accum::Add)
+}
+
 fn view<T: Scalar>(a: &Array<T>, form: Form) -> (MatRef<'_, T>, Conj) {
     if form == Form::Plain { (a.as_faer(), Conj::No) } else { (a.as_faer().transpose(), Conj::Yes) }
 }
