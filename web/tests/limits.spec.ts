@@ -42,7 +42,7 @@ test("a flood of output or warnings leaves the page small and working", async ({
 test("full memory and endless recursion are errors that leave the text", async ({ qmi }) => {
   const cases = {
     "kept = 1; A = ones(1e5);": "too large",
-    "kept = 1; c = {}; while true, c{end+1} = ones(2000); end": "memory is full",
+    "kept = 1; c = {}; while true, c{end+1} = ones(2000); end": "not enough free memory",
     "kept = 1; f(1)\nfunction y = f(x), y = f(x + 1); end": "recursion is too deep",
     "kept = 1; f = @(f, x) arrayfun(@(y) f(f, y), x); f(f, 1)": "recursion is too deep",
   };
