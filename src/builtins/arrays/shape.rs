@@ -96,16 +96,20 @@ pub fn permute(call: &mut Call) -> Returns {
     if shape.is_matrix() {
         return one(crate::value::ops::unary(crate::operator::UnaryOp::Transpose, call.take(0))?.reshaped(permuted)?);
     }
-    // Where each run along the new first axis begins.
-    let ((step, len, _), mut starts) = (shape.split_at(long_axes[0]), vec![0]);
-    for &axis in &long_axes[1..] {
-        let (stride, extent, _) = shape.split_at(axis);
-        starts = Array::from_fn(starts.len(), extent, |run, k| starts[run] + k * stride)?.into_data();
-    }
-    let source = |k: usize, run: usize| starts[run] + k * step;
+    let offsets = |axes: &[usize]| {
+        axes.iter().try_fold(vec![0], |earlier, &axis| {
+            let (stride, extent, _) = shape.split_at(axis);
+            Array::from_fn(earlier.len(), extent, |run, k| earlier[run] + k * stride).map(Array::into_data)
+        })
+    };
+    // The result is written in runs. Short axes, as those of qubits are, join to make a run worth its start.
+    let volume = |axes: &[usize]| axes.iter().map(|&axis| shape.extent(axis)).product::<usize>();
+    let joined = (1..long_axes.len()).find(|&count| volume(&long_axes[..count]) >= 32).unwrap_or(long_axes.len() - 1);
+    let (within, starts) = (offsets(&long_axes[..joined])?, offsets(&long_axes[joined..])?);
+    let (len, source) = (within.len(), |k: usize, run: usize| starts[run] + within[k]);
     let value = &call.args[0];
     one(match value.class() {
-        Some(_) if step == 1 => on_dense!(value.dense()?, a => {
+        Some(_) if within.iter().copied().eq(0..len) => on_dense!(value.dense()?, a => {
             let (mut data, mut pace) = (memory::with_capacity(a.data().len())?, stop::Pace::default());
             for &start in &starts {
                 memory::append(&mut data, &a.data()[start..][..len])?;
