@@ -104,7 +104,7 @@ pub fn permute(call: &mut Call) -> Returns {
     };
     // The result is written in runs. Short axes, as those of qubits are, join to make a run worth its start.
     let volume = |axes: &[usize]| axes.iter().map(|&axis| shape.extent(axis)).product::<usize>();
-    let joined = (1..long_axes.len()).find(|&count| volume(&long_axes[..count]) >= 32).unwrap_or(long_axes.len() - 1);
+    let joined = (1..long_axes.len()).find(|&count| volume(&long_axes[..count]) >= 16).unwrap_or(long_axes.len() - 1);
     let (within, starts) = (offsets(&long_axes[..joined])?, offsets(&long_axes[joined..])?);
     let (len, source) = (within.len(), |k: usize, run: usize| starts[run] + within[k]);
     let value = &call.args[0];
