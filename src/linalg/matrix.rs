@@ -246,10 +246,11 @@ impl Matrix {
 
     /// Compressed, if it is mostly zeros.
     pub fn in_cheapest_storage(&self) -> Result<Cow<'_, Self>> {
-        if self.is_compressed() || !self.is_mostly_zeros() {
-            return Ok(Cow::Borrowed(self));
-        }
-        Ok(Cow::Owned(on_matrix!(self, a => Csc::from_dense(a)?.into(), s => s.try_clone()?.into())))
+        Ok(match self {
+            Self::Real(a) if self.is_mostly_zeros() => Cow::Owned(Csc::from_dense(a)?.into()),
+            Self::Complex(a) if self.is_mostly_zeros() => Cow::Owned(Csc::from_dense(a)?.into()),
+            _ => Cow::Borrowed(self),
+        })
     }
 
     /// Real, if every imaginary part is zero.

@@ -75,6 +75,7 @@ fn convolve_arrays<T: Scalar>(a: &Array<T>, b: &Array<T>, part: Part) -> Result<
     let threads = threads::count_for(2.0 * result.data().len() as f64 * b.data().len() as f64);
     threads::try_for_each(threads, result.data_mut().chunks_mut(rows.max(1)).enumerate(), |(col, sums)| {
         let mut pace = stop::Pace::default();
+        // Writing first spares each fresh page a second fault.
         sums.fill(T::ZERO);
         vectorised!({
             for kernel_col in (col + left + 1).saturating_sub(a.cols())..b.cols().min(col + left + 1) {
