@@ -157,6 +157,16 @@ impl Error {
         self
     }
 
+    pub(crate) fn with_message(mut self, message: String) -> Self {
+        self.0.message = message;
+        self
+    }
+
+    pub(crate) fn without_help(mut self) -> Self {
+        self.0.help = None;
+        self
+    }
+
     pub(crate) fn has_help(&self) -> bool {
         self.0.help.is_some()
     }

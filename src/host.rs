@@ -29,6 +29,21 @@ pub trait Host: std::any::Any {
         None
     }
 
+    /// As [`read_line`](Host::read_line), for a line of code at the prompt that `keyboard` opens.
+    fn read_command(&mut self, prompt: &str) -> Option<String> {
+        self.read_line(prompt)
+    }
+
+    /// Reports the error of such a line. The prompt stays open.
+    fn show_error(&mut self, error: &Error) {
+        drop(self.write(Stream::Diagnostics, &format!("error: {error}\n")));
+    }
+
+    /// Such a line was interrupted. To keep its prompt open, clear the [`Interrupt`] and answer `true`.
+    fn resume(&mut self) -> bool {
+        false
+    }
+
     /// The files that scripts may use, or `None` to deny them all.
     fn files(&mut self) -> Option<&mut dyn Files> {
         None
@@ -155,6 +170,12 @@ pub trait Files {
     /// As [`write`](Files::write), but into the file that is there, so a program that has it open sees the change.
     fn overwrite(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
         self.write(path, bytes)
+    }
+
+    /// Takes `count` bytes off the end of a file, and adds others. An animated GIF grows in this way.
+    fn replace_end(&mut self, path: &Path, count: usize, bytes: &[u8]) -> io::Result<()> {
+        let old = self.read(path)?;
+        self.overwrite(path, &[&old[..old.len().saturating_sub(count)], bytes].concat())
     }
 
     /// A writer, if the path leads to no file of its own but to a pipe, a device or the process's own output.

@@ -22,7 +22,7 @@ mod value;
 pub use disk::Disk;
 pub use error::{Caller, Error, ErrorKind, Location, Result};
 pub use faer;
-pub use figure::{FONT_LICENSE, Figure};
+pub use figure::{FONT_LICENSE, Figure, Film, formula_to_svg};
 pub use host::{Capture, Entry, Files, Host, Interrupt, Progress, Stream, Terminal};
 pub use interpreter::{Builtin, Ending, Interpreter, Variable, builtins};
 pub use linalg::c64;

@@ -42,6 +42,10 @@ impl Files for InFolder<'_> {
         self.files.append(&path, bytes)
     }
 
+    fn replace_end(&mut self, path: &Path, count: usize, bytes: &[u8]) -> io::Result<()> {
+        self.files.replace_end(&self.folder.join(path), count, bytes)
+    }
+
     fn remove(&mut self, path: &Path) -> io::Result<()> {
         let path = self.path_to_change(path);
         self.files.remove(&path)

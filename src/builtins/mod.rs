@@ -1,6 +1,7 @@
 //! The library, a file a topic. It knows no syntax tree, and calls back through [`Runtime`].
 
 mod call;
+mod diary;
 mod folder;
 mod options;
 mod registry;
@@ -19,9 +20,11 @@ mod text;
 mod workspace;
 
 pub use call::Call;
+pub use containers::maps::METHODS as MAP_METHODS;
 pub use files::flush_files;
 pub use registry::{Code, Entry, OnReals, entries, find};
-pub use runtime::{Runtime, Session};
+pub use runtime::{Runtime, Session, Workspace};
+pub use text::lists::{JOINED_NOTE, adapt_lists};
 pub use unsupported::{advice, refusal};
 pub use workspace::exception;
 

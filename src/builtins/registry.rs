@@ -58,6 +58,8 @@ pub enum Code {
     Qmi(&'static str),
 }
 
+const FORMS: &str = "call it as";
+
 pub struct Entry {
     pub name: &'static str,
     /// Its place among all entries.
@@ -177,12 +179,24 @@ impl Entry {
         })
     }
 
+    /// An error of a built-in that this one has called, with this one's name and forms in place of the helper's.
+    pub fn adopt(&self, error: Error, helper: &Self) -> Error {
+        let own_words = error.message().strip_prefix(helper.name).filter(|rest| rest.starts_with(' '));
+        let message = own_words.map(|rest| format!("{}{rest}", self.name));
+        let has_forms = miette::Diagnostic::help(&error).is_some_and(|help| help.to_string().starts_with(FORMS));
+        let error = if has_forms { self.with_forms(error.without_help()) } else { error };
+        match message {
+            Some(message) => self.with_forms(error.with_message(message)),
+            None => error,
+        }
+    }
+
     /// Offers the call forms, unless the error has better help.
     pub fn with_forms(&self, error: Error) -> Error {
         if error.has_help() || !self.is_public() {
             error
         } else {
-            error.with_help(format!("call it as {}", self.forms().collect::<Vec<_>>().join("\n        or ")))
+            error.with_help(format!("{FORMS} {}", self.forms().collect::<Vec<_>>().join("\n        or ")))
         }
     }
 }

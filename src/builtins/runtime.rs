@@ -1,9 +1,11 @@
 //! What a built-in can reach: the session's state, and the evaluator through a small trait.
 
+use super::diary::Diary;
 use super::folder::InFolder;
 use crate::error::{Error, ErrorKind, Result, error};
 use crate::figure::Figures;
 use crate::host::{Host, Interrupt, Stream};
+use crate::interpreter::Ending;
 use crate::linalg::systems::RecentFactors;
 use crate::value::display::{Extent, Format, Layout};
 use crate::value::{Value, Values};
@@ -20,6 +22,14 @@ pub trait Runtime {
     fn arity(&mut self, function: &Value) -> Result<(isize, isize)>;
     /// Runs text as statements or, if results are wanted, as an expression.
     fn eval(&mut self, text: &str, nargout: usize) -> Result<Values>;
+    /// Runs an entry of the prompt that `keyboard` opens.
+    fn run_entry(&mut self, text: &str) -> Result<Ending>;
+    /// Does `work` among the variables of another function, or of the script.
+    fn in_workspace(
+        &mut self,
+        workspace: Workspace,
+        work: &mut dyn FnMut(&mut dyn Runtime) -> Result<Values>,
+    ) -> Result<Values>;
     fn run_file(&mut self, path: &Path) -> Result<()>;
     /// Reports a warning at the place of the user's call.
     fn warn(&mut self, warning: Error);
@@ -50,6 +60,13 @@ pub trait Runtime {
     fn search_path(&mut self) -> &mut Vec<PathBuf>;
 }
 
+#[derive(Clone, Copy)]
+pub enum Workspace {
+    Base,
+    /// That of the code which called the running function.
+    Caller,
+}
+
 /// What lasts as long as the interpreter.
 pub struct Session {
     pub host: Box<dyn Host>,
@@ -62,6 +79,7 @@ pub struct Session {
     pub code_changed: bool,
     pub factors: RecentFactors,
     pub states: States,
+    pub diary: Diary,
     /// Counts the checks for an interrupt, to space the host's heartbeats.
     checks: u8,
 }
@@ -92,6 +110,7 @@ impl Session {
             code_changed: false,
             factors: RecentFactors::default(),
             states: States::default(),
+            diary: Diary::default(),
             checks: 0,
         }
     }
@@ -105,10 +124,17 @@ impl Session {
             self.check_interrupt()?;
             text = rest;
         }
+        self.log(|| text.into())?;
         self.host.write(stream, text).map_err(|cause| match cause.kind() {
             std::io::ErrorKind::BrokenPipe => error!("the output is closed").with_kind(ErrorKind::OutputClosed),
             _ => error!("cannot write the output: {cause}"),
         })
+    }
+
+    /// Adds to the diary, if one is kept.
+    #[inline]
+    pub fn log(&mut self, text: impl FnOnce() -> String) -> Result<()> {
+        if self.diary.is_on() { self.diary.add(&mut *self.host, &text()) } else { Ok(()) }
     }
 
     pub fn print(&mut self, text: &str) -> Result<()> {

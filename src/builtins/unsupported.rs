@@ -19,14 +19,9 @@ const FEATURES: &[(&str, &str, &str)] = &[
         "table readtable writetable array2table table2array cell2table struct2table timetable categorical xlsread xlswrite",
         "use a matrix or a struct, with readmatrix and writematrix on CSV files",
     ),
-    (
-        "string arrays",
-        "strings compose convertCharsToStrings",
-        "keep texts in a cell array, and build them with sprintf",
-    ),
     ("the Signal Processing toolbox", "xcorr pwelch spectrogram butter filtfilt", "use fft, conv and filter"),
     ("classes", "classdef methods properties inputParser addlistener", "use structs and functions"),
-    ("maps", "containers dictionary", "use a struct with dynamic fields, s.(key), or ismember on a list of keys"),
+    ("dictionaries", "dictionary", "use containers.Map"),
     (
         "graphical user interfaces",
         "uicontrol uifigure uiaxes uipanel uimenu uislider uibutton uigetfile uiputfile uiwait guidata guide \
@@ -40,23 +35,19 @@ const FEATURES: &[(&str, &str, &str)] = &[
     ),
     (
         "the Optimization or Curve Fitting toolbox",
-        "fsolve fmincon fminunc lsqnonlin lsqcurvefit linprog quadprog optimoptions fit fittype nlinfit ga cvx_begin",
-        "use fzero, fminbnd, fminsearch or polyfit",
+        "fmincon fminunc lsqnonlin lsqcurvefit linprog quadprog fit fittype nlinfit ga cvx_begin",
+        "use fzero, fsolve, fminbnd, fminsearch or polyfit",
     ),
     (
         "the Parallel Computing toolbox",
-        "parpool gcp matlabpool spmd gpuArray gather parfeval",
+        "matlabpool spmd gpuArray gather parfeval",
         "leave it out; parfor runs as a plain loop",
     ),
+    ("the Statistics toolbox", "normcdf fitdist makedist ksdensity", "use random, normpdf, erf and histcounts"),
     (
-        "the Statistics toolbox",
-        "random normrnd normpdf normcdf unifrnd poissrnd randsample fitdist ksdensity",
-        "use rand, randn and erf",
-    ),
-    (
-        "stiff or boundary-value solvers",
-        "ode15s ode23s ode23t ode23tb bvp4c bvp5c pdepe",
-        "use ode45, or expm and evolve for a linear equation",
+        "boundary-value solvers",
+        "bvp4c bvp5c pdepe",
+        "put the equation on a grid and use \\ or eig, or shoot with ode45 and fzero",
     ),
 ];
 
@@ -65,7 +56,7 @@ const HABITS: &[(&str, &str)] = &[
     ("ln", "the natural logarithm is log"),
     ("arcsin arccos arctan", "the inverse functions are asin, acos and atan"),
     ("len", "use numel(x), or size(A, 1)"),
-    ("range arange", "write a range as first:step:last"),
+    ("arange", "write a range as first:step:last"),
     ("pow", "write x^p, or x.^p element by element"),
     ("eigh eigvals eigvalsh", "use eig, which notices a Hermitian matrix by itself"),
     ("dagger dag adjoint", "the adjoint of A is A'"),

@@ -10,6 +10,7 @@ Examples:
   qmi --example double_well > well.qm    Get a script to edit
   qmi --watch well.qm                    Run it again on each save
   qmi --report well.html well.qm         Write a page to hand in
+  qmi --film packet.m                    Turn an animation into a GIF
 
 Exit status: 0 on success, 1 after an error in the script, 2 for wrong usage, 130 after Ctrl-C.";
 
@@ -44,6 +45,10 @@ pub struct Arguments {
     #[arg(long, value_name = "FORMAT", default_value = "png", ignore_case = true)]
     pub figure_format: FigureFormat,
 
+    /// Record each drawnow or pause as a frame of an animated GIF beside the figures
+    #[arg(long, conflicts_with = "no_figures")]
+    pub film: bool,
+
     /// Neither show nor write figures
     #[arg(long)]
     pub no_figures: bool,
@@ -65,6 +70,7 @@ pub struct Arguments {
 pub enum FigureFormat {
     Png,
     Svg,
+    Pdf,
 }
 
 impl FigureFormat {
@@ -72,12 +78,14 @@ impl FigureFormat {
         match self {
             Self::Png => "png",
             Self::Svg => "svg",
+            Self::Pdf => "pdf",
         }
     }
 
     pub fn render(self, figure: &qmi::Figure, interrupt: &qmi::Interrupt) -> qmi::Result<Vec<u8>> {
         figure.try_draw(interrupt, move |figure| match self {
             Self::Png => figure.to_png(),
+            Self::Pdf => figure.to_pdf(),
             Self::Svg => figure.to_svg().into_bytes(),
         })
     }

@@ -1,5 +1,6 @@
 //! The host that joins an interpreter to this process's streams and files.
 
+use super::films::Camera;
 use super::pictures::Animation;
 use super::report::Transcript;
 use super::signals::{self, INTERRUPT};
@@ -21,6 +22,7 @@ pub struct Console {
     animation: Option<Animation>,
     /// A copy of the output, while a report is being made.
     pub transcript: Option<Transcript>,
+    pub camera: Option<Camera>,
 }
 
 impl Console {
@@ -31,6 +33,7 @@ impl Console {
             shows_progress: style::is_screen(stderr()),
             animation: (shows_figures && style::is_screen(stdout())).then(Animation::default),
             transcript: None,
+            camera: None,
         }
     }
 
@@ -84,11 +87,42 @@ impl Host for Console {
         Some(line)
     }
 
+    fn read_command(&mut self, prompt: &str) -> Option<String> {
+        if !stdin().is_terminal() {
+            // Its line would stay open among the results if nothing is piped in.
+            return self.read_line("");
+        }
+        loop {
+            screen::get().start_line();
+            match self.read_line(prompt) {
+                None if self.resume() => {}
+                line => {
+                    let typed = line.as_deref().filter(|line| !line.trim().is_empty());
+                    drop(typed.map(|line| editor::with(|editor| editor.add_history_entry(line))));
+                    return line;
+                }
+            }
+        }
+    }
+
+    fn show_error(&mut self, error: &Error) {
+        diagnostic::report(error);
+    }
+
+    fn resume(&mut self) -> bool {
+        let is_resumed = stdin().is_terminal() && signals::was_pressed();
+        if is_resumed {
+            signals::forget();
+        }
+        is_resumed
+    }
+
     fn files(&mut self) -> Option<&mut dyn Files> {
         Some(&mut self.disk)
     }
 
     fn pause(&mut self, time: Option<Duration>) {
+        self.camera.iter_mut().for_each(|camera| camera.hold(time));
         match time {
             _ if !self.is_watched || self.transcript.is_some() => {}
             Some(time) => {
@@ -120,6 +154,11 @@ impl Host for Console {
 
     fn draw(&mut self, figure: &Figure) {
         self.animation.iter_mut().for_each(|animation| animation.offer(figure));
+        self.draw_aside(figure);
+    }
+
+    fn draw_aside(&mut self, figure: &Figure) {
+        self.camera.iter_mut().for_each(|camera| camera.shoot(figure));
     }
 
     fn progress(&mut self, progress: Option<Progress>) {

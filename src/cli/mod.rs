@@ -4,6 +4,7 @@ mod arguments;
 mod diagnostic;
 mod editor;
 mod examples;
+mod films;
 mod host;
 mod keyboard;
 mod pictures;

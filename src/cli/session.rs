@@ -1,6 +1,7 @@
 //! An interpreter, and what happens around each of its runs: the error is reported and the figures are delivered.
 
 use super::arguments::{Arguments, FigureFormat};
+use super::films::Camera;
 use super::host::Console;
 use super::pictures::Picture;
 use super::{diagnostic, screen, signals};
@@ -57,6 +58,7 @@ impl Session {
             _ => "figure".into(),
         };
         let (folder, format) = (arguments.figures.clone(), arguments.figure_format);
+        qmi.host().camera = arguments.film.then(|| Camera::new(folder.clone(), stem.clone()));
         let gallery = Gallery { folder, stem, format, delivered: HashSet::new() };
         Self { qmi, gallery: (!arguments.no_figures).then_some(gallery) }
     }
@@ -94,6 +96,8 @@ impl Session {
             }),
             None => Ok(()),
         };
+        let filming = self.qmi.host().camera.as_mut().map(|camera| without_panic(|| camera.conclude(&interrupt)));
+        let delivery = delivery.and(filming.unwrap_or(Ok(())));
         match &delivery {
             Err(error) if error.kind() == ErrorKind::Interrupted => screen::note("the drawing was interrupted"),
             Err(error) => diagnostic::report(error),

@@ -4,6 +4,8 @@ mod regular;
 #[cfg(unix)]
 mod special;
 
+pub use regular::check_size_limit;
+
 use crate::host::{Entry, Files};
 use crate::linalg::{memory, stop};
 use std::fs;
@@ -46,6 +48,10 @@ impl Files for Disk {
 
     fn append(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
         self.store(path, bytes, regular::append)
+    }
+
+    fn replace_end(&mut self, path: &Path, count: usize, bytes: &[u8]) -> io::Result<()> {
+        regular::replace_end(path, count, bytes)
     }
 
     #[cfg(unix)]

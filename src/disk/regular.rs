@@ -1,4 +1,4 @@
-//! The three ways to write an ordinary file. Each undoes what it has done if it fails.
+//! The ways to write an ordinary file. Each undoes what it has done if it fails.
 
 use super::{names_device, read_all, write_all};
 use std::fs::{self, File, OpenOptions};
@@ -96,6 +96,23 @@ pub fn append(path: &Path, bytes: &[u8]) -> io::Result<()> {
     })
 }
 
+pub fn replace_end(path: &Path, count: usize, bytes: &[u8]) -> io::Result<()> {
+    if !fs::metadata(path)?.is_file() {
+        return Err(io::ErrorKind::NotSeekable.into());
+    }
+    change(path, OpenOptions::new().write(true), |file, length| {
+        let kept = length.saturating_sub(count as u64);
+        check_size_limit(kept + bytes.len() as u64)?;
+        let (head, tail) = bytes.split_at(bytes.len().min((length - kept) as usize));
+        // As in `overwrite`, the part that needs new room goes first.
+        file.seek(SeekFrom::End(0))?;
+        write_all(file, tail)?;
+        file.seek(SeekFrom::Start(kept))?;
+        file.write_all(head)?;
+        file.set_len(kept + bytes.len() as u64)
+    })
+}
+
 /// Gives `work` the file and its length. If that fails, a new file is removed and an old one cut back.
 fn change(
     path: &Path,
@@ -112,7 +129,7 @@ fn change(
 }
 
 /// Writing beyond `ulimit -f` would not fail, but end the process.
-fn check_size_limit(length: u64) -> io::Result<()> {
+pub fn check_size_limit(length: u64) -> io::Result<()> {
     let limit: Option<u64> = cfg_select! {
         unix => rustix::process::getrlimit(rustix::process::Resource::Fsize).current,
         _ => None,

@@ -2,10 +2,12 @@
 
 use super::Evaluator;
 use super::frame::Slot;
+use super::library::Callee;
 use super::tree::{Access, AccessKind, Arguments, Expr, Node};
+use crate::builtins::{self, Entry, MAP_METHODS};
 use crate::error::{Result, error};
 use crate::syntax::Span;
-use crate::value::{Class, Subscript, Value, Values};
+use crate::value::{Class, Records, Subscript, Value, Values};
 use smallvec::{SmallVec, smallvec};
 use std::rc::Rc;
 
@@ -35,7 +37,7 @@ impl Evaluator {
         nargout: usize,
     ) -> Result<()> {
         let wanted = |done: usize| if done == path.len() { nargout } else { 1 };
-        let (mut value, first) = match (&base.node, &path[0].kind) {
+        let (mut value, mut done) = match (&base.node, &path[0].kind) {
             (Node::Name(name), AccessKind::Paren(arguments)) if !self.frame.slots[name.slot].is_set() => {
                 self.call_name(name, &arguments.list, span.to(path[0].span), values, wanted(1))?;
                 if path.len() == 1 {
@@ -43,17 +45,66 @@ impl Evaluator {
                 }
                 (self.only(values, span.to(path[0].span))?, 1)
             }
+            (Node::Name(name), AccessKind::Field(member))
+                if !self.frame.slots[name.slot].is_set()
+                    && let Some(entry) = builtins::find(&format!("{}.{member}", name.text)) =>
+            {
+                let used = self.call_member(entry, None, path, span, values, nargout)?;
+                if used == path.len() {
+                    return Ok(());
+                }
+                (self.only(values, span.to(path[used - 1].span))?, used)
+            }
             _ => (self.eval(base)?, 0),
         };
-        for (k, step) in path.iter().enumerate().skip(first) {
-            let subject = if k == 0 { base.span } else { span.to(path[k - 1].span) };
-            self.step(&value, step, subject, values, wanted(k + 1))
-                .map_err(|error| self.explain_index(error, &value, subject, step))?;
-            if k + 1 < path.len() {
-                value = self.only(values, span.to(step.span))?;
+        while let Some(step) = path.get(done) {
+            if let (Value::Map(_), AccessKind::Field(name)) = (&value, &step.kind)
+                && let Some(entry) = builtins::find(name).filter(|entry| MAP_METHODS.contains(&entry.name))
+            {
+                done += self.call_member(entry, Some(&value), &path[done..], span, values, nargout)?;
+            } else {
+                let subject = if done == 0 { base.span } else { span.to(path[done - 1].span) };
+                done += 1;
+                self.step(&value, step, subject, values, wanted(done))
+                    .map_err(|error| self.explain_index(error, &value, subject, step))?;
+            }
+            if done < path.len() {
+                value = self.only(values, span.to(path[done - 1].span))?;
             }
         }
         Ok(())
+    }
+
+    /// Calls the built-in that the field at the start of `path` names: `containers.Map(...)`, or `m.keys` with `m` as
+    /// its `owner`. Gives the count of steps that this took.
+    #[cold]
+    fn call_member(
+        &mut self,
+        entry: &'static Entry,
+        owner: Option<&Value>,
+        path: &[Access],
+        span: Span,
+        values: &mut Values,
+        nargout: usize,
+    ) -> Result<usize> {
+        let (arguments, used) = match path.get(1).map(|step| &step.kind) {
+            Some(AccessKind::Paren(arguments)) => (&arguments.list[..], 2),
+            _ => (&[][..], 1),
+        };
+        let nargout = if used == path.len() { nargout } else { 1 };
+        values.extend(owner.cloned());
+        let call = |this: &mut Self, values: &mut Values| this.invoke(Callee::Builtin(entry), &None, values, nargout);
+        self.call_with(arguments, span.to(path[used - 1].span), values, call)?;
+        Ok(used)
+    }
+
+    /// The one value between the parentheses after a map.
+    pub(super) fn key(&mut self, arguments: &Arguments) -> Result<Value> {
+        match &arguments.list[..] {
+            [key] => self.eval(key),
+            keys => Err(error!("a map takes one key, not {}", keys.len())
+                .with_help("make one of several numbers with sprintf('%d,%d', a, b)")),
+        }
     }
 
     /// `subject` is where `value` stands in the text.
@@ -64,11 +115,17 @@ impl Evaluator {
                 let call = |this: &mut Self, values: &mut Values| this.call_value(value, values, nargout);
                 self.call_with(&arguments.list, subject.to(step.span), values, call)?;
             }
+            (AccessKind::Paren(arguments), Value::Map(map)) => {
+                values.push(map.get(&self.key(arguments)?).map_err(|error| error.blame(0))?);
+            }
             (AccessKind::Paren(arguments), _) => {
                 match self.quick_positions(arguments).and_then(|at| value.element_at(at)) {
                     Some(element) => values.push(element),
                     None => values.push(value.index(&self.subscripts(arguments, value)?)?),
                 }
+            }
+            (AccessKind::Brace(arguments), _) if value.is_double_quoted() => {
+                *values = value.contents(&self.subscripts(arguments, &Value::Bool(false))?)?;
             }
             (AccessKind::Brace(arguments), _) => *values = value.contents(&self.subscripts(arguments, value)?)?,
             (AccessKind::Field(name), _) => *values = self.field(value, name)?,
@@ -87,6 +144,7 @@ impl Evaluator {
     pub(super) fn field(&mut self, value: &Value, name: &str) -> Result<Values> {
         match value {
             Value::Struct(records) => Value::list(records.values_of(name)?),
+            Value::Map(map) => Value::list(Records::scalar(map.properties()).values_of(name)?),
             _ if value.class() == Some(Class::Graphic) => {
                 let get = |k| Ok(self.call_builtin("get", smallvec![value.element(k)?, name.into()], 1)?.remove(0));
                 (0..value.numel()).map(get).collect()

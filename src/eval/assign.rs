@@ -6,7 +6,7 @@ use super::frame::Slot;
 use super::tree::{Access, AccessKind, Expr, Node, Target};
 use crate::error::{OUT_OF_MEMORY, Result, bail, error};
 use crate::linalg::{Array, memory};
-use crate::value::{Class, Records, Subscript, Value};
+use crate::value::{Class, Map, Records, Subscript, Value};
 use smallvec::{SmallVec, smallvec};
 use std::rc::Rc;
 
@@ -15,6 +15,8 @@ enum Step {
     Paren(Subscripts),
     Brace(Subscripts),
     Field(Rc<str>),
+    /// Parentheses after a map.
+    Key(Value),
 }
 
 type Steps = SmallVec<[Step; 2]>;
@@ -76,7 +78,18 @@ impl Evaluator {
 
     #[inline(never)]
     fn assign_part(&mut self, target: &Target, value: &Value, expr: &Expr) -> Result<()> {
-        let steps = self.steps(target)?;
+        let mut steps = self.steps(target, None)?;
+        // In `names(end + 1) = "down"`, a lone text counts as one.
+        if let (Some(Access { kind: AccessKind::Paren(arguments), .. }), [before @ .., Step::Paren(subscripts)]) =
+            (target.path.last(), &steps[..])
+            && arguments.mentions_end
+            && (value.is_char() || value.list_source().is_some())
+            && let old = self.peek(target, before)?
+            && old.numel() > 1
+            && old.becomes_list(subscripts, value)
+        {
+            steps = self.steps(target, Some(&Value::Bool(false)))?;
+        }
         let deletes =
             matches!(expr.node, Node::Constant(_)) && value.is_blank() && matches!(steps.last(), Some(Step::Paren(_)));
         self.change(target, &steps, &if deletes { Change::Delete } else { Change::Set(value) }).map_err(|error| {
@@ -90,7 +103,7 @@ impl Evaluator {
         for target in targets {
             plans.push(match target.as_ref().filter(|target| !target.path.is_empty()) {
                 Some(target) => {
-                    let steps = self.steps(target)?;
+                    let steps = self.steps(target, None)?;
                     let count = self.places_named(target, &steps).map_err(|error| self.place(error, target.span))?;
                     (steps, count)
                 }
@@ -122,12 +135,24 @@ impl Evaluator {
         Ok(())
     }
 
-    fn steps(&mut self, target: &Target) -> Result<Steps> {
+    /// With `last`, that is what `end` refers to in the last step.
+    fn steps(&mut self, target: &Target, last: Option<&Value>) -> Result<Steps> {
         let mut steps = Steps::new();
         for (k, access) in target.path.iter().enumerate() {
             let subject = if k == 0 { target.name.span } else { target.span.to(target.path[k - 1].span) };
+            if let AccessKind::Paren(arguments) = &access.kind
+                && Map::any_exists()
+                && let Value::Map(_) = self.peek(target, &steps)?
+            {
+                steps.push(Step::Key(self.key(arguments).map_err(|error| self.place(error, access.span))?));
+                continue;
+            }
             let mut subscripts = |arguments: &super::tree::Arguments| {
-                let indexed = if arguments.mentions_end { self.peek(target, &steps)? } else { Value::Bool(false) };
+                let indexed = match last {
+                    Some(indexed) if k + 1 == target.path.len() => indexed.clone(),
+                    _ if arguments.mentions_end => self.peek(target, &steps)?,
+                    _ => Value::Bool(false),
+                };
                 self.subscripts(arguments, &indexed).map_err(|error| {
                     let indexed = self.peek(target, &steps).unwrap_or_default();
                     self.explain_index(error, &indexed, subject, access)
@@ -152,6 +177,8 @@ impl Evaluator {
                 Step::Paren(subscripts) => value.index(subscripts).map(Some),
                 Step::Brace(subscripts) => value.contents(subscripts).map(|mut values| values.pop()),
                 Step::Field(name) => self.field(&value, name).map(|mut values| values.pop()),
+                Step::Key(key) if let Value::Map(map) = &value => map.get(key).map(Some),
+                Step::Key(_) => Ok(None),
             };
             value = match found {
                 Ok(Some(part)) => part,
@@ -198,6 +225,27 @@ impl Evaluator {
         match (steps, change) {
             ([], Change::Set(value)) => {
                 *place = (*value).clone();
+                Ok(())
+            }
+            ([Step::Key(key), rest @ ..], _) if let Value::Map(map) = place => {
+                let mut value = if rest.is_empty() || !map.contains(key) { change.blank(rest) } else { map.get(key)? };
+                self.store(&mut value, rest, change)?;
+                map.insert(key, value)
+            }
+            ([Step::Field(name), ..], _) if matches!(place, Value::Map(_)) => {
+                Err(error!("a map has no field '{name}' to set")
+                    .with_help(format!("write its key in parentheses: m('{name}') = ...")))
+            }
+            ([Step::Brace(subscripts)], Change::Set(text)) if place.list_source().is_some() && text.is_text() => {
+                place.assign(subscripts, text)
+            }
+            ([Step::Brace(_), ..], _) if place.list_source().is_some() => {
+                let mut cells = place.unlisted();
+                self.store(&mut cells, steps, change)?;
+                *place = place
+                    .list_source()
+                    .filter(|_| cells.is_cell_of_texts())
+                    .map_or(cells.clone(), |source| cells.listed(source));
                 Ok(())
             }
             ([Step::Paren(subscripts)], Change::Set(value)) => place.assign(subscripts, value),

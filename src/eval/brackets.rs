@@ -2,11 +2,10 @@
 
 use super::Evaluator;
 use super::tree::{Expr, Node};
-use crate::builtins::Runtime;
 use crate::error::{Error, Result};
 use crate::linalg::{Array, Shape, memory};
 use crate::syntax::Span;
-use crate::value::{Class, Value, Values, concatenate};
+use crate::value::{Source, Value, Values, concatenate};
 use smallvec::SmallVec;
 
 /// The elements row by row, and where each row ends.
@@ -26,13 +25,40 @@ impl Evaluator {
         if is_rectangle && elements.values.iter().all(|value| matches!(value, Value::Real(_) | Value::Complex(_))) {
             return Value::from_scalars(rows.len(), cols, |row, col| &elements.values[row * cols + col]);
         }
-        let is_string =
-            |expr: &Expr| matches!(&expr.node, Node::Constant(text) if text.class() == Some(Class::DoubleQuoted));
-        if rows.len() == 1 && cols > 1 && rows[0].iter().all(is_string) {
-            self.frame.site = rows[0][0].span;
-            self.note_once("these texts are joined into one, since qmi has no string arrays; braces keep them apart");
+        if let Some(source) = self.list_source(rows, &elements.values) {
+            for value in &mut elements.values {
+                *value = value.spelled_out()?.listed(source);
+            }
         }
         self.join(rows, &elements)
+    }
+
+    /// If brackets hold only double-quoted texts, how the list that they make came about.
+    fn list_source(&self, rows: &[Vec<Expr>], values: &[Value]) -> Option<Source> {
+        let is_gap = |value: &Value| value.is_blank() && !value.is_char();
+        let is_listed = |value: &Value| value.is_double_quoted() || is_gap(value);
+        if values.len() < 2 || !values.iter().all(is_listed) || values.iter().all(is_gap) {
+            return None;
+        }
+        // `labels = [labels, "next"]` begins with `[]`.
+        if values.iter().any(is_gap) {
+            return Some(Source::Literals);
+        }
+        let mut source = Source::Literals;
+        for element in rows.iter().flatten() {
+            match &element.node {
+                // `[word(2:end), word(1)]` rearranges characters.
+                Node::Access(base, _)
+                    if let Node::Name(name) = &base.node
+                        && self.frame.slots[name.slot].get().is_some_and(|word| word.is_char()) =>
+                {
+                    return None;
+                }
+                Node::Name(_) | Node::Access(..) => source = Source::Pieces,
+                _ => {}
+            }
+        }
+        Some(source)
     }
 
     pub(super) fn cell(&mut self, rows: &[Vec<Expr>]) -> Result<Value> {

@@ -4,7 +4,7 @@ use super::Evaluator;
 use super::frame::{Environment, Slot};
 use super::library::Callee;
 use super::tree::{Expr, Function, Name, Origin, Unit};
-use crate::builtins::{self, Call, Code, Entry};
+use crate::builtins::{self, Call, Code, Entry, Runtime};
 use crate::error::{Error, Result, bail, error};
 use crate::syntax::Span;
 use crate::value::{Callable, Value, Values};
@@ -52,8 +52,20 @@ impl Evaluator {
         self.call_with(arguments, span, values, |this, values| {
             let environment = this.frame.environment.clone();
             this.invoke(callee, &environment, values, nargout)
-                .map_err(|error| this.trace_if_inside(error, name.as_written(), span))
+                .map_err(|error| this.trace_if_inside(this.hide_helper(error, callee), name.as_written(), span))
         })
+    }
+
+    /// When a built-in that is written in qmi calls another, what that one says of itself is said of the first.
+    #[cold]
+    fn hide_helper(&self, error: Error, callee: Callee) -> Error {
+        let unit = &self.frame.unit;
+        match (callee, builtins::find(&unit.source.name)) {
+            (Callee::Builtin(helper), Some(own)) if unit.origin == Origin::Library && !error.is_placed() => {
+                own.adopt(error, helper)
+            }
+            _ => error,
+        }
     }
 
     /// Evaluates the arguments, makes the call, and points an error at the arguments that it blames.
@@ -122,7 +134,7 @@ impl Evaluator {
         Ok(match &*self.handle(function)? {
             Handle::Named { name, unit, .. } => {
                 let callee = self.callee(name, Some(unit))?;
-                self.arity(callee)
+                self.arity_of_callee(callee)
             }
             Handle::Closure { function, .. } => function.arity(),
         })
@@ -161,6 +173,24 @@ impl Evaluator {
 
     fn invoke_builtin(&mut self, entry: &'static Entry, values: &mut Values, nargout: usize) -> Result<()> {
         entry.check_counts(values.len(), nargout)?;
+        if values.iter().any(|value| value.list_source().is_some()) {
+            return self.invoke_with_lists(entry, values, nargout);
+        }
+        self.run_builtin(entry, values, nargout)
+    }
+
+    #[cold]
+    fn invoke_with_lists(&mut self, entry: &'static Entry, values: &mut Values, nargout: usize) -> Result<()> {
+        let adapted = builtins::adapt_lists(entry.name, values)?;
+        if adapted.is_in_doubt {
+            self.note_once(builtins::JOINED_NOTE);
+        }
+        self.run_builtin(entry, values, nargout)?;
+        adapted.restore(values)
+    }
+
+    #[inline(always)]
+    fn run_builtin(&mut self, entry: &'static Entry, values: &mut Values, nargout: usize) -> Result<()> {
         match entry.code {
             Code::Native(run) => {
                 let mut call = Call { name: entry.name, args: std::mem::take(values), nargout, runtime: self };

@@ -4,12 +4,12 @@ use super::Evaluator;
 use super::call::Handle;
 use super::frame::Slot;
 use super::tree::{Expr, Factor, Laziness, Link, Name, Node};
-use crate::builtins::Runtime;
+use crate::builtins::{JOINED_NOTE, Runtime};
 use crate::error::{Result, error};
 use crate::linalg::product::Form;
 use crate::syntax::Span;
 use crate::syntax::ast::{BinaryOp, Connective};
-use crate::value::{Range, Value, Values, ops};
+use crate::value::{Range, Source, Value, Values, ops};
 use std::rc::Rc;
 
 impl Evaluator {
@@ -154,6 +154,12 @@ impl Evaluator {
         let (Link { op, operand }, earlier) = links.split_last().expect("a chain has a link");
         let forms = [if earlier.is_empty() { first.form } else { Form::Plain }, operand.form];
         let (sketches, mut doubt) = ([left.describe(), right.describe()], None);
+        let span = first.span.to(operand.span);
+        if [&left, &right].iter().any(|value| value.list_source() == Some(Source::Pieces) && !value.reads_as_one_text())
+        {
+            self.frame.site = span;
+            self.note_once(JOINED_NOTE);
+        }
         let outcome = match op {
             BinaryOp::Multiply => {
                 let conjugated = [earlier.is_empty() && first.is_conjugated, operand.is_conjugated];
@@ -161,7 +167,6 @@ impl Evaluator {
             }
             _ => ops::binary(*op, left, right, &mut self.session.factors, &mut doubt),
         };
-        let span = first.span.to(operand.span);
         if let Some(doubt) = doubt {
             self.frame.site = span;
             self.warn_once(doubt.into());

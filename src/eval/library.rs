@@ -244,7 +244,7 @@ impl Evaluator {
         names
     }
 
-    pub(super) fn arity(&self, callee: Callee) -> (isize, isize) {
+    pub(super) fn arity_of_callee(&self, callee: Callee) -> (isize, isize) {
         match callee {
             Callee::Builtin(entry) => entry.arity(),
             Callee::Function(index) => self.library.functions[index].arity(),

@@ -98,8 +98,14 @@ impl Evaluator {
         self.library.refresh();
         self.warned_at.clear();
         let watch = stop::Watch::new(Some(self.session.interrupt.flag().clone()));
-        let outcome = self.run_unit(unit, part);
+        let typed = || {
+            if unit.origin == Origin::Text { format!(">> {}\n", unit.source.text.trim_end()) } else { String::new() }
+        };
+        let outcome = self.session.log(typed).and_then(|()| self.run_unit(unit, part));
         drop(watch);
+        if let Some(error) = outcome.as_ref().err().filter(|error| error.is_catchable()) {
+            drop(self.session.log(|| format!("error: {error}\n")));
+        }
         let flushed = crate::builtins::flush_files(&mut self.session);
         self.session.host.progress(None);
         self.session.interrupt.clear();

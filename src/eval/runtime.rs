@@ -3,13 +3,15 @@
 use super::Evaluator;
 use super::frame::{Frame, Slot};
 use super::resolve::Resolver;
-use super::tree::{Origin, Unit};
+use super::tree::{Flow, Origin, Unit};
 use crate::builtins::exception::Warnings;
-use crate::builtins::{Runtime, Session};
+use crate::builtins::{Runtime, Session, Workspace};
 use crate::error::{Error, ErrorKind, Location, Result, bail};
 use crate::host::Stream;
+use crate::interpreter::Ending;
 use crate::syntax::Source;
 use crate::syntax::ast::StmtKind;
+use crate::value::display::Extent;
 use crate::value::{Value, Values};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -33,6 +35,7 @@ impl Evaluator {
         let warning =
             warning.with_kind(ErrorKind::Warning).labelled(&frame.unit.source, vec![(frame.site, String::new())]);
         if self.session.states.get::<Warnings>().admit(&warning) {
+            drop(self.session.log(|| format!("warning: {warning}\n")));
             self.session.host.warn(&warning);
         }
     }
@@ -79,6 +82,44 @@ impl Runtime for Evaluator {
         });
         // Text that stops short is an error of the script that gave it, not a reason to wait for more lines.
         outcome.map_err(|error| if error.is_catchable() { error.with_kind(ErrorKind::Script) } else { error })
+    }
+
+    fn run_entry(&mut self, text: &str) -> Result<Ending> {
+        let unit = Unit::new(Source::new("prompt", text), Origin::Text);
+        let program = self.parse(&unit)?;
+        if program.functions.is_empty() {
+            unit.functions.replace(self.frame.unit.functions.borrow().clone());
+        }
+        let extent = std::mem::replace(&mut self.extent, Extent::Corners);
+        let outcome = self.run_script(&unit, &program);
+        self.extent = extent;
+        let flow =
+            outcome.map_err(|error| if error.is_catchable() { error.with_kind(ErrorKind::Script) } else { error })?;
+        Ok(if flow == Flow::Return { Ending::Returned } else { Ending::Finished })
+    }
+
+    fn in_workspace(
+        &mut self,
+        workspace: Workspace,
+        work: &mut dyn FnMut(&mut dyn Runtime) -> Result<Values>,
+    ) -> Result<Values> {
+        if self.callers.is_empty() {
+            return work(self);
+        }
+        let is_users = |frame: &Frame| {
+            frame.unit.origin != Origin::Library
+                && !frame.function.as_ref().is_some_and(|function| function.name.starts_with('@'))
+        };
+        let level = match workspace {
+            Workspace::Base => 0,
+            Workspace::Caller => self.callers.iter().rposition(|frame| is_users(frame)).unwrap_or(0),
+        };
+        let mut set_aside = self.callers.split_off(level);
+        std::mem::swap(&mut self.frame, &mut set_aside[0]);
+        let outcome = work(self);
+        std::mem::swap(&mut self.frame, &mut set_aside[0]);
+        self.callers.append(&mut set_aside);
+        outcome
     }
 
     fn run_file(&mut self, path: &Path) -> Result<()> {

@@ -7,7 +7,7 @@ use crate::builtins::exception::{self, LastError};
 use crate::error::{Result, error};
 use crate::host::Progress;
 use crate::linalg::Shape;
-use crate::value::{Class, Subscript, Value};
+use crate::value::{Class, Source, Subscript, Value};
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -59,7 +59,7 @@ impl Evaluator {
             Action::For(for_loop) => return self.in_loop(|this| this.for_loop(for_loop)),
             Action::While(condition, body) => return self.in_loop(|this| this.while_loop(condition, body)),
             Action::Switch(subject, cases, otherwise) => {
-                let value = self.eval(subject)?;
+                let value = self.eval(subject)?.joined()?;
                 if value.as_complex().is_none() && !value.is_char() && !value.is_empty() {
                     return Err(self.place(
                         error!("switch needs a scalar or text, but this is {}", value.describe()),
@@ -225,7 +225,9 @@ fn shared(value: Option<Value>) -> Shared {
 }
 
 fn case_matches(subject: &Value, label: &Value) -> Result<bool> {
-    for label in if let Value::Cell(labels) = label { labels.data() } else { std::slice::from_ref(label) } {
+    let label = if label.list_source() == Some(Source::Pieces) { label.joined()? } else { label.unlisted() };
+    for label in if let Value::Cell(labels) = &label { labels.data() } else { std::slice::from_ref(&label) } {
+        let label = &label.joined()?;
         if subject.is_char() == label.is_char() && (subject.equals(label)? || subject.is_empty() && label.is_empty()) {
             return Ok(true);
         }

@@ -1,29 +1,43 @@
 //! A figure as plain data, and its drawing. Knows nothing of the language.
 //!
 //! `model` is what plotting calls record. On request, `draw` lays it out as a `scene` of paths, text runs and
-//! images, which `output` writes as SVG, pixels or characters.
+//! images, which `output` writes as SVG, PDF, pixels or characters.
 
 mod contour;
 mod cost;
 mod draw;
+mod film;
 mod geometry;
 mod limits;
 pub(crate) mod model;
 mod output;
+pub(crate) mod picture;
 mod scene;
+pub(crate) mod snapshot;
 mod text;
 mod ticks;
 
 pub(crate) use contour::{contour_levels, contour_lines};
+pub use film::Film;
 pub use model::{Figure, Figures};
+use picture::Picture;
 use scene::{CELL, Medium};
 pub(crate) use text::font::has_letter;
+pub use text::formula_to_svg;
 
 /// The licence of the DejaVu fonts, which are embedded to draw text.
 pub const FONT_LICENSE: &str = include_str!("../../FONT-LICENSE");
 
 /// Pixels for each unit of a figure's size: sharp on a slide and on paper.
 const DENSITY: f64 = 2.0;
+
+/// The same for the images in a PDF: about 300 to the inch.
+const PRINT_DENSITY: f64 = 3.0;
+
+/// A PDF file with a page for each figure.
+pub(crate) fn to_pdf<'a>(pages: impl IntoIterator<Item = &'a Figure>) -> Vec<u8> {
+    output::pdf(pages.into_iter().map(|figure| figure.picture(PRINT_DENSITY)))
+}
 
 impl Figure {
     /// The number that the script knows it by.
@@ -39,6 +53,11 @@ impl Figure {
     /// The figure as an SVG document.
     pub fn to_svg(&self) -> String {
         output::svg(&self.picture(DENSITY))
+    }
+
+    /// The figure as a PDF file, with its font.
+    pub fn to_pdf(&self) -> Vec<u8> {
+        to_pdf([self])
     }
 
     /// The figure as a PNG file.
@@ -68,6 +87,25 @@ impl Figure {
     pub fn to_png_at(&self, density: f64) -> Vec<u8> {
         let density = if density > 0.0 { density } else { DENSITY };
         output::png(&output::pixels(&self.picture(density), usize::MAX))
+    }
+
+    /// The width and the height of [`Figure::to_frame`].
+    pub(crate) fn frame_size(&self) -> [usize; 2] {
+        self.canvas().map(|length| length as usize)
+    }
+
+    /// The figure for a film. Where labels would widen the page it shrinks, so that all frames have one size.
+    pub(crate) fn to_frame(&self) -> Picture {
+        let (size, mut scene) = (self.canvas(), self.picture(1.0));
+        let fit = (size[0] / scene.page.width()).min(size[1] / scene.page.height());
+        if fit < 1.0 {
+            scene = self.picture(fit);
+        }
+        let pixmap = output::pixels(&scene, usize::MAX);
+        let pixels = pixmap.data().chunks_exact(4).map(|pixel| [pixel[0], pixel[1], pixel[2]]).collect();
+        let [red, green, blue, _] = scene.background.bytes();
+        Picture { size: [pixmap.width(), pixmap.height()].map(|n| n as usize), pixels }
+            .centred_in(self.frame_size(), [red, green, blue])
     }
 
     fn picture(&self, density: f64) -> scene::Scene {

@@ -134,6 +134,16 @@ pub struct Shape {
     pub pen: Option<Pen>,
 }
 
+impl Shape {
+    pub fn line(ends: [Point; 2], pen: Pen) -> Self {
+        Self { paths: vec![ends.into()], closed: false, fill: None, pen: Some(pen) }
+    }
+
+    pub fn block(rect: Rect, colour: Colour) -> Self {
+        Self { paths: vec![rect.corners()], closed: true, fill: Some(colour), pen: None }
+    }
+}
+
 #[derive(Debug, Clone, Copy)]
 pub struct Mark {
     pub marker: Marker,
@@ -267,6 +277,10 @@ pub struct Scene {
 }
 
 impl Scene {
+    pub fn new(page: Rect, medium: Medium, background: Colour) -> Self {
+        Self { page, medium, background, items: Vec::new(), taken: Vec::new() }
+    }
+
     pub fn is_cells(&self) -> bool {
         self.medium == Medium::Cells
     }

@@ -4,7 +4,7 @@
 
 use super::subscript::{Extents, Runs};
 use super::view::HUGE;
-use super::{Class, Numeric, Positions, Sparsity, Subscript, Value, ops};
+use super::{Class, Numeric, Positions, Source, Sparsity, Subscript, Value, ops};
 use crate::error::{Error, Result, bail, error};
 use crate::linalg::TryIntoOwned;
 use crate::linalg::{Array, Csc, Dense, Matrix, Scalar, Shape, c64, memory, on_dense, stop};
@@ -38,6 +38,28 @@ impl Value {
     }
 
     pub fn assign(&mut self, subscripts: &[Subscript], value: &Value) -> Result<()> {
+        if let Self::Texts(texts, _) = self {
+            let new = if value.list_source() == Some(Source::Pieces) && Subscript::name_one_place(subscripts) {
+                value.joined()?.spelled_out()?
+            } else {
+                value.spelled_out()?
+            };
+            let region = Region::new(texts.shape(), subscripts, &new.shape())?;
+            return region.write(memory::unshared(texts)?, new.cells()?.data(), "".into());
+        }
+        if (value.is_char() || value.list_source().is_some()) && self.becomes_list(subscripts, value) {
+            let mut list = self.start_of_list(value)?;
+            list.assign(subscripts, value)?;
+            *self = list;
+            return Ok(());
+        }
+        match value.list_source() {
+            Some(source) if source != Source::Pieces && matches!(self, Self::Cell(_)) => {
+                return self.assign(subscripts, &value.unlisted());
+            }
+            Some(_) => return self.assign(subscripts, &value.joined()?),
+            None => {}
+        }
         let region = Region::new(&self.shape(), subscripts, &value.shape())?;
         let (is_empty, holds_numbers) = (self.is_empty(), self.class().is_some());
         match (&mut *self, value) {
@@ -60,7 +82,7 @@ impl Value {
                 *self = fresh;
                 Ok(())
             }
-            (_, Self::Function(_)) if region.shape.is_scalar() && region.count == 1 => {
+            (_, Self::Function(_) | Self::Map(_)) if region.shape.is_scalar() && region.count == 1 => {
                 *self = value.clone();
                 Ok(())
             }

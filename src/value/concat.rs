@@ -1,6 +1,6 @@
 //! Joining arrays: `[A, B]`, `[A; B]` and `cat`.
 
-use super::{Class, Sparsity, Value};
+use super::{Class, Map, Sparsity, Value, texts};
 use crate::error::{Result, error};
 use crate::linalg::stop::Pace;
 use crate::linalg::{Array, Csc, Matrix, Scalar, Shape, c64, memory, worth_compressing};
@@ -18,6 +18,9 @@ pub fn concatenate(parts: &[Value], axis: usize) -> Result<Value> {
         // For the lists of the parts, and for scalars as arrays.
         memory::check_room::<[u8; 256]>(parts.len())?;
     }
+    if parts.iter().any(|part| matches!(part, Value::Texts(..))) {
+        return texts::concatenate_lists(parts, axis);
+    }
     if parts.iter().any(|part| matches!(part, Value::Cell(_))) {
         let as_cells = |part: &Value| match part {
             Value::Cell(_) => part.clone(),
@@ -28,6 +31,9 @@ pub fn concatenate(parts: &[Value], axis: usize) -> Result<Value> {
         let (shape, kept) = layout(&parts, axis)?;
         let cells: Vec<_> = kept.iter().map(|part| part.cells().map(Cow::Borrowed)).collect::<Result<_>>()?;
         return Ok(join(&cells, axis, shape)?.into());
+    }
+    if parts.iter().any(|part| matches!(part, Value::Map(_))) {
+        return Map::merged(parts);
     }
     let (shape, kept) = layout(parts, axis)?;
     if let Some(model) = parts.iter().find_map(|part| part.records().ok()) {

@@ -37,6 +37,8 @@ impl Value {
         match self {
             Self::Cell(_) => error.with_help("braces reach inside a cell: c{k}, not c(k)"),
             Self::Function(_) => error.with_help("call the function to get its value: f(x)"),
+            Self::Texts(..) => error.with_help("str2double reads numbers from texts, and char gives their characters"),
+            Self::Map(_) => error.with_help("look a value up with m(key), or take all with cell2mat(values(m))"),
             _ => error.with_help("name one of its fields: s.name"),
         }
     }
@@ -126,10 +128,13 @@ impl Value {
 
     /// As [`Value::string`], for a word that need not be there. A text too long for the memory is no word.
     pub fn as_text(&self) -> Option<String> {
-        self.is_text().then(|| self.characters().ok())?
+        (self.is_text() || self.can_join()).then(|| self.string().ok())?
     }
 
     pub fn string(&self) -> Result<String> {
+        if self.can_join() {
+            return self.joined()?.string();
+        }
         if !self.is_text() {
             bail!("expected a row of text, but this is {}", self.describe());
         }
@@ -158,10 +163,10 @@ impl Value {
         Ok(codes)
     }
 
-    /// The texts in a cell array, or the rows of a character array.
+    /// The texts in a cell array or a list, or the rows of a character array.
     pub fn strings(&self) -> Result<Array<String>> {
         match self {
-            Self::Cell(cells) => cells.try_map(Value::string),
+            Self::Cell(cells) | Self::Texts(cells, _) => cells.try_map(Value::string),
             _ if self.is_char() && self.shape().rows() > 1 => {
                 let mut lines = self.lines()?;
                 lines.iter_mut().for_each(|line| line.truncate(line.trim_end().len()));

@@ -66,7 +66,8 @@ impl Value {
             Self::Struct(records) => {
                 records.with_elements(gather(records.elements(), subscripts, &extents, shape)?).into()
             }
-            Self::Function(_) if shape.is_scalar() => self.clone(),
+            Self::Texts(texts, source) => Self::text_list(gather(texts, subscripts, &extents, shape)?, *source),
+            Self::Function(_) | Self::Map(_) if shape.is_scalar() => self.clone(),
             Self::Function(_) => bail!("function handles cannot form an array; keep them in a cell array"),
             _ if matches!(subscripts, [Subscript::All]) && source.is_column() => self.clone(),
             _ if matches!(subscripts, [Subscript::All]) && self.is_huge() => self.clone().reshaped(shape)?,
@@ -74,7 +75,7 @@ impl Value {
                 let part = view.source.index(subscripts)?.reshaped(shape)?.with_sparsity(self.sparsity())?;
                 if view.is_complement { ops::unary(UnaryOp::Not, part)? } else { part }
             }
-            Self::Array(array) if array.stored().is_compressed() && shape.is_scalar() => {
+            Self::Array(array) if self.is_compressed() && shape.is_scalar() => {
                 let first = subscripts[0].at(0);
                 let col = subscripts.get(1).map_or(first / source.rows(), |cols| cols.at(0));
                 self.like(Array::scalar(array.at(first % source.rows(), col)))
@@ -93,6 +94,8 @@ impl Value {
                 Ok(smallvec![cells.data()[k].clone()])
             }
             (Self::Cell(_), _) => Self::list(self.index(subscripts)?.cells()?.data().iter()),
+            (Self::Texts(..), _) => self.unlisted().contents(subscripts),
+            _ if self.is_double_quoted() => self.spelled_out()?.contents(subscripts),
             _ => Err(self.not_a_cell()),
         }
     }

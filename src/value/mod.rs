@@ -5,6 +5,7 @@ mod concat;
 mod convert;
 pub mod display;
 mod index;
+mod map;
 mod nesting;
 mod numeric;
 pub mod ops;
@@ -12,16 +13,19 @@ mod range;
 mod records;
 mod sketch;
 mod subscript;
+mod texts;
 mod view;
 
 pub use concat::concatenate;
 pub use convert::IntoValue;
 pub use index::Positions;
-pub use numeric::{Class, Numeric, Sparsity};
+pub use map::{KeyType, Map};
+pub use numeric::{Class, Deferred, Numeric, Sparsity};
 pub use range::Range;
 pub use records::{RecordKind, Records};
 pub use sketch::Sketch;
 pub use subscript::{Subscript, shape_of_found};
+pub use texts::Source;
 pub use view::View;
 
 use crate::error::{Result, bail};
@@ -46,6 +50,9 @@ pub enum Value {
     Cell(Rc<Array<Value>>),
     Struct(Rc<Records>),
     Function(Rc<dyn Callable>),
+    /// A list of texts, each a row of characters.
+    Texts(Rc<Array<Value>>, Source),
+    Map(Rc<Map>),
 }
 
 /// Arguments or results.
@@ -72,10 +79,16 @@ impl Value {
     pub fn shape(&self) -> Shape {
         match self {
             Self::Array(array) => array.shape(),
-            Self::Cell(cells) => cells.shape().clone(),
+            Self::Cell(cells) | Self::Texts(cells, _) => cells.shape().clone(),
             Self::Struct(records) => records.shape().clone(),
             _ => Shape::matrix(1, 1),
         }
+    }
+
+    /// What `size` answers: a map is one value, but has a row for each key.
+    #[inline]
+    pub fn apparent_shape(&self) -> Shape {
+        if let Self::Map(map) = self { Shape::matrix(map.count(), 1) } else { self.shape() }
     }
 
     #[inline]
@@ -112,6 +125,11 @@ impl Value {
         self.class().is_some_and(Class::is_char)
     }
 
+    /// Whether this is an array of anything but characters.
+    pub fn is_number(&self) -> bool {
+        self.class().is_some_and(|class| !class.is_char())
+    }
+
     #[inline]
     pub fn sparsity(&self) -> Sparsity {
         if let Self::Array(array) = self { array.sparsity } else { Sparsity::Full }
@@ -136,6 +154,8 @@ impl Value {
             Self::Struct(records) if records.kind == RecordKind::Exception => "MException",
             Self::Struct(_) => "struct",
             Self::Function(_) => "function_handle",
+            Self::Texts(..) => "string",
+            Self::Map(_) => Map::CLASS,
             _ => match self.class() {
                 Some(Class::Logical) => "logical",
                 Some(Class::Char | Class::DoubleQuoted) => "char",
@@ -181,6 +201,7 @@ impl Value {
         }
         Ok(match self {
             Self::Cell(ref mut cells) => std::mem::take(memory::unshared(cells)?).reshaped(shape).into(),
+            Self::Texts(_, source) => self.unlisted().reshaped(shape)?.listed(source),
             Self::Struct(ref records) => records.with_elements(records.elements().try_clone()?.reshaped(shape)).into(),
             _ => {
                 let like = self.kind();

@@ -1,8 +1,8 @@
 //! Whatever visits all of a value. A script can nest cells, structs and closures without bound, so none of it recurses far.
 
-use super::{Class, Value, ops};
-use crate::error::Result;
-use crate::linalg::{Matrix, c64, memory, stop};
+use super::{Class, Map, Value, ops};
+use crate::error::{Result, bail};
+use crate::linalg::{Array, Matrix, c64, memory, stop};
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
@@ -20,8 +20,11 @@ impl Value {
 
     fn equals_but_for_parts<'a>(&'a self, other: &'a Value, parts: &mut Vec<(&'a Value, &'a Value)>) -> Result<bool> {
         Ok(match (self, other) {
+            (Self::Texts(..), _) if other.is_char() => self.joined()?.equals(other)?,
+            (_, Self::Texts(..)) if self.is_char() => other.joined()?.equals(self)?,
             _ if self.shape() != other.shape() => false,
-            (Self::Cell(a), Self::Cell(b)) => {
+            (Self::Map(a), Self::Map(b)) => Rc::ptr_eq(a, b) || maps_are_equal(a, b)?,
+            (Self::Cell(a) | Self::Texts(a, _), Self::Cell(b) | Self::Texts(b, _)) => {
                 memory::extend(parts, a.data().iter().zip(b.data()))?;
                 true
             }
@@ -57,7 +60,7 @@ impl Value {
         std::iter::from_fn(move || {
             loop {
                 match pending.pop()? {
-                    Self::Cell(cells) => pending.extend(cells.data().iter().rev()),
+                    Self::Cell(cells) | Self::Texts(cells, _) => pending.extend(cells.data().iter().rev()),
                     Self::Struct(records) => pending.extend(records.elements().data().iter().flatten().rev()),
                     leaf => return Some(leaf),
                 }
@@ -66,10 +69,24 @@ impl Value {
     }
 }
 
+/// This does recurse, within a bound, since a map may hold itself.
+fn maps_are_equal(a: &Map, b: &Map) -> Result<bool> {
+    thread_local!(static DEPTH: Cell<usize> = const { Cell::new(0) });
+    if DEPTH.get() > 100 {
+        bail!("these maps nest too deeply to be compared");
+    }
+    let entries = |map: &Map| map.sorted().map(|(keys, values)| Value::from(Array::row([keys, values].concat())));
+    let (a, b) = (entries(a)?, entries(b)?);
+    DEPTH.set(DEPTH.get() + 1);
+    let same = a.equals(&b);
+    DEPTH.set(DEPTH.get() - 1);
+    same
+}
+
 impl Drop for Value {
     #[inline(always)]
     fn drop(&mut self) {
-        if matches!(self, Self::Cell(_) | Self::Struct(_) | Self::Function(_)) {
+        if matches!(self, Self::Cell(_) | Self::Struct(_) | Self::Function(_) | Self::Map(_)) {
             release(self);
         }
     }
@@ -86,6 +103,7 @@ fn release(value: &mut Value) {
         Value::Cell(cells) if Rc::strong_count(cells) == 1 => cells.clone(),
         Value::Struct(records) if Rc::strong_count(records) == 1 => records.clone(),
         Value::Function(function) if Rc::strong_count(function) == 1 => function.clone(),
+        Value::Map(map) if Rc::strong_count(map) == 1 => map.clone(),
         _ => return,
     };
     *value = Value::Bool(false);

@@ -5,7 +5,7 @@ use super::{Value, View};
 use crate::error::Result;
 use crate::linalg::TryIntoOwned;
 use crate::linalg::product::Zeros;
-use crate::linalg::{Csc, Matrix, Scalar, Shape, c64, memory, on_matrix, worth_compressing};
+use crate::linalg::{Array, Csc, Matrix, Scalar, Shape, c64, memory, on_matrix, worth_compressing};
 use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -51,7 +51,13 @@ pub struct Numeric {
     pending: Option<Box<Pending>>,
 }
 
-/// Work on a compressed matrix that is held back until the whole result is needed.
+/// A real array of three dimensions that is costly to make or to hold, and may never be looked at.
+pub trait Deferred: std::any::Any + std::fmt::Debug {
+    fn shape(&self) -> Shape;
+    fn build(&self) -> Result<Array<f64>>;
+}
+
+/// Work that is held back until the whole result is needed.
 #[derive(Debug)]
 struct Pending {
     work: Work,
@@ -62,8 +68,9 @@ struct Pending {
 enum Work {
     /// Inserting each at once would cost O(nnz).
     Writes(Writes),
-    /// The storage is then an empty compressed matrix.
+    /// For these two, the storage is an empty compressed matrix.
     View(View),
+    Deferred(Rc<dyn Deferred>),
 }
 
 type Writes = HashMap<(usize, usize), c64>;
@@ -84,6 +91,7 @@ impl Numeric {
         let result = match &pending.work {
             Work::Writes(writes) => with_writes(&self.matrix, writes)?,
             Work::View(view) => view.build(self.sparsity)?,
+            Work::Deferred(array) => array.build()?.into(),
         };
         Ok(pending.result.get_or_init(|| result))
     }
@@ -100,6 +108,17 @@ impl Numeric {
     #[inline]
     pub(super) fn view(&self) -> Option<&View> {
         if let Work::View(view) = &self.pending.as_ref()?.work { Some(view) } else { None }
+    }
+
+    #[inline]
+    pub(super) fn deferred(&self) -> Option<&dyn Deferred> {
+        if let Work::Deferred(array) = &self.pending.as_ref()?.work { Some(&**array) } else { None }
+    }
+
+    /// Whether no work is held back.
+    #[inline]
+    pub(super) fn is_settled(&self) -> bool {
+        self.pending.is_none()
     }
 
     fn writes(&self) -> Option<&Writes> {
@@ -138,12 +157,19 @@ impl Numeric {
 
     #[inline]
     pub fn shape(&self) -> Shape {
-        self.view().map_or_else(|| self.matrix.shape().into(), View::shape)
+        match self.pending.as_deref().map(|pending| &pending.work) {
+            Some(Work::View(view)) => view.shape(),
+            Some(Work::Deferred(array)) => array.shape(),
+            _ => self.matrix.shape().into(),
+        }
     }
 
     pub fn at(&self, row: usize, col: usize) -> c64 {
         if let Some(view) = self.view() {
             return view.at(row, col);
+        }
+        if self.deferred().is_some() {
+            return self.matrix().map_or(f64::NAN.into(), |matrix| matrix.at(row, col));
         }
         let written = self.writes().and_then(|writes| writes.get(&(row, col)));
         written.copied().unwrap_or_else(|| self.matrix.at(row, col))
@@ -234,6 +260,17 @@ impl Value {
     pub(super) fn viewing(view: View, sparsity: Sparsity) -> Self {
         let (matrix, class) = (Csc::<f64>::default().into(), view.source.kind().0);
         Self::Array(Rc::new(Numeric { matrix, class, sparsity, pending: Some(Work::View(view).into()) }))
+    }
+
+    pub fn deferring(array: impl Deferred) -> Self {
+        let pending = Some(Work::Deferred(Rc::new(array)).into());
+        Self::Array(Rc::new(Numeric { pending, ..Matrix::from(Csc::<f64>::default()).into() }))
+    }
+
+    /// What makes this array, if it is [deferred](Deferred). Asking it leaves no numbers behind.
+    #[inline]
+    pub fn deferred(&self) -> Option<&dyn Deferred> {
+        if let Self::Array(array) = self { array.deferred() } else { None }
     }
 
     /// An array of its own, even for a scalar, ready to be written into.

@@ -22,6 +22,8 @@ enum Kind {
     Cell,
     Struct,
     Function,
+    Texts,
+    Map,
 }
 
 impl Value {
@@ -35,10 +37,12 @@ impl Value {
             Self::Cell(_) => Kind::Cell,
             Self::Struct(_) => Kind::Struct,
             Self::Function(_) => Kind::Function,
+            Self::Texts(..) => Kind::Texts,
+            Self::Map(_) => Kind::Map,
         };
         let (rows, cols, higher) = match self {
             Self::Real(_) | Self::Complex(_) => (1, 1, None),
-            Self::Array(array) if array.stored().is_matrix() && array.view().is_none() => {
+            Self::Array(array) if array.stored().is_matrix() && array.is_settled() => {
                 (array.stored().rows(), array.stored().cols(), None)
             }
             _ => parts(self.shape()),
@@ -67,6 +71,8 @@ impl fmt::Display for Sketch {
         let a = if has_vowel { "an" } else { "a" };
         match self.kind {
             Kind::Function => write!(f, "a function handle"),
+            Kind::Map => write!(f, "a map"),
+            Kind::Texts => write!(f, "{a} {shape} list of texts"),
             Kind::Cell => write!(f, "{a} {shape} cell array"),
             Kind::Struct if shape.is_scalar() => write!(f, "a struct"),
             Kind::Struct => write!(f, "{a} {shape} struct array"),

@@ -63,6 +63,10 @@ impl Subscript {
         is_position.then(|| (shifted.to_bits() - UNIT_SPACING.to_bits()) as usize - 1)
     }
 
+    pub fn name_one_place(subscripts: &[Self]) -> bool {
+        !subscripts.is_empty() && subscripts.iter().all(|subscript| matches!(subscript, Self::One(_)))
+    }
+
     pub fn list(positions: Vec<usize>) -> Self {
         Self::List(Box::new(Array::row(positions)))
     }

@@ -74,7 +74,7 @@ impl Value {
     /// Whether this is stored compressed, or is a view of something that is.
     #[inline]
     pub fn is_compressed(&self) -> bool {
-        matches!(self, Self::Array(array) if array.stored().is_compressed())
+        matches!(self, Self::Array(array) if array.stored().is_compressed() && array.deferred().is_none())
     }
 
     /// Whether this is a view, or may be the source of one.

@@ -40,7 +40,7 @@ impl Problem {
     }
 }
 
-/// Options that `odeset` and `optimset` know and no solver has. Without `Mass` it would solve another problem.
+/// Options that `odeset` and `optimset` know, and that would change the result of a solver which lacks them.
 const UNSUPPORTED: &[&str] = &["Mass", "NonNegative", "OutputFcn", "OutputSel", "PlotFcns"];
 
 /// The options that are set in a struct from `odeset` or `optimset`.
@@ -61,7 +61,7 @@ impl Settings {
             if field.is_off() && !known.iter().any(|name| is_meant(name)) {
                 continue;
             }
-            if UNSUPPORTED.iter().any(|name| is_meant(name)) {
+            if UNSUPPORTED.iter().any(|name| is_meant(name) && !known.contains(name)) {
                 let error = error!("{} does not support the option '{}'", call.name, field.name);
                 return Err(error.with_help(hint(&[], &names)).blame(field.position));
             }

@@ -7,7 +7,11 @@ use crate::builtins::prelude::*;
 use crate::value::Records;
 use crate::value::display::general;
 
-pub const TOPIC: Topic = Topic { name: "zeros and minima", natives: NATIVES, source: include_str!("solvers.qm") };
+pub const TOPIC: Topic = Topic {
+    name: "zeros and minima",
+    natives: NATIVES,
+    source: concat!(include_str!("solvers.qm"), "\n", include_str!("roots.qm")),
+};
 
 #[rustfmt::skip]
 const NATIVES: &[Builtin] = &[

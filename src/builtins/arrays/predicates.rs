@@ -1,13 +1,14 @@
 //! Questions about a value, and changes of its class.
 
 use crate::builtins::prelude::*;
-use crate::value::{RecordKind, ops};
+use crate::builtins::text::str2double;
+use crate::value::{RecordKind, Source, ops};
 
 pub const TOPIC: Topic = Topic { name: "tests", natives: NATIVES, source: include_str!("predicates.qm") };
 
 #[rustfmt::skip]
 const NATIVES: &[Builtin] = &[
-    builtin("t = isempty(A)", "Whether there is no element.", "isempty([])", |call| one(call.args[0].is_empty())),
+    builtin("t = isempty(A)", "Whether there is no element.", "isempty([])", |call| one(call.args[0].apparent_shape().is_empty())),
     builtin("t = isscalar(A)", "Whether the size is 1×1.", "isscalar(3)", |call| one(call.args[0].shape().is_scalar())),
     builtin("t = isvector(A)", "Whether it is a row or a column.", "isvector(1:3)", |call| one(call.args[0].shape().is_vector())),
     builtin("t = isrow(A)", "Whether there is one row.", "isrow(1:3)", |call| one(call.args[0].shape().is_row())),
@@ -19,11 +20,13 @@ const NATIVES: &[Builtin] = &[
     builtin("t = isfloat(A)", "The same as isnumeric, since every number is a double.", "isfloat(pi)", |call| is(call, Class::Double)),
     builtin("t = isinteger(A)", "False, since every number is a double.", "isinteger(3)", |_| one(false)),
     builtin("t = islogical(A)", "Whether it holds truth values.", "islogical(1 < 2)", |call| is(call, Class::Logical)),
-    builtin("t = ischar(A)", "Whether it is text.", "ischar('up')", |call| one(call.args[0].is_char())),
-    builtin("t = isstring(A)", "Whether it is double-quoted text.", "isstring('up')", |call| is(call, Class::DoubleQuoted)),
+    builtin("t = ischar(A)", "Whether it is text.", "ischar('up')", 
+        |call| one(call.args[0].is_char() || call.args[0].list_source() == Some(Source::Pieces))),
+    builtin("t = isstring(A)", "Whether it is double-quoted text, or a list of texts.", "isstring('up')",
+        |call| one(call.args[0].class() == Some(Class::DoubleQuoted) || call.args[0].list_source().is_some())),
     builtin("t = iscell(A)", "Whether it is a cell array.", "iscell({1})", |call| one(call.args[0].cells().is_ok())),
     builtin("t = iscellstr(A)", "Whether it is a cell array of texts.", "iscellstr({'s', 'p'})",
-        |call| one(call.args[0].cells().is_ok_and(|cells| cells.data().iter().all(Value::is_char)))),
+        |call| one(call.args[0].cells().is_ok_and(|cells| cells.data().iter().all(|cell| cell.is_char() || cell.list_source() == Some(Source::Pieces))))),
     builtin("t = isstruct(A)", "Whether it is a struct.", "isstruct(struct('n', 1))",
         |call| one(matches!(&call.args[0], Value::Struct(records) if records.kind == RecordKind::Struct))),
     builtin("name = class(A)", "The kind of a value.", "class({})", |call| one(call.args[0].class_name())),
@@ -32,13 +35,19 @@ const NATIVES: &[Builtin] = &[
     builtin("T = isnan(A)", "Which elements are NaN.", "isnan([1 NaN])", |call| each(call, c64::is_nan)),
     builtin("T = isinf(A)", "Which elements are infinite.", "isinf([1 Inf])", |call| each(call, |z| z.re.is_infinite() || z.im.is_infinite())),
     builtin("T = isfinite(A)", "Which elements are neither NaN nor infinite.", "isfinite([1 Inf NaN])", |call| each(call, c64::is_finite)),
-    builtin("x = double(A)", "Logicals or characters as numbers.", "double('A')",
-        |call| one(call.get(0, |arg| arg.clone().with_class(Class::Double))?)),
+    builtin("x = double(A)", "Logicals or characters as numbers, or the numbers that a list of texts spells.", "double('A')", double),
     builtin("T = logical(A)", "Numbers as truth values.", "logical([2 0 1])", |call| one(call.get(0, |arg| ops::logical(arg.clone()))?)),
 ];
 
 fn is(call: &Call, class: Class) -> Returns {
     one(call.args[0].class() == Some(class))
+}
+
+fn double(call: &mut Call) -> Returns {
+    match call.args[0].list_source() {
+        Some(Source::Computed | Source::Literals) => str2double(call),
+        _ => one(call.get(0, |arg| arg.joined()?.with_class(Class::Double))?),
+    }
 }
 
 fn isequal(call: &mut Call) -> Returns {

@@ -5,7 +5,11 @@ use crate::builtins::prelude::*;
 use crate::value::Records;
 use rand_mt::Mt;
 
-pub const TOPIC: Topic = Topic { name: "random", natives: NATIVES, source: include_str!("random.qm") };
+pub const TOPIC: Topic = Topic {
+    name: "random",
+    natives: NATIVES,
+    source: concat!(include_str!("random.qm"), "\n", include_str!("distributions.qm")),
+};
 
 #[rustfmt::skip]
 const NATIVES: &[Builtin] = &[

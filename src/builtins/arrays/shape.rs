@@ -11,7 +11,7 @@ pub const TOPIC: Topic = Topic { name: "shape", natives: NATIVES, source: includ
 #[rustfmt::skip]
 const NATIVES: &[Builtin] = &[
     builtin("s = size(A) | n = size(A, dim, ...) | [m, n, ...] = size(A)", "The size along each dimension.", "size(ones(2, 3))", size),
-    builtin("n = numel(A)", "The number of elements.", "numel(eye(3))", |call| one(call.args[0].shape().true_numel())),
+    builtin("n = numel(A)", "The number of elements.", "numel(eye(3))", |call| one(call.args[0].apparent_shape().true_numel())),
     builtin("n = length(A)", "The size along the longest dimension; 0 for an empty array.", "length(1:5)", length),
     builtin("n = ndims(A)", "The number of dimensions.", "ndims(ones(2, 2, 2))", |call| one(call.args[0].shape().ndims())),
     builtin("B = reshape(A, m, n, ...) | B = reshape(A, [m n])", "The same elements in another shape; one size may be [].",
@@ -33,7 +33,7 @@ const NATIVES: &[Builtin] = &[
 ];
 
 fn size(call: &mut Call) -> Returns {
-    let shape = call.args[0].shape();
+    let shape = call.args[0].apparent_shape();
     let mut extents = Value::extents_for(&shape, if call.nargout > 1 { call.nargout } else { shape.ndims() });
     if call.args.len() > 1 {
         extents.clear();
@@ -50,7 +50,7 @@ fn size(call: &mut Call) -> Returns {
 }
 
 fn length(call: &mut Call) -> Returns {
-    let shape = call.args[0].shape();
+    let shape = call.args[0].apparent_shape();
     one(if shape.is_empty() { 0 } else { shape.extents().iter().copied().max().unwrap_or(0) })
 }
 

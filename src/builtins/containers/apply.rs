@@ -1,7 +1,7 @@
 //! Function handles, and applying them to many elements.
 
 use crate::builtins::prelude::*;
-use crate::value::Records;
+use crate::value::{Records, Source};
 
 pub const TOPIC: Topic = Topic { name: "handles", natives: NATIVES, source: include_str!("apply.qm") };
 
@@ -73,7 +73,9 @@ fn apply(call: &mut Call, element: fn(&Value, usize) -> Result<Value>) -> Return
             (outcome, _) => outcome?,
         };
         for (column, result) in columns.iter_mut().zip(results) {
-            if uniform && (result.numel() != 1 || matches!(result, Value::Function(_))) {
+            let is_whole_text = uniform && result.is_double_quoted() && result.numel() != 1;
+            let result = if is_whole_text { result.spelled_out()?.listed(Source::Computed) } else { result };
+            if uniform && (result.numel() != 1 || matches!(result, Value::Function(_) | Value::Map(_))) {
                 return Err(error!(
                     "the function gave {} for element {}, where a scalar is needed",
                     result.describe(),

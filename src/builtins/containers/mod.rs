@@ -1,8 +1,9 @@
-//! Cells, structs and function handles.
+//! Cells, structs, maps and function handles.
 
 mod apply;
+pub mod maps;
 mod structs;
 
 use super::prelude::*;
 
-pub const TOPICS: &[Topic] = &[structs::TOPIC, apply::TOPIC];
+pub const TOPICS: &[Topic] = &[structs::TOPIC, maps::TOPIC, apply::TOPIC];

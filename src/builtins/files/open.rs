@@ -123,7 +123,7 @@ pub fn write_to(session: &mut Session, id: i64, text: &str) -> Result<()> {
 
 /// Hands the host what has been written to open files. One file's failure does not hold back the others.
 pub fn flush_files(session: &mut Session) -> Result<()> {
-    let mut outcome = Ok(());
+    let mut outcome = session.diary.flush(&mut *session.host);
     for file in session.states.get::<OpenFiles>().0.iter_mut().flatten().filter(|file| !file.unwritten.is_empty()) {
         let bytes = std::mem::take(&mut file.unwritten);
         let written = match (&mut file.stream, session.host.files()) {

@@ -2,6 +2,7 @@
 
 use super::handle::{Object, Part};
 use super::properties::{self, Undrawn};
+use crate::builtins::Session;
 use crate::builtins::prelude::*;
 use crate::figure::Figure;
 use crate::figure::model::{Axes, Dim, Label, Place};
@@ -96,4 +97,37 @@ pub fn remove(call: &mut Call, object: Object) {
         (_, Part::Ruler(_) | Part::Undrawn) => {}
         _ => *object.label(figure) = Label::default(),
     }
+}
+
+#[derive(Default)]
+struct LastShown {
+    /// The revision of the current figure that the host saw last.
+    current: u64,
+    /// The newest revision of any figure at that time.
+    newest: u64,
+}
+
+/// Lets the host show the figures that have changed, as `drawnow` does.
+pub fn draw_now(session: &mut Session) {
+    let shown = session.states.get::<LastShown>();
+    let current = session.figures.current().map(Figure::number);
+    let known = shown.newest;
+    for figure in session.figures.all().filter(|figure| figure.is_drawn()) {
+        shown.newest = shown.newest.max(figure.revision());
+        if Some(figure.number()) != current {
+            if figure.revision() > known {
+                session.host.draw_aside(figure);
+            }
+        } else if std::mem::replace(&mut shown.current, figure.revision()) != figure.revision() {
+            session.host.draw(figure);
+        }
+    }
+}
+
+/// A figure that holds only these axes, unless the object is a whole figure or all that its figure holds.
+pub fn lone_panel(call: &mut Call, object: Object) -> Result<Option<Figure>> {
+    let whole = call.inspect(object);
+    let Some(k) = object.axes.filter(|_| whole.axes.len() > 1) else { return Ok(None) };
+    let axes = vec![Axes { place: Place::default(), ..whole.try_clone()?.axes.swap_remove(k) }];
+    Ok(Some(Figure { axes, colormap: whole.colormap.clone(), ..Figure::default() }))
 }

@@ -5,14 +5,17 @@
 //! 1. `handle` names objects, and `notes` says what a figure leaves out.
 //! 2. `properties` reads and writes them.
 //! 3. `current` finds, makes and removes figures and axes.
-//! 4. `arguments` reads what plotting calls have in common.
-//! 5. The built-ins: `objects`, `windows`, `panels`, `plots`, `decoration`, `legend`, `colormaps` and `export`.
+//! 4. `arguments` reads what plotting calls have in common, and `frames` turns figures into pictures.
+//! 5. `films` writes those.
+//! 6. The other built-ins: `objects`, `windows`, `panels`, `plots`, `decoration`, `legend`, `colormaps` and `export`.
 
 mod arguments;
 mod colormaps;
 mod current;
 mod decoration;
 mod export;
+mod films;
+mod frames;
 mod handle;
 mod legend;
 mod notes;
@@ -22,7 +25,7 @@ mod plots;
 mod properties;
 mod windows;
 
-pub use windows::draw_now;
+pub use current::draw_now;
 
 use super::prelude::*;
 
@@ -31,6 +34,8 @@ pub const TOPICS: &[Topic] = &[
     panels::TOPIC,
     objects::TOPIC,
     export::TOPIC,
+    frames::TOPIC,
+    films::TOPIC,
     plots::lines::TOPIC,
     plots::bars::TOPIC,
     plots::fields::TOPIC,

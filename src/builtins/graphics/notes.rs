@@ -20,7 +20,7 @@ pub fn note_missing_letters(call: &mut Call, text: &str) -> Result<()> {
     match text.chars().all(crate::figure::has_letter) {
         true => Ok(()),
         false => {
-            note(call, "the font lacks some letters of a label, so a PNG shows boxes; --figure-format svg keeps them")
+            note(call, "no font here has all the letters of a label, so a PNG or PDF shows boxes; an SVG keeps them")
         }
     }
 }

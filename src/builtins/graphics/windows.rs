@@ -1,14 +1,13 @@
 //! The built-ins that open, show, clear and close figures.
 
-use super::current::{clear, current_figure, figure_argument, open, remove};
+use super::current::{clear, current_figure, draw_now, figure_argument, open, remove};
 use super::handle::Object;
 use super::properties::{self, Undrawn};
-use crate::builtins::Session;
 use crate::builtins::prelude::*;
 use crate::builtins::workspace::session::WAITBAR;
 use crate::figure::Figure;
 
-pub const TOPIC: Topic = Topic { name: "figures", natives: NATIVES, source: include_str!("films.qm") };
+pub const TOPIC: Topic = Topic { name: "figures", natives: NATIVES, source: "" };
 
 #[rustfmt::skip]
 const NATIVES: &[Builtin] = &[
@@ -23,31 +22,6 @@ const NATIVES: &[Builtin] = &[
         "h = plot(1:3); set(h, 'YData', [3 1 2]); drawnow", show_frame),
     builtin("shg", "Shows the figure, as drawnow does.", "plot(1:3); shg", show_frame),
 ];
-
-#[derive(Default)]
-struct LastShown {
-    /// The revision of the current figure that the host saw last.
-    current: u64,
-    /// The newest revision of any figure at that time.
-    newest: u64,
-}
-
-/// Lets the host show the figures that have changed, as `drawnow` does.
-pub fn draw_now(session: &mut Session) {
-    let shown = session.states.get::<LastShown>();
-    let current = session.figures.current().map(Figure::number);
-    let known = shown.newest;
-    for figure in session.figures.all().filter(|figure| figure.is_drawn()) {
-        shown.newest = shown.newest.max(figure.revision());
-        if Some(figure.number()) != current {
-            if figure.revision() > known {
-                session.host.draw_aside(figure);
-            }
-        } else if std::mem::replace(&mut shown.current, figure.revision()) != figure.revision() {
-            session.host.draw(figure);
-        }
-    }
-}
 
 fn show_frame(call: &mut Call) -> Returns {
     for k in 0..call.args.len() {
@@ -100,8 +74,7 @@ fn close(call: &mut Call) -> Returns {
                 call.session().host.progress(None);
             }
             Some("force" | "hidden") => {}
-            // What `VideoWriter` gives.
-            None if call.args[k].records().is_ok_and(|writer| writer.get("FrameRate").is_some()) => {}
+            None if super::films::is_writer(&call.args[k]) => super::films::close_writer(call, k)?,
             Some(word) => {
                 let memory = call.state::<Undrawn>();
                 let name = |number: usize| memory.kept(number as f64, "Name").and_then(|name| name.as_text());
@@ -132,6 +105,10 @@ fn delete(call: &mut Call) -> Returns {
         return crate::builtins::files::delete_files(call);
     }
     call.no_more(1)?;
+    // What `parpool` gives.
+    if call.args[0].records().is_ok_and(|pool| pool.get("NumWorkers").is_some()) {
+        return none();
+    }
     for handle in doomed(call, 0)? {
         // What is gone already may be deleted again.
         Object::find(call.figures(), handle).into_iter().for_each(|object| remove(call, object));

@@ -22,7 +22,8 @@ const NATIVES: &[Builtin] = &[
 ];
 
 fn disp(call: &mut Call) -> Returns {
-    let text = call.session().layout(Extent::Whole).unnamed(&call.args[0])?;
+    let value = if call.args[0].can_join() { call.args[0].joined()? } else { call.take(0) };
+    let text = call.session().layout(Extent::Whole).unnamed(&value)?;
     call.session().print(&text)?;
     none()
 }

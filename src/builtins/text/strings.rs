@@ -3,14 +3,13 @@
 use super::format::unescape;
 use crate::builtins::prelude::*;
 use crate::sorting::sort_by_number;
-use crate::value::{display, ops};
+use crate::value::ops;
 
 pub const TOPIC: Topic = Topic { name: "strings", natives: NATIVES, source: include_str!("strings.qm") };
 
 #[rustfmt::skip]
 const NATIVES: &[Builtin] = &[
     builtin("text = char(codes) | rows = char(text, ...)", "Codes as characters, or texts as the padded rows of a matrix.", "char([104 105])", char),
-    builtin("text = string(x)", "A scalar or a text as double-quoted text, which + extends.", "\"N = \" + string(12)", string),
     builtin("c = cellstr(rows)", "The rows of a character matrix as a cell array.", "cellstr(['up  '; 'down'])",
         |call| one(call.get(0, Value::strings)?.map(|text| if call.args[0].is_char() { text.trim_end().to_owned() } else { text.clone() })?)),
     builtin("t = strcmp(a, b)", "Whether two texts are equal; either may be a cell array of texts.", "strcmp('up', {'up', 'down'})",
@@ -50,6 +49,7 @@ fn char(call: &mut Call) -> Returns {
                 }
             }
             Value::Function(function) => rows.push(function.text()),
+            Value::Texts(..) => memory::push(rows, value.string()?)?,
             _ if value.is_empty() => memory::push(rows, String::new())?,
             _ => memory::extend(rows, value.lines()?)?,
         }
@@ -64,20 +64,11 @@ fn char(call: &mut Call) -> Returns {
     one(Value::text_rows(&rows)?)
 }
 
-fn string(call: &mut Call) -> Returns {
-    let value = call.take(0);
-    match value {
-        // Where a string array labels things, a cell array of texts serves as well.
-        Value::Cell(_) if value.numel() != 1 => one(value),
-        Value::Cell(ref cells) => one(Value::checked_text(&cells.data()[0].string()?, Class::DoubleQuoted)?),
-        _ if value.numel() > 1 && !value.is_char() => one(value.complexes()?.map(|&z| display::brief(z))?),
-        _ => one(ops::join_texts(&Value::text("", Class::DoubleQuoted), &value)?),
-    }
-}
-
 /// Anything that is not text equals nothing.
 fn compare(call: &Call, equal: impl Fn(&str, &str) -> bool) -> Returns {
-    let text_of = |value: &Value| value.is_char().then(|| value.lines().map(|lines| lines.join("\n"))).transpose();
+    let text_of = |value: &Value| {
+        (value.is_char() || value.can_join()).then(|| Result::Ok(value.joined()?.lines()?.join("\n"))).transpose()
+    };
     let texts = |k: usize| -> Result<_> {
         match (&call.args[k], &call.args[1 - k]) {
             (Value::Cell(cells), _) => cells.try_map(text_of),
@@ -114,7 +105,7 @@ fn holds(call: &mut Call, test: fn(&str, &str) -> bool) -> Returns {
 /// `f` on a value, or on each cell of it.
 fn each_text(value: &Value, f: &dyn Fn(&Value) -> Result<Value>) -> Result<Value> {
     match value {
-        Value::Cell(cells) => cells.try_map(f).map(Value::from),
+        Value::Cell(cells) => cells.try_map(|cell| f(&cell.joined()?)).map(Value::from),
         _ => f(value),
     }
     .map_err(|error: crate::Error| error.blame(0))
@@ -215,10 +206,12 @@ fn strjoin(call: &mut Call) -> Returns {
     one(Value::checked_text(&memory::join(call.get(0, Value::strings)?.data(), &separator)?, Class::Char)?)
 }
 
-fn str2double(call: &mut Call) -> Returns {
+pub fn str2double(call: &mut Call) -> Returns {
     let read = |text: Option<String>| text.and_then(|text| number(&text)).unwrap_or(f64::NAN.into());
     one(match &call.args[0] {
-        Value::Cell(cells) => cells.try_map(|cell| cell.is_text().then(|| cell.string()).transpose().map(read))?,
+        Value::Cell(cells) | Value::Texts(cells, _) => {
+            cells.try_map(|cell| (cell.is_text() || cell.can_join()).then(|| cell.string()).transpose().map(read))?
+        }
         rows if rows.is_char() => rows.strings()?.map(|row| read(Some(row.clone())))?,
         _ => Array::scalar(read(None)),
     })

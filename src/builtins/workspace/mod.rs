@@ -2,9 +2,10 @@
 
 pub mod exception;
 mod help;
+mod keyboard;
 pub mod session;
 pub mod variables;
 
 use super::prelude::*;
 
-pub const TOPICS: &[Topic] = &[variables::TOPIC, session::TOPIC, help::TOPIC, exception::TOPIC];
+pub const TOPICS: &[Topic] = &[variables::TOPIC, session::TOPIC, keyboard::TOPIC, help::TOPIC, exception::TOPIC];

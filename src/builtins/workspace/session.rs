@@ -1,5 +1,6 @@
 //! The display format, the clock and the person at the keyboard.
 
+use crate::builtins::Session;
 use crate::builtins::prelude::*;
 use crate::builtins::text::format::format;
 use crate::error::ErrorKind;
@@ -7,11 +8,15 @@ use crate::host::Progress;
 use crate::value::display::{Format, Notation, Precision, Spacing};
 use std::time::Duration;
 
-pub const TOPIC: Topic = Topic { name: "session", natives: NATIVES, source: include_str!("session.qm") };
+pub const TOPIC: Topic = Topic {
+    name: "session",
+    natives: NATIVES,
+    source: concat!(include_str!("session.qm"), "\n", include_str!("parallel.qm")),
+};
 
 #[rustfmt::skip]
 const NATIVES: &[Builtin] = &[
-    builtin("format | format short | format long | format short g | format long e | format bank | format compact",
+    builtin("format | format short | format long | format short g | format long e | format bank | format rat | format compact",
         "Chooses how numbers are shown.", "format long, pi", set_format),
     builtin("clc", "Clears the terminal.", "clc", |call| { call.session().host.clear_screen(); none() }),
     builtin("tic | start = tic", "Starts a stopwatch.", "tic; eig(rand(50)); seconds = toc;", tic),
@@ -23,6 +28,8 @@ const NATIVES: &[Builtin] = &[
         "try, N = input('Basis size? '), catch, N = 10, end", input),
     builtin("h = waitbar(fraction) | h = waitbar(fraction, message, ...) | waitbar(fraction, h, message)",
         "Shows a progress bar on a terminal or the web page.", "h = waitbar(0, 'Sweeping'); waitbar(0.5, h); close(h)", waitbar),
+    builtin("diary file | diary on | diary off | diary", "Adds a copy of the output to a file, until diary off.",
+        "diary log.txt, disp(7), diary off, fileread('log.txt')", diary),
     builtin("exit | exit(status)", "Ends the script or the session.", "if false, exit(1), end", exit),
     builtin("quit | quit(status)", "The same as exit.", "if false, quit, end", exit),
 ];
@@ -46,6 +53,7 @@ fn set_format(call: &mut Call) -> Returns {
         "g" => Format { precision, notation: Notation::General, ..old },
         "e" => Format { precision, notation: Notation::Exponential, ..old },
         "bank" => Format { precision, notation: Notation::Bank, ..old },
+        "rat" | "rational" => Format { precision, notation: Notation::Rational, ..old },
         _ => return Err(error!("there is no format '{words}'").blame(0)),
     };
     none()
@@ -103,6 +111,7 @@ fn input(call: &mut Call) -> Returns {
     crate::builtins::graphics::draw_now(call.session());
     let line = call.session().host.read_line(&prompt);
     call.session().check_interrupt()?;
+    call.session().log(|| format!("{prompt}{}\n", line.as_deref().unwrap_or_default()))?;
     match line
         .ok_or_else(|| error!("there is no input to read").with_help("type it, or pipe it in: echo 5 | qmi script.m"))?
     {
@@ -124,6 +133,18 @@ fn waitbar(call: &mut Call) -> Returns {
     let session = call.session();
     session.host.progress(Some(Progress::Waitbar { fraction, message: &session.states.get::<WaitbarMessage>().0 }));
     if nargout > 0 { one(WAITBAR) } else { none() }
+}
+
+fn diary(call: &mut Call) -> Returns {
+    let toggle = if call.session().diary.is_on() { "off" } else { "on" };
+    let word = call.get_or(0, Value::string, toggle.into())?;
+    let Session { diary, host, folder, .. } = call.session();
+    match word.to_ascii_lowercase().as_str() {
+        "off" => diary.end(&mut **host),
+        "on" => diary.begin(&mut **host, diary.path.clone().unwrap_or_else(|| folder.join("diary"))),
+        _ => diary.begin(&mut **host, folder.join(word)),
+    }?;
+    none()
 }
 
 fn exit(call: &mut Call) -> Returns {

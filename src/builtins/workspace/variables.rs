@@ -1,7 +1,7 @@
 //! The variables of the running code, and code given as text.
 
-use crate::builtins::find;
 use crate::builtins::prelude::*;
+use crate::builtins::{Workspace, find};
 use crate::host::Entry;
 use crate::linalg::memory::in_units;
 use crate::printable;
@@ -21,6 +21,10 @@ const NATIVES: &[Builtin] = &[
     builtin("code = exist(name) | code = exist(name, kind)",
         "1 for a variable, 2 for a file, 5 for a built-in, 7 for a folder, otherwise 0.", "exist('eig')", exist),
     builtin("eval(text) | eval(text, onError) | [y, ...] = eval(text)", "Runs text as code.", "eval('x = 2^10')", eval),
+    builtin("evalin(workspace, text) | [y, ...] = evalin(workspace, text)", "Runs text among the variables of the 'base' script, or of the 'caller'.",
+        "N = 4; function f, disp(evalin('base', 'N')), end, f", evalin),
+    builtin("assignin(workspace, name, value)", "Sets a variable of the 'base' script, or of the 'caller'.",
+        "function f, assignin('base', 'N', 4), end, f; N", assignin),
     builtin("n = nargin | n = nargin(f)", "How many arguments the running function got, or a function takes.",
         "nargin(@(x, y) x + y)", |call| one(counts(call)?.0 as f64)),
     builtin("n = nargout | n = nargout(f)", "How many results the running function is to give, or a function has.",
@@ -101,7 +105,7 @@ fn who(call: &mut Call) -> Returns {
 /// The memory that a value's contents take.
 fn bytes(value: &Value) -> usize {
     let size = |matrix: &Matrix| on_matrix!(matrix, a => size_of_val(a.data()), s => size_of_val(s.values()) + 4 * s.nnz() + 8 * s.cols());
-    value.leaves().flat_map(Value::matrix).map(|matrix| size(&matrix)).sum()
+    value.leaves().filter(|leaf| leaf.deferred().is_none()).flat_map(Value::matrix).map(|matrix| size(&matrix)).sum()
 }
 
 fn whos(call: &mut Call) -> Returns {
@@ -160,6 +164,28 @@ fn eval(call: &mut Call) -> Returns {
         }
         outcome => outcome,
     }
+}
+
+fn workspace(call: &Call) -> Result<Workspace> {
+    call.choice(0, &[("base", Workspace::Base), ("caller", Workspace::Caller)])
+}
+
+fn evalin(call: &mut Call) -> Returns {
+    let (workspace, text, nargout) = (workspace(call)?, call.string(1)?, call.nargout);
+    call.runtime.in_workspace(workspace, &mut |runtime| runtime.eval(&text, nargout))
+}
+
+fn assignin(call: &mut Call) -> Returns {
+    let (workspace, name, value) = (workspace(call)?, call.string(1)?, call.take(2));
+    if !name.starts_with(char::is_alphabetic) || !name.chars().all(|c| c.is_alphanumeric() || c == '_') {
+        return Err(error!("this cannot be the name of a variable")
+            .with_help("set a part of one with evalin")
+            .blame(1));
+    }
+    call.runtime.in_workspace(workspace, &mut |runtime| {
+        runtime.set_variable(&name, Some(value.clone()));
+        none()
+    })
 }
 
 fn counts(call: &mut Call) -> Result<(isize, isize)> {

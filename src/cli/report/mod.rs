@@ -16,7 +16,7 @@ pub enum Shown {
     Output(String),
     Warning(String),
     Error(String),
-    Figure { number: usize, format: FigureFormat, bytes: Vec<u8> },
+    Figure { number: usize, media_type: &'static str, bytes: Vec<u8> },
 }
 
 #[derive(Default)]
@@ -91,11 +91,19 @@ fn run_sections(session: &mut Session, path: &Path, text: &str, sections: &mut [
         let result = session.attempt(|qmi| qmi.run_lines(path, text, part));
         let mut transcript = session.qmi.host().transcript.take().unwrap_or_default();
         if let Some(format) = session.gallery.as_ref().map(|gallery| gallery.format) {
-            let changed = session.qmi.figures().into_iter().filter(|figure| seen.insert(figure.revision()));
+            // A page cannot show a PDF.
+            let (format, media_type) = match format {
+                FigureFormat::Png => (format, "image/png"),
+                FigureFormat::Svg | FigureFormat::Pdf => (FigureFormat::Svg, "image/svg+xml"),
+            };
             let interrupt = signals::for_delivery();
-            for figure in changed {
+            let films = session.qmi.host().camera.as_mut().map(|camera| camera.take_scenes(&interrupt));
+            for (number, bytes) in films.unwrap_or_default() {
+                transcript.0.push(Shown::Figure { number, media_type: "image/gif", bytes });
+            }
+            for figure in session.qmi.figures().into_iter().filter(|figure| seen.insert(figure.revision())) {
                 match format.render(figure, &interrupt) {
-                    Ok(bytes) => transcript.0.push(Shown::Figure { number: figure.number(), format, bytes }),
+                    Ok(bytes) => transcript.0.push(Shown::Figure { number: figure.number(), media_type, bytes }),
                     Err(error) => transcript.report(&error),
                 }
             }

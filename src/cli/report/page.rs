@@ -1,6 +1,6 @@
 //! The report as HTML. Everything that comes from the user passes through [`escape`].
 
-use super::{FigureFormat, Section, Shown};
+use super::{Section, Shown};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use qmi::outline::{self, TokenKind};
 
@@ -10,6 +10,7 @@ pub fn render(name: &str, sections: &[Section]) -> String {
     // A first section without code introduces the whole script.
     let cover = sections.first().filter(|first| first.code.is_empty() && !first.title.is_empty());
     let title = escape(cover.map_or(name, |cover| &cover.title));
+    let heading = cover.map_or(title.clone(), |cover| prose(&cover.title));
     let notice = match sections.iter().any(|section| has_error(section)) {
         true => "<p class=\"notice\">The script stopped early: <a href=\"#error\">see why</a>.</p>\n",
         false => "",
@@ -19,7 +20,7 @@ pub fn render(name: &str, sections: &[Section]) -> String {
     format!(
         "<!DOCTYPE html>\n<html>\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{notice}{body}\
+         <title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n<h1>{heading}</h1>\n{notice}{body}\
          <footer>{}, run by qmi {}</footer>\n</body>\n</html>\n",
         include_str!("page.css"),
         escape(name),
@@ -34,10 +35,10 @@ fn has_error(section: &Section) -> bool {
 fn section_html(section: &Section, with_title: bool) -> String {
     let mut html = String::from("<section>\n");
     if with_title && !section.title.is_empty() {
-        html += &format!("<h2>{}</h2>\n", escape(&section.title));
+        html += &format!("<h2>{}</h2>\n", prose(&section.title));
     }
     for paragraph in section.prose.split(|line| line.is_empty()).filter(|lines| !lines.is_empty()) {
-        html += &format!("<p>{}</p>\n", escape(&paragraph.join("\n")));
+        html += &format!("<p>{}</p>\n", prose(&paragraph.join("\n")));
     }
     if !section.code.is_empty() {
         let lines = listing(&section.code);
@@ -48,6 +49,42 @@ fn section_html(section: &Section, with_title: bool) -> String {
     }
     html.extend(section.shown.iter().flatten().map(shown_html));
     html + "</section>\n"
+}
+
+/// Text in which `$...$` is a formula, and `$$...$$` one on a line of its own.
+fn prose(mut text: &str) -> String {
+    let mut html = String::new();
+    while let Some((before, rest)) = text.split_once('$') {
+        if let Some(before) = before.strip_suffix('\\') {
+            html += &(escape(before) + "$");
+            text = rest;
+            continue;
+        }
+        let apart = rest.strip_prefix('$').and_then(|rest| rest.split_once("$$"));
+        // "from $5 to $6" is money.
+        let is_formula = |(tex, after): &(&str, &str)| {
+            !tex.is_empty()
+                && tex.starts_with(char::is_whitespace) == tex.ends_with(char::is_whitespace)
+                && !after.starts_with(|c: char| c.is_ascii_digit())
+        };
+        html += &escape(before);
+        match apart.or(rest.split_once('$').filter(is_formula)) {
+            Some((tex, after)) => {
+                let class = if apart.is_some() { " class=\"apart\"" } else { "" };
+                html += &format!(
+                    "<span{class} role=\"img\" aria-label=\"{}\">{}</span>",
+                    escape(tex),
+                    qmi::formula_to_svg(tex).replace('\n', "")
+                );
+                text = if apart.is_some() { after.strip_prefix('\n').unwrap_or(after) } else { after };
+            }
+            None => {
+                html.push('$');
+                text = rest;
+            }
+        }
+    }
+    html + &escape(text)
 }
 
 /// Coloured code, each line in an element of its own so that it can be numbered.
@@ -76,13 +113,9 @@ fn shown_html(shown: &Shown) -> String {
         Shown::Output(text) => block("class=\"output\"", text),
         Shown::Warning(text) => block("class=\"warning\"", text),
         Shown::Error(text) => block("class=\"error\" id=\"error\"", text),
-        Shown::Figure { number, format, bytes } => {
-            let kind = match format {
-                FigureFormat::Png => "png",
-                FigureFormat::Svg => "svg+xml",
-            };
+        Shown::Figure { number, media_type, bytes } => {
             let data = BASE64_STANDARD.encode(bytes);
-            format!("<figure><img alt=\"Figure {number}\" src=\"data:image/{kind};base64,{data}\"></figure>\n")
+            format!("<figure><img alt=\"Figure {number}\" src=\"data:{media_type};base64,{data}\"></figure>\n")
         }
     }
 }

@@ -23,7 +23,7 @@ use view::{Space, View};
 pub fn figure(figure: &Figure, size: Point, medium: Medium) -> Scene {
     let background = figure.background.or(Colour::WHITE).unwrap_or(Colour::WHITE);
     let page = Rect { min: [0.0; 2], max: size };
-    let mut scene = Scene { page, medium, background, items: Vec::new(), taken: Vec::new() };
+    let mut scene = Scene::new(page, medium, background);
     let room = shared_labels(&mut scene, figure);
     let panels: Vec<Panel> = figure.axes.iter().map(|axes| Panel::new(figure, axes)).collect();
     for (panel, (view, cell)) in panels.iter().zip(layout::arrange(&scene, &panels, room)) {

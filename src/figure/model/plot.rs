@@ -47,7 +47,7 @@ pub enum Mesh {
     Columns,
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Plot {
     pub id: Id,
     pub kind: Kind,
@@ -92,7 +92,7 @@ pub struct Plot {
     pub hidden: bool,
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Markers {
     pub shape: Marker,
     /// The diameter in points.
@@ -105,7 +105,7 @@ pub struct Markers {
     pub indices: Array<f64>,
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Bars {
     /// As a fraction of the room for one.
     pub width: f64,
@@ -120,7 +120,7 @@ pub struct Bars {
     pub outline: bool,
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Arrows {
     /// The longest arrow, in steps of the grid; 0 draws arrows at their own length.
     pub scale: f64,
@@ -138,7 +138,7 @@ pub enum Heads {
 }
 
 /// The data of a histogram and the script's wishes for its bins, kept to count again. An empty array is no wish.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Binning {
     pub data: Array<f64>,
     pub bin_count: Array<f64>,
@@ -152,7 +152,7 @@ pub struct Binning {
     pub normalization: Option<String>,
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Contours {
     pub levels: Array<f64>,
     pub filled: bool,

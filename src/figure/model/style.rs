@@ -185,7 +185,7 @@ pub enum Markup {
 }
 
 /// What is left open is taken from the surroundings.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Font {
     /// In points.
     pub size: Option<f64>,
@@ -253,7 +253,7 @@ impl Align {
     }
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Label {
     /// Lines are parted by `\n`.
     pub text: String,

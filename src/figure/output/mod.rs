@@ -1,9 +1,12 @@
 //! The back ends, which write a scene as it stands.
 
 mod characters;
+mod pdf;
+mod pdf_fonts;
 mod pixels;
 mod svg;
 
 pub use characters::characters;
-pub use pixels::{coverage, pixels, png};
+pub use pdf::pdf;
+pub use pixels::{coverage, encode, pixels, png};
 pub use svg::svg;

@@ -2,7 +2,7 @@
 
 use crate::figure::model::{Colour, Dash};
 use crate::figure::scene::{Item, Pen, Raster, Run, Scene, Shape, blend};
-use crate::figure::text::font::{Glyph, SLANT};
+use crate::figure::text::font::{Glyph, SLANT, SLANT_PIVOT};
 use tiny_skia::{FillRule, LineCap, LineJoin, Paint, PathBuilder, Pixmap, Stroke, StrokeDash, Transform};
 
 pub fn pixels(scene: &Scene, max_width: usize) -> Pixmap {
@@ -17,14 +17,8 @@ pub fn pixels(scene: &Scene, max_width: usize) -> Pixmap {
         match item {
             Item::Shape(shape) => canvas.shape(shape, LineCap::Round),
             Item::Mark(mark) => canvas.shape(&mark.shape(), LineCap::Round),
-            Item::Guide(ends, pen) => canvas.shape(
-                &Shape { paths: vec![ends.into()], closed: false, fill: None, pen: Some(*pen) },
-                LineCap::Square,
-            ),
-            Item::Backdrop(rect, colour) => canvas.shape(
-                &Shape { paths: vec![rect.corners()], closed: true, fill: Some(*colour), pen: None },
-                LineCap::Butt,
-            ),
+            Item::Guide(ends, pen) => canvas.shape(&Shape::line(*ends, *pen), LineCap::Square),
+            Item::Backdrop(rect, colour) => canvas.shape(&Shape::block(*rect, *colour), LineCap::Butt),
             Item::Text(run) => canvas.text(run),
             Item::Image(raster) => canvas.image(raster, origin.map(|pixels| pixels as i64)),
         }
@@ -103,8 +97,7 @@ impl Canvas {
     fn text(&mut self, run: &Run) {
         let start = self.transform.pre_translate(run.at[0] as f32, run.at[1] as f32).pre_rotate(-run.angle as f32);
         let slant = if run.italic { SLANT } else { 0.0 };
-        // Slanting about the middle of a small letter keeps it in its place.
-        let mut x = -0.3 * slant * run.size;
+        let mut x = -SLANT_PIVOT * slant * run.size;
         for glyph in run.text.chars().map(|character| Glyph::of(character, run.bold)) {
             let (mut outline, unit) = (Outline(PathBuilder::new()), glyph.unit() * run.size);
             glyph.outline(&mut outline);

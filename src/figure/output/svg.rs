@@ -16,9 +16,7 @@ pub fn svg(scene: &Scene) -> String {
     for items in [&page[..]].into_iter().chain(scene.items.chunk_by(share_a_path)) {
         text += &match &items[0] {
             Item::Shape(shape) => path(shape),
-            Item::Guide(ends, pen) => {
-                path(&Shape { paths: vec![ends.into()], closed: false, fill: None, pen: Some(*pen) })
-            }
+            Item::Guide(ends, pen) => path(&Shape::line(*ends, *pen)),
             Item::Backdrop(rect, colour) => format!("<rect {}{}/>", placement(*rect), paint("fill", *colour)),
             Item::Mark(mark) if mark.is_round() => {
                 let [x, y, radius] = [mark.at[0], mark.at[1], mark.radius].map(number);

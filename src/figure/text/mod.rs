@@ -1,6 +1,8 @@
 //! Labels: TeX is parsed, then set in the embedded font or spelled in plain characters.
 
 pub mod font;
+#[cfg(feature = "installed-fonts")]
+mod installed;
 mod parse;
 mod plain;
 mod symbols;
@@ -9,8 +11,25 @@ mod typeset;
 pub use plain::columns;
 
 use super::model::{Align, Colour, Font, Markup};
-use super::scene::{CELL, Item, Pen, Point, Rect, Run, Scene};
+use super::scene::{CELL, Item, Medium, Pen, Point, Rect, Run, Scene};
 use typeset::Line;
+
+/// A TeX formula, set as in a label, as an SVG element that fits into a line of a web page.
+pub fn formula_to_svg(tex: &str) -> String {
+    let page = Rect { min: [0.0; 2], max: [0.0; 2] };
+    let mut scene = Scene::new(page, Medium::Picture { density: 1.0 }, Colour::WHITE.faded(0.0));
+    let font = Font { markup: Markup::Latex, ..Font::default() };
+    let block = scene.set(&format!("${}$", tex.replace('\n', " ")), &font);
+    let depth = block.size[1] - block.lines[0].0;
+    scene.page = Rect { max: block.size, ..page }.grown([1.0, 0.0]);
+    scene.write(block, scene.page);
+    // DejaVu's letters are large for their size.
+    let [width, height, depth] =
+        [scene.page.width(), scene.page.height(), depth].map(|length| 0.94 * length / scene.em(&font));
+    let style =
+        format!("<svg style=\"width:{width:.3}em;height:{height:.3}em;vertical-align:-{depth:.3}em;overflow:visible\"");
+    super::output::svg(&scene).trim_end().replacen("<svg", &style, 1)
+}
 
 /// Text that has been set and turned, and awaits its place.
 pub struct Block {

@@ -3,7 +3,7 @@
 mod number;
 mod table;
 
-pub use number::{brief, brief_digits, complex, exact, exponential, fixed, general, significant};
+pub use number::{brief, brief_digits, complex, exact, exponential, fixed, general, ratio, significant};
 
 use super::{Class, Records, Subscript, Value};
 use crate::error::Result;
@@ -34,6 +34,8 @@ pub enum Notation {
     Exponential,
     General,
     Bank,
+    /// Ratios of small whole numbers.
+    Rational,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -77,7 +79,8 @@ impl Layout {
             return self.pages(name, value);
         }
         let heading = match value {
-            Value::Cell(_) => format!(" {shape} cell"),
+            Value::Cell(_) | Value::Texts(..) => format!(" {shape} {}", value.class_name()),
+            Value::Map(_) => " Map with properties".into(),
             Value::Struct(_) if shape.is_scalar() => format!(" {} with fields", value.class_name()),
             Value::Struct(_) => format!(" {shape} struct array with fields"),
             _ if value.is_sparse() => match value.nnz()? {
@@ -104,11 +107,13 @@ impl Layout {
         let shape = value.shape();
         Ok(match value {
             Value::Struct(records) => self.fields(records),
+            Value::Map(map) => self.fields(&Records::scalar(map.properties())),
             _ if value.is_char() && shape.rows() <= 1 && shape.is_matrix() => value.string()? + "\n",
             _ if shape.is_empty() => String::new(),
             _ if !shape.is_matrix() => self.pages("", value)?,
             _ if value.is_char() => memory::join(value.lines()?.iter().map(String::as_str).chain([""]), "\n")?,
             Value::Cell(cells) => self.table(&shape, |row, col| format!("{{{}}}", self.summary(&cells[(row, col)])))?,
+            Value::Texts(texts, _) => self.table(&shape, |row, col| quoted(&texts[(row, col)]))?,
             _ if shape.is_scalar() => self.summary(value) + "\n",
             _ if value.is_sparse() => self.entries(value)?,
             _ => {
@@ -142,7 +147,12 @@ impl Layout {
         let size = if shape.extents() == [0, 0] { String::new() } else { format!("({shape})") };
         Some(match value {
             Value::Function(function) => format!("@{}", printable::lines(function.text().trim_start_matches('@'))),
-            Value::Struct(_) => return None,
+            Value::Struct(_) | Value::Map(_) => return None,
+            Value::Texts(texts, _) => match texts.data() {
+                [] => format!("strings({shape})"),
+                [only] => quoted(only),
+                _ => return None,
+            },
             Value::Cell(_) => shape.is_empty().then(|| format!("{{}}{size}"))?,
             _ if value.class() == Some(Class::DoubleQuoted) => format!("\"{}\"", value.as_text()?),
             _ if value.is_char() => format!("'{}'", value.as_text()?),
@@ -165,7 +175,7 @@ impl Layout {
                 let parts: Vec<_> = (0..shape.cols()).map(|k| style.parts(value.at(0, k)).0).collect();
                 format!("[{}]", parts.join(" "))
             }
-            _ => format!("{shape} {}", value.class_name()),
+            _ => format!("{} {}", value.apparent_shape(), value.class_name()),
         }
     }
 
@@ -218,6 +228,10 @@ impl Layout {
         }
         Ok(text)
     }
+}
+
+fn quoted(text: &Value) -> String {
+    format!("\"{}\"", printable::line(&text.as_text().unwrap_or_default()))
 }
 
 /// How to see all of an abridged value, if there is a way.

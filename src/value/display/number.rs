@@ -51,6 +51,21 @@ pub fn general(x: f64, digits: usize) -> String {
     format!("{mantissa}{exponent}")
 }
 
+/// The first continued fraction within a millionth of `x`. If that is no shorter, `x` itself with so many digits.
+pub fn ratio(x: f64, digits: usize) -> String {
+    let (mut rest, mut last, mut before) = (x, [x.round(), 1.0], [1.0, 0.0]);
+    while (x - last[0] / last[1]).abs() > 1e-6 * x.abs() && last[1].abs() < 1e9 {
+        rest = 1.0 / (rest - rest.round());
+        let next = [0, 1].map(|k| last[k] * rest.round() + before[k]);
+        before = std::mem::replace(&mut last, next);
+    }
+    match [last[0] * last[1].signum() + 0.0, last[1].abs()] {
+        [above, below] if !(above.abs() < 1e9 && below < 1e9) => general(x, digits),
+        [above, 1.0] => fixed(above, 0),
+        [above, below] => format!("{above}/{below}"),
+    }
+}
+
 /// The shortest text that reads back as `x`.
 pub fn exact(x: f64) -> String {
     let mut texts = (15..=17).map(|digits| general(x, digits));

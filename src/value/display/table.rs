@@ -1,6 +1,6 @@
 //! Numbers in a common style, and cells in aligned columns.
 
-use super::{EDGE, Format, Layout, Notation, Precision, exponential, fixed, general};
+use super::{EDGE, Format, Layout, Notation, Precision, exponential, fixed, general, ratio};
 use crate::error::Result;
 use crate::linalg::{Shape, c64, memory, stop};
 use crate::value::{Class, Value};
@@ -31,6 +31,7 @@ impl Style {
         let (write, digits): (fn(f64, usize) -> String, _) = match format.notation {
             Notation::Bank if value.class() == Some(Class::Double) => (fixed, 2),
             _ if whole && largest < 1e15 => (fixed, 0),
+            Notation::Rational => (ratio, digits),
             Notation::General => (general, digits),
             Notation::Automatic if (1e-3..1e5).contains(&largest) => {
                 // A double has no more than 16 digits to show.

@@ -11,11 +11,12 @@ pub use matrix::{multiply, multiply_conjugates};
 pub use power::{has_real_power, real_power};
 pub use spares::Spares;
 
-use super::{Class, Sparsity, Value, View, display, view};
+use super::texts::zip_texts;
+use super::{Class, IntoValue, Source, Sparsity, Value, View, view};
 use crate::error::{Result, bail, error};
 use crate::linalg::product::Form;
 use crate::linalg::systems::RecentFactors;
-use crate::linalg::{Array, Doubt, Matrix, Scalar, c64};
+use crate::linalg::{Doubt, Matrix, Scalar, c64, memory};
 use crate::operator::{BinaryOp, UnaryOp};
 use elementwise::{Typed, operands};
 use in_place::Arithmetic;
@@ -110,6 +111,7 @@ pub fn binary(
     let is_string = |value: &Value| value.class() == Some(Class::DoubleQuoted);
     let truth = |holds: bool| f64::from(holds);
     match op {
+        _ if a.list_source().or(b.list_source()).is_some() => on_lists(op, &a, &b, recent),
         Add if is_string(&a) || is_string(&b) => join_texts(&a, &b),
         Equal | NotEqual if (is_string(&a) || is_string(&b)) && a.is_char() && b.is_char() => {
             Ok(((a.is_empty() && b.is_empty() || a.equals(&b)?) == (op == Equal)).into())
@@ -149,21 +151,33 @@ pub fn binary(
     }
 }
 
-/// `+` with double-quoted text. Where Matlab makes a string array, a cell array of texts stands in.
-pub fn join_texts(a: &Value, b: &Value) -> Result<Value> {
-    let texts = |value: &Value| match value {
-        Value::Bool(truth) => Ok(Array::scalar(truth.to_string())),
-        _ if value.is_char() || value.class().is_none() => value.strings(),
-        _ => Ok(value.complexes()?.map(|&z| display::brief(z))?),
-    };
-    let (a, b) = (texts(a).map_err(|error| error.blame(0))?, texts(b).map_err(|error| error.blame(1))?);
-    let joined = |x: &str, y: &str| Value::checked_text(&[x, y].concat(), Class::DoubleQuoted);
-    Ok(match (a.data(), b.data()) {
-        ([x], [y]) => joined(x, y)?,
-        ([x], _) => b.try_map(|y| joined(x, y))?.into(),
-        (_, [y]) => a.try_map(|x| joined(x, y))?.into(),
-        _ => bail!("cannot join {} texts with {}", a.shape(), b.shape()),
-    })
+/// `+` with double-quoted text. Two lone texts give a lone one.
+fn join_texts(a: &Value, b: &Value) -> Result<Value> {
+    let joined = zip_texts(a, b, |x, y| {
+        memory::check_room::<[u8; 256]>(1)?;
+        Value::checked_text(&[x, y].concat(), Class::Char)
+    })?;
+    let list = Value::text_list(joined, Source::Computed);
+    if list.numel() == 1 && a.list_source().or(b.list_source()).is_none() { list.joined() } else { Ok(list) }
+}
+
+/// An operator of which an operand is a list of texts.
+#[cold]
+fn on_lists(op: BinaryOp, a: &Value, b: &Value, recent: &mut RecentFactors) -> Result<Value> {
+    let is_comparison = comparison(op, std::cmp::Ordering::Equal).is_some() && !a.is_number() && !b.is_number();
+    let takes_lists = is_comparison || op == BinaryOp::Add;
+    let joins = |value: &Value| value.list_source() == Some(Source::Pieces) || !takes_lists && value.can_join();
+    if joins(a) || joins(b) {
+        let read = |value: &Value| if joins(value) { value.joined() } else { Ok(value.clone()) };
+        return binary(op, read(a)?, read(b)?, recent, &mut None);
+    }
+    match op {
+        BinaryOp::Add => join_texts(a, b),
+        _ if is_comparison => zip_texts(a, b, |x, y| Ok(comparison(op, x.cmp(y)) == Some(true)))?.into_value(),
+        _ => Err(error!("a list of texts can be joined with + and compared with text, but no more")
+            .with_help("str2double reads numbers from texts")
+            .blame(usize::from(a.list_source().is_none()))),
+    }
 }
 
 pub fn unary(op: UnaryOp, value: Value) -> Result<Value> {
@@ -175,11 +189,12 @@ pub fn unary(op: UnaryOp, value: Value) -> Result<Value> {
         (UnaryOp::Not, Value::Bool(truth)) => Value::Bool(!truth),
         (UnaryOp::Not, _) => map(logical(value)?, Class::Logical, |x| 1.0 - x, |z| z.re)?,
         (UnaryOp::Adjoint, Value::Complex(z)) => z.conj().into(),
-        (_, Value::Real(_) | Value::Bool(_) | Value::Complex(_) | Value::Function(_)) => value,
+        (_, Value::Real(_) | Value::Bool(_) | Value::Complex(_) | Value::Function(_) | Value::Map(_)) => value,
         _ if !value.shape().is_matrix() => {
             return Err(error!("cannot transpose {}", value.describe()).with_help("use permute or squeeze").blame(0));
         }
         (_, Value::Cell(cells)) => cells.transposed_with(Value::clone)?.into(),
+        (_, Value::Texts(texts, source)) => Value::text_list(texts.transposed_with(Value::clone)?, *source),
         (_, Value::Struct(records)) => records.with_elements(records.elements().transposed_with(Vec::clone)?).into(),
         _ if let Some(view) = value.view().filter(|view| !view.is_column) => {
             View { source: unary(op, view.source.clone())?, ..*view }.into_value(value.sparsity())?

@@ -116,6 +116,12 @@ impl Files for PageFiles {
         Ok(())
     }
 
+    fn replace_end(&mut self, path: &Path, count: usize, bytes: &[u8]) -> io::Result<()> {
+        let file = self.open(path, |old| old.saturating_sub(count) + bytes.len())?;
+        file.splice(file.len().saturating_sub(count).., bytes.iter().copied());
+        Ok(())
+    }
+
     fn remove(&mut self, path: &Path) -> io::Result<()> {
         let key = self.key(path);
         self.files.remove(&key).ok_or(ErrorKind::NotFound)?;

@@ -1,7 +1,8 @@
 //! The times at which the user's event functions pass through zero.
 
-use super::stepper::Stepper;
-use super::{Path, state_value};
+use super::Path;
+use super::equation::state_value;
+use super::step::Stepper;
 use crate::builtins::Runtime;
 use crate::builtins::analysis::search;
 use crate::builtins::analysis::settings::Problem;
@@ -41,11 +42,12 @@ impl<'a> Events<'a> {
     }
 
     /// Notes the events within a step, and gives the time of one that ends the run.
-    pub fn scan(&mut self, runtime: &mut dyn Runtime, step: &Stepper) -> Result<Option<f64>> {
+    pub fn scan(&mut self, runtime: &mut dyn Runtime, stepper: &dyn Stepper) -> Result<Option<f64>> {
+        let step = stepper.step();
         let count = self.values.len();
         let mut at = |time: f64| {
             let mut state = Vec::new();
-            step.state_at(time, &mut state);
+            stepper.state_at(time, &mut state);
             let lists = evaluate(self.function, runtime, time, &state)?;
             if lists[0].len() == count {
                 Ok(lists)
@@ -68,7 +70,7 @@ impl<'a> Events<'a> {
         let mut stop = None;
         for (time, k) in crossings {
             if stop.is_none_or(|stop| stop == time) {
-                self.found.record(step, time)?;
+                self.found.record(stepper, time)?;
                 self.which.push((k + 1) as f64);
                 stop = stop.or((is_terminal[k] != 0.0).then_some(time));
             }

@@ -1,7 +1,11 @@
 //! Initial-value problems.
 
+mod equation;
 mod events;
-mod stepper;
+mod explicit;
+mod implicit;
+mod linearised;
+mod step;
 
 use super::settings::{Problem, Settings};
 use crate::builtins::Runtime;
@@ -9,8 +13,11 @@ use crate::builtins::prelude::*;
 use crate::linalg::memory;
 use crate::value::Records;
 use crate::value::display::general;
+use equation::Equation;
 use events::Events;
-use stepper::{Control, Stepper};
+use explicit::Explicit;
+use implicit::Implicit;
+use step::{Control, Step, Stepper, Tally};
 
 pub const TOPIC: Topic = Topic { name: "differential equations", natives: NATIVES, source: include_str!("ode.qm") };
 
@@ -18,14 +25,29 @@ pub const TOPIC: Topic = Topic { name: "differential equations", natives: NATIVE
 const NATIVES: &[Builtin] = &[
     builtin("[t, y] = ode45(f, times, y0) | [t, y, te, ye, ie] = ode45(f, times, y0, options, ...) | solution = ode45(f, times, y0)",
         "Solves dy/dt = f(t, y), real or complex; y has a row for each time.",
-        "[t, c] = ode45(@(t, c) -1i*[0 1; 1 0]*c, [0 pi/2], [1; 0]); abs(c(end, :))", solve),
+        "[t, c] = ode45(@(t, c) -1i*[0 1; 1 0]*c, [0 pi/2], [1; 0]); abs(c(end, :))", |call| solve(call, Method::Explicit)),
     builtin("[t, y] = ode23(f, times, y0) | [t, y, te, ye, ie] = ode23(f, times, y0, options, ...)",
-        "Another name for ode45.", "[t, y] = ode23(@(t, y) -y, [0 1], 1); y(end)", solve),
+        "Another name for ode45.", "[t, y] = ode23(@(t, y) -y, [0 1], 1); y(end)", |call| solve(call, Method::Explicit)),
     builtin("[t, y] = ode113(f, times, y0) | [t, y, te, ye, ie] = ode113(f, times, y0, options, ...)",
-        "Another name for ode45.", "[t, y] = ode113(@(t, y) -y, [0 1], 1); y(end)", solve),
+        "Another name for ode45.", "[t, y] = ode113(@(t, y) -y, [0 1], 1); y(end)", |call| solve(call, Method::Explicit)),
+    builtin("[t, y] = ode15s(f, times, y0) | [t, y, te, ye, ie] = ode15s(f, times, y0, options, ...) | solution = ode15s(f, times, y0)",
+        "As ode45, for stiff equations, whose rates differ by many orders, and for a singular Mass.",
+        "[t, p] = ode15s(@(t, p) [-1e9 0; 1e9 -1]*p, [0 1], [1; 0]); p(end, 2)", |call| solve(call, Method::Implicit)),
+    builtin("[t, y] = ode23s(f, times, y0) | [t, y, te, ye, ie] = ode23s(f, times, y0, options, ...)",
+        "Another name for ode15s.", "[t, y] = ode23s(@(t, y) -y, [0 1], 1); y(end)", |call| solve(call, Method::Implicit)),
+    builtin("[t, y] = ode23t(f, times, y0) | [t, y, te, ye, ie] = ode23t(f, times, y0, options, ...)",
+        "Another name for ode15s.", "[t, y] = ode23t(@(t, y) -y, [0 1], 1); y(end)", |call| solve(call, Method::Implicit)),
+    builtin("[t, y] = ode23tb(f, times, y0) | [t, y, te, ye, ie] = ode23tb(f, times, y0, options, ...)",
+        "Another name for ode15s.", "[t, y] = ode23tb(@(t, y) -y, [0 1], 1); y(end)", |call| solve(call, Method::Implicit)),
 ];
 
-/// The last three only help implicit methods, so they change nothing here.
+#[derive(Clone, Copy, PartialEq)]
+enum Method {
+    Explicit,
+    Implicit,
+}
+
+/// Those from `Vectorized` on are hints that the methods here do not need.
 const OPTIONS: &[&str] = &[
     "RelTol",
     "AbsTol",
@@ -35,9 +57,17 @@ const OPTIONS: &[&str] = &[
     "NormControl",
     "Events",
     "Stats",
+    "Mass",
     "Jacobian",
     "JPattern",
     "Vectorized",
+    "JConstant",
+    "MStateDependence",
+    "MvPattern",
+    "MassSingular",
+    "InitialSlope",
+    "BDF",
+    "MaxOrder",
 ];
 
 const DEFAULT_ABSOLUTE: f64 = 1e-6;
@@ -52,10 +82,10 @@ struct Path {
 }
 
 impl Path {
-    fn record(&mut self, step: &Stepper, time: f64) -> Result<()> {
-        check_room(&self.states, step.state.len())?;
+    fn record(&mut self, stepper: &dyn Stepper, time: f64) -> Result<()> {
+        check_room(&self.states, stepper.step().state.len())?;
         self.times.push(time);
-        step.state_at(time, &mut self.states);
+        stepper.state_at(time, &mut self.states);
         Ok(())
     }
 
@@ -79,14 +109,6 @@ fn check_room(states: &[c64], width: usize) -> Result<()> {
     Ok(())
 }
 
-fn state_value(state: &[c64]) -> Value {
-    match state {
-        [only] => (*only).into(),
-        _ if state.iter().all(|z| z.im == 0.0) => Array::column(state.iter().map(|z| z.re).collect()).into(),
-        _ => Array::column(state.to_vec()).into(),
-    }
-}
-
 fn largest_modulus(state: &[c64]) -> f64 {
     state.iter().map(|z| z.modulus()).fold(0.0, f64::max)
 }
@@ -102,7 +124,8 @@ enum Keep {
 }
 
 struct Task {
-    problem: Problem,
+    equation: Equation,
+    method: Method,
     events: Option<Problem>,
     times: Vec<f64>,
     initial: Vec<c64>,
@@ -114,77 +137,61 @@ struct Outcome {
     path: Path,
     polynomials: Vec<c64>,
     events: (Path, Vec<f64>),
-    steps: usize,
-    failures: usize,
-    evaluations: usize,
-    largest_missed: f64,
+    tally: Tally,
     stuck_at: Option<f64>,
 }
 
 impl Task {
-    fn slope(&self, runtime: &mut dyn Runtime, time: f64, state: &[c64], slope: &mut [c64]) -> Result<()> {
-        let value = self.problem.value(runtime, [time.into(), state_value(state)])?;
-        if value.numel() != state.len() || value.class().is_none() || !value.shape().is_vector() {
-            return Err(error!(
-                "the function gives {}, but the state has {} components",
-                value.describe(),
-                state.len()
-            )
-            .with_help("it gets the state as a column, and must give a column of the same length")
-            .blame(0));
+    fn run(&self, runtime: &mut dyn Runtime, control: &Control) -> Result<Outcome> {
+        let first = Step::new(control, &self.times, &self.initial);
+        match self.method {
+            Method::Explicit => self.follow(&mut Explicit::new(&self.equation, runtime, first)?, runtime),
+            Method::Implicit => self.follow(&mut Implicit::new(&self.equation, runtime, first)?, runtime),
         }
-        match value.as_complex() {
-            Some(z) => slope[0] = z,
-            None => {
-                on_dense!(value.dense()?, a => slope.iter_mut().zip(a.data()).for_each(|(slot, x)| *slot = x.widened()))
-            }
-        }
-        Ok(())
     }
 
-    fn run(&self, runtime: &mut dyn Runtime, control: &Control) -> Result<Outcome> {
+    fn follow(&self, stepper: &mut dyn Stepper, runtime: &mut dyn Runtime) -> Result<Outcome> {
         let (start, end) = (self.times[0], self.times[self.times.len() - 1]);
-        let mut step =
-            Stepper::new(&mut |t, y, dy| self.slope(runtime, t, y, dy), control, &self.times, &self.initial)?;
-        let mut events =
-            self.events.as_ref().map(|function| Events::new(function, runtime, start, &self.initial)).transpose()?;
+        let events = self.events.as_ref().map(|function| Events::new(function, runtime, start, &stepper.step().state));
+        let mut events = events.transpose()?;
         let (mut outcome, mut wanted) = (Outcome::default(), self.times[1..].iter().copied().peekable());
-        outcome.path.record(&step, start)?;
-        while step.time != end {
-            if !step.advance(&mut |t, y, dy| self.slope(runtime, t, y, dy))? {
+        outcome.path.record(stepper, start)?;
+        while stepper.step().time != end {
+            let has_advanced = stepper.advance(runtime)?;
+            let step = stepper.step();
+            if !has_advanced {
                 outcome.stuck_at = Some(step.start);
                 break;
             }
-            let stop = events.as_mut().map(|events| events.scan(runtime, &step)).transpose()?.flatten();
+            let stop = events.as_mut().map(|events| events.scan(runtime, stepper)).transpose()?.flatten();
             let reached = stop.unwrap_or(step.time);
             match self.keep {
                 Keep::PerStep(count) => {
                     for k in 1..count {
-                        outcome.path.record(&step, step.start + (reached - step.start) * k as f64 / count as f64)?;
+                        outcome.path.record(stepper, step.start + (reached - step.start) * k as f64 / count as f64)?;
                     }
                 }
                 Keep::AtGivenTimes => {
                     while let Some(time) =
                         wanted.next_if(|&time| if end > start { time < reached } else { time > reached })
                     {
-                        outcome.path.record(&step, time)?;
+                        outcome.path.record(stepper, time)?;
                     }
                 }
                 Keep::Polynomials => {
                     check_room(&outcome.polynomials, 4 * self.initial.len())?;
-                    step.polynomial(reached, &mut outcome.polynomials);
+                    stepper.polynomial(reached, &mut outcome.polynomials);
                 }
             }
             if !matches!(self.keep, Keep::AtGivenTimes) || stop.is_some() || reached == end {
-                outcome.path.record(&step, reached)?;
+                outcome.path.record(stepper, reached)?;
             }
             if stop.is_some() {
                 break;
             }
         }
         let events = events.map(|events| (events.found, events.which)).unwrap_or_default();
-        let Stepper { steps, failures, evaluations, largest_missed, .. } = step;
-        Ok(Outcome { events, steps, failures, evaluations, largest_missed, ..outcome })
+        Ok(Outcome { events, tally: stepper.step().tally, ..outcome })
     }
 
     /// Runs with the default absolute tolerance, made smaller for a state that is small, as in SI units.
@@ -195,7 +202,7 @@ impl Task {
             control.absolute.fill(DEFAULT_ABSOLUTE * unit);
             let outcome = self.run(runtime, control)?;
             // Only a run can tell the size of a state that starts from zero.
-            size = largest_modulus(&outcome.path.states).max(outcome.largest_missed);
+            size = largest_modulus(&outcome.path.states).max(outcome.tally.largest_missed);
             if size == 0.0 || size >= SMALL_STATE * unit {
                 return Ok(outcome);
             }
@@ -224,10 +231,10 @@ fn control(settings: &Settings, span: f64, width: usize) -> Result<Control> {
     })
 }
 
-fn solve(call: &mut Call) -> Returns {
+fn solve(call: &mut Call, method: Method) -> Returns {
     let (problem, settings) = (Problem::of(call, 0, 4)?, Settings::of(call, 3, OPTIONS)?);
-    // The stepper keeps a dozen copies of the state.
-    memory::check_room::<[c64; 16]>(call.args[2].numel().saturating_add(call.args[1].numel() / 16))?;
+    // A stepper keeps up to two dozen copies of the state.
+    memory::check_room::<[c64; 24]>(call.args[2].numel().saturating_add(call.args[1].numel() / 16))?;
     let (times, initial) = (call.reals(1)?.data().to_vec(), call.get(2, Value::complexes)?.data().to_vec());
     let is_monotonic = times.is_sorted_by(|a, b| a < b) || times.is_sorted_by(|a, b| a > b);
     if times.len() < 2 || !is_monotonic || !(times[times.len() - 1] - times[0]).is_finite() {
@@ -246,7 +253,11 @@ fn solve(call: &mut Call) -> Returns {
     };
     let mut control = control(&settings, (times[times.len() - 1] - times[0]).abs(), width)?;
     let events = settings.get("Events").map(|function| problem.sibling(function.clone()));
-    let task = Task { problem, events, times, initial, keep };
+    let mut equation = Equation::new(call, &settings, problem)?;
+    if method == Method::Implicit {
+        equation = equation.with_derivatives(call, &settings)?;
+    }
+    let task = Task { equation, method, events, times, initial, keep };
     let outcome = match settings.get("AbsTol") {
         Some(_) => task.run(call.runtime, &control)?,
         None => task.run_at_own_scale(call.runtime, &mut control)?,
@@ -257,7 +268,7 @@ fn solve(call: &mut Call) -> Returns {
         let help = "the solution may blow up there, or the function may give NaN or Inf";
         call.runtime.warn(warning.with_help(help).with_identifier("MATLAB:ode45:IntegrationTolNotMet"));
     }
-    let Outcome { steps, failures, evaluations, .. } = outcome;
+    let Tally { steps, failures, evaluations, .. } = outcome.tally;
     if settings.is_on("Stats")? {
         call.session().print(&format!(
             "{steps} successful steps\n{failures} failed attempts\n{evaluations} function evaluations\n"

@@ -3,6 +3,7 @@
 mod element;
 mod format;
 mod handle;
+mod map;
 mod read;
 mod text;
 mod version4;
@@ -37,7 +38,8 @@ mod flag {
     pub const LOGICAL: u32 = 0x0200;
     pub const COMPLEX: u32 = 0x0800;
     /// A bit that the format leaves undefined. With it, a sparse array stands for a full one, characters for
-    /// double-quoted text, and a struct for an `MException`. Files depend on it: never change its meaning.
+    /// double-quoted text, a struct for an `MException`, and a cell array for a list of texts, with its source in
+    /// place of a capacity. Files depend on it: never change its meaning.
     pub const VARIANT: u32 = 0x0100_0000;
 }
 

@@ -2,12 +2,12 @@
 
 use super::element::{Element, Elements, kind, name_in};
 use super::text::{self, Encoding};
-use super::{DEEPEST, class, damaged, flag, handle};
+use super::{DEEPEST, class, damaged, flag, handle, map};
 use crate::builtins::Runtime;
 use crate::builtins::prelude::*;
 use crate::error::Error;
 use crate::linalg::Csc;
-use crate::value::{RecordKind, Records};
+use crate::value::{RecordKind, Records, Source};
 
 /// A struct array without fields takes no bytes in the file, so nothing else bounds its size.
 pub const MOST_FIELDLESS: usize = 1 << 20;
@@ -15,18 +15,21 @@ pub const MOST_FIELDLESS: usize = 1 << 20;
 /// What every array begins with.
 struct Heading {
     flags: u32,
+    capacity: usize,
     shape: Shape,
     name: String,
 }
 
 impl Heading {
     fn read(parts: &mut Elements) -> Result<Self> {
-        let flags = *parts.next()?.counts()?.first().ok_or_else(|| damaged("an array has no class"))? as u32;
+        let words = parts.next()?.counts()?;
+        let flags = *words.first().ok_or_else(|| damaged("an array has no class"))? as u32;
+        let capacity = words.get(1).copied().unwrap_or(0);
         let extents = if flags & 0xff == class::OPAQUE { vec![1, 1] } else { parts.next()?.counts()? };
         if extents.len() < 2 || extents.iter().map(|&n| n.max(1) as f64).product::<f64>() > 2f64.powi(62) {
             return Err(damaged("an array has an impossible size"));
         }
-        Ok(Self { flags, shape: Shape::new(&extents), name: name_in(parts.next()?.data) })
+        Ok(Self { flags, capacity, shape: Shape::new(&extents), name: name_in(parts.next()?.data) })
     }
 
     fn has(&self, flag: u32) -> bool {
@@ -77,7 +80,13 @@ impl Reader<'_> {
         let heading = Heading::read(&mut parts)?;
         Ok(Some(match heading.flags & 0xff {
             class::CELL => {
-                Array::new(heading.shape.clone(), self.children(&mut parts, heading.shape.numel(), depth)?).into()
+                let children = self.children(&mut parts, heading.shape.numel(), depth)?;
+                let cells = Value::from(Array::new(heading.shape.clone(), children));
+                let sources = [Source::Computed, Source::Literals, Source::Pieces];
+                match sources.into_iter().find(|&source| source as usize == heading.capacity) {
+                    Some(source) if heading.has(flag::VARIANT) && cells.is_cell_of_texts() => cells.listed(source),
+                    _ => cells,
+                }
             }
             class::STRUCT => self.records(&heading, &mut parts, depth)?,
             class::CHAR => characters(&heading, &parts.next()?)?,
@@ -128,7 +137,7 @@ impl Reader<'_> {
         if heading.has(flag::VARIANT) {
             records.kind = RecordKind::Exception;
         }
-        handle::restore(self.runtime, &records).unwrap_or_else(|| Ok(records.into()))
+        handle::restore(self.runtime, &records).or_else(|| map::restore(&records)).unwrap_or_else(|| Ok(records.into()))
     }
 
     fn full(&mut self, heading: &Heading, parts: &mut Elements) -> Result<Value> {

@@ -3,7 +3,7 @@
 use super::element::{Element, PIECE, kind};
 use super::read::MOST_FIELDLESS;
 use super::text::{self, Encoding};
-use super::{DEEPEST, class, flag, handle};
+use super::{DEEPEST, class, flag, handle, map};
 use crate::builtins::prelude::*;
 use crate::linalg::{Csc, on_compressed};
 use crate::value::{RecordKind, Records};
@@ -80,6 +80,17 @@ impl Writer {
             }
             Value::Struct(records) => self.records(name, records, depth)?,
             Value::Function(function) => self.records(name, &handle::describe(&**function), depth)?,
+            Value::Texts(texts, source) => {
+                self.heading(class::CELL | flag::VARIANT, *source as usize, texts.shape(), name)?;
+                texts.data().iter().try_for_each(|text| self.array("", text, depth))?;
+            }
+            Value::Map(entries) => self.records(name, &map::describe(entries)?, depth)?,
+            // The picture of a frame, which would take eight times the room as doubles.
+            _ if let Some(picture) = value.deferred() => {
+                let levels = picture.build()?;
+                self.heading(class::UINT8, 0, levels.shape(), name)?;
+                self.element(kind::UINT8, levels.data().len(), levels.data().iter().map(|&level| [level as u8]))?;
+            }
             _ if value.is_char() => self.characters(name, value)?,
             _ => self.numbers(name, value)?,
         }

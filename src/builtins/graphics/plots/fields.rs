@@ -2,6 +2,7 @@
 
 use super::{BOXED, Entry, SOLID_WITH_GRID, add, show};
 use crate::builtins::graphics::arguments::{Arguments, Data};
+use crate::builtins::graphics::frames::holds_bytes;
 use crate::builtins::graphics::properties;
 use crate::builtins::prelude::*;
 use crate::figure::model::{Colour, Contours, Dim, Kind, Mapping, Paint, Plot};
@@ -56,6 +57,9 @@ fn image(call: &mut Call, mapping: Mapping) -> Returns {
                 .with_help("squeeze(A) drops dimensions of length 1"));
         }
         plot.c = colours.values;
+        if plot.c.shape().ndims() == 3 && holds_bytes(plot.c.data()) {
+            plot.c.data_mut().iter_mut().for_each(|level| *level /= 255.0);
+        }
     }
     (plot.y, plot.x) =
         (data.pop().map(Data::into_row).unwrap_or_default(), data.pop().map(Data::into_row).unwrap_or_default());

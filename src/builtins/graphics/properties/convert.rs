@@ -236,6 +236,7 @@ impl Convert for Vec<String> {
     fn parse(value: &Value) -> Result<Self> {
         match value {
             Value::Cell(cells) => Ok(cells.try_map(<String as Convert>::parse)?.into_data()),
+            Value::Texts(..) => Self::parse(&value.joined()?),
             _ if value.is_empty() => Ok(Vec::new()),
             _ if value.is_char() => Ok(value.strings()?.into_data()),
             _ => Ok(value.complexes()?.map(|&z| display::brief(z))?.into_data()),

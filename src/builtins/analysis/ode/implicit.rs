@@ -1,0 +1,366 @@
+//! Radau IIA with three stages, of order 5, for stiff equations and those with a singular mass matrix.
+//!
+//! A step is the cubic that obeys the equation at three times. Its error is judged by how badly it obeys it at others.
+
+use super::equation::{Equation, state_value};
+use super::linearised::{Field, Linearised};
+use super::step::{MOST_MISSED, Step, Stepper};
+use crate::builtins::Runtime;
+use crate::builtins::prelude::*;
+use crate::linalg::systems::{self, Factors};
+use crate::linalg::vector::length;
+use crate::linalg::{Form, product};
+
+/// (4 ∓ √6)/10 and 1.
+const NODES: [f64; 3] = [0.1550510257216822, 0.6449489742783178, 1.0];
+
+/// The stages' weights in the terms s, s² and s³ of the polynomial through them.
+const TERMS: [[f64; 3]; 3] = [
+    [10.048809399827416, -1.382142733160749, 0.3333333333333333],
+    [-25.62959144707664, 10.296258113743306, -2.6666666666666665],
+    [15.580782047249224, -8.914115380582556, 3.3333333333333335],
+];
+
+/// An eigenvalue of the matrix that takes the stages to their slopes, with its left and right vectors.
+/// In these modes Newton's system for all three stages falls apart into a real one and a complex one.
+struct Mode<T> {
+    rate: T,
+    left: [T; 3],
+    right: [T; 3],
+}
+
+const REAL_MODE: Mode<f64> = Mode {
+    rate: 3.637834252744496,
+    left: [4.178718591551905, 0.32768282076106237, 0.5233764454994495],
+    right: [0.09443876248897524, 0.2502131229653333, 1.0],
+};
+
+/// Its conjugate is the third mode, so `right` is doubled and only real parts count.
+const COMPLEX_MODE: Mode<c64> = Mode {
+    rate: c64::new(2.6810828736277523, 3.0504301992474105),
+    left: [
+        c64::new(-2.0893592957759526, -0.2514363174728934),
+        c64::new(-0.16384141038053118, 1.2859634749278026),
+        c64::new(0.23831177725027522, -0.29801960241411246),
+    ],
+    right: [
+        c64::new(-0.2825105900419084, 0.06005838821029485),
+        c64::new(0.4082587045875999, -0.7658842255145238),
+        c64::new(2.0, 0.0),
+    ],
+};
+
+/// Where a cubic strays most from a solution that stiffness holds to a curve. The nodes are right whatever the length.
+const LOOSEST: f64 = 0.85;
+
+const MOST_ITERATIONS: usize = 7;
+/// After more iterations than this, the next step gets a new Jacobian.
+const FEW_ITERATIONS: usize = 3;
+
+/// Newton's two systems for one length of step.
+struct Systems {
+    span: f64,
+    real: Factors<f64>,
+    complex: Factors<c64>,
+}
+
+pub struct Implicit<'a> {
+    equation: &'a Equation,
+    step: Step<'a>,
+    /// The terms of the cubic across the step.
+    terms: [Vec<c64>; 3],
+    field: Field,
+    linearised: Option<Linearised>,
+    systems: Option<Systems>,
+    next_length: f64,
+}
+
+/// A weighted sum of three vectors.
+fn combined(vectors: &[Vec<c64>; 3], [a, b, c]: [f64; 3]) -> impl Iterator<Item = c64> {
+    vectors[0].iter().zip(&vectors[1]).zip(&vectors[2]).map(move |((x, y), z)| x * a + y * b + z * c)
+}
+
+fn powers(s: f64) -> [f64; 3] {
+    [s, s * s, s * s * s]
+}
+
+impl<'a> Implicit<'a> {
+    pub fn new(equation: &'a Equation, runtime: &mut dyn Runtime, step: Step<'a>) -> Result<Self> {
+        let terms = std::array::from_fn(|_| vec![c64::ZERO; step.state.len()]);
+        let field = Field::of(&step.state);
+        let mut stepper = Self { equation, step, terms, field, linearised: None, systems: None, next_length: 0.0 };
+        let mut slope = stepper.side_at_start(runtime)?;
+        let range = stepper.step.requested[stepper.step.requested.len() - 1] - stepper.step.start;
+        let mut is_singular = false;
+        if let Some(mass) = &equation.mass {
+            let mass = mass.at(runtime, stepper.step.start, &stepper.step.old)?;
+            if mass.is_complex() {
+                stepper.field = Field::Complex;
+            }
+            let solved = systems::solve(&*mass.matrix()?, &*state_value(&slope).matrix()?, &mut Default::default())?;
+            is_singular = solved.doubt.is_some();
+            slope.iter_mut().enumerate().for_each(|(k, slot)| *slot = solved.value.element(k));
+        }
+        stepper.next_length = stepper.step.first_length(&slope, 4.0);
+        if is_singular {
+            stepper.next_length = stepper.step.control.first_step.unwrap_or(1e-6 * range.abs());
+            stepper.settle(runtime, 1e-12 * range)?;
+        }
+        Ok(stepper)
+    }
+
+    /// Makes the first state obey the algebraic equations, by an implicit Euler step too short to move anything else.
+    fn settle(&mut self, runtime: &mut dyn Runtime, span: f64) -> Result<()> {
+        let given = self.step.old.clone();
+        for pass in 0..50 {
+            let mut change = self.side_at_start(runtime)?;
+            let linearised = Linearised::new(self.equation, runtime, &mut self.step, &change, self.field)?;
+            let Some(factors) = linearised.factors(1.0 / span)? else { break };
+            let slope = self.step.old.iter().zip(&given).map(|(now, given)| (now - given) / span).collect();
+            self.subtract_inertia(runtime, self.step.start, &self.step.old, slope, &mut change)?;
+            linearised.solve(&factors, &mut change);
+            let is_settled = self.step.relative_size(&change) <= 1e-2 * self.step.control.relative;
+            if is_settled && pass == 0 {
+                return Ok(());
+            }
+            self.step.old.iter_mut().zip(&change).for_each(|(y, change)| *y += change);
+            self.step.state.clone_from(&self.step.old);
+            if is_settled {
+                return Ok(());
+            }
+        }
+        Err(error!("Mass is singular, and no state near this one obeys the equations that have no derivative")
+            .with_help(
+                "start from a state that obeys them; each unknown without a derivative must appear in one of them",
+            )
+            .blame(2))
+    }
+
+    fn side_at_start(&mut self, runtime: &mut dyn Runtime) -> Result<Vec<c64>> {
+        let mut side = self.step.old.clone();
+        self.equation.right_side(runtime, self.step.start, &self.step.old, &mut side)?;
+        self.step.tally.evaluations += 1;
+        self.widen_for(&side);
+        Ok(side)
+    }
+
+    /// A real problem may turn complex at any time.
+    fn widen_for(&mut self, numbers: &[c64]) {
+        if self.field == Field::Real && Field::of(numbers) == Field::Complex {
+            self.field = Field::Complex;
+        }
+    }
+
+    /// Takes M times a slope from a right side.
+    fn subtract_inertia(
+        &self,
+        runtime: &mut dyn Runtime,
+        time: f64,
+        state: &[c64],
+        slope: Vec<c64>,
+        side: &mut [c64],
+    ) -> Result<()> {
+        let Some(mass) = &self.equation.mass else {
+            side.iter_mut().zip(slope).for_each(|(side, slope)| *side -= slope);
+            return Ok(());
+        };
+        let inertia =
+            product::multiply(&*mass.at(runtime, time, state)?.matrix()?, &Matrix::from(Array::column(slope)))?;
+        side.iter_mut().enumerate().for_each(|(k, side)| *side -= inertia.element(k));
+        Ok(())
+    }
+
+    /// f - M y' of the cubic at a part `s` of the step. At its start, f may be known.
+    fn defect(&mut self, runtime: &mut dyn Runtime, s: f64, known: Option<&[c64]>) -> Result<Vec<c64>> {
+        let span = self.step.span();
+        let time = if s == 1.0 { self.step.time } else { self.step.start + s * span };
+        let state: Vec<c64> =
+            combined(&self.terms, powers(s)).zip(&self.step.old).map(|(change, old)| old + change).collect();
+        let mut defect = known.unwrap_or(&state).to_vec();
+        if known.is_none() {
+            self.equation.right_side(runtime, time, &state, &mut defect)?;
+            self.step.tally.evaluations += 1;
+        }
+        let slope = combined(&self.terms, [1.0, 2.0 * s, 3.0 * s * s].map(|factor| factor / span)).collect();
+        self.subtract_inertia(runtime, time, &state, slope, &mut defect)?;
+        self.widen_for(&defect);
+        Ok(defect)
+    }
+
+    /// Turns a defect into the error that it causes, and gives that in tolerances. Stiffness damps it.
+    fn error_from(&self, defect: &mut [c64]) -> f64 {
+        let (Some(linearised), Some(systems)) = (&self.linearised, &self.systems) else { return f64::INFINITY };
+        linearised.solve(&systems.real, defect);
+        self.step.relative_size(defect) / self.step.control.relative
+    }
+
+    /// Factors Newton's systems for the present step, unless that is done.
+    fn prepare(&mut self) -> Result<()> {
+        let span = self.step.span();
+        if let Some(linearised) = &self.linearised
+            && self.systems.as_ref().is_none_or(|systems| (systems.span / span - 1.0).abs() > 1e-6)
+        {
+            self.systems = None;
+            let factors = linearised.factors(REAL_MODE.rate / span)?.zip(linearised.factors(COMPLEX_MODE.rate / span)?);
+            self.systems = factors.map(|(real, complex)| Systems { span, real, complex });
+        }
+        Ok(())
+    }
+
+    /// What one pass of Newton's method adds to the stages.
+    fn correction(&self, defects: &[Vec<c64>; 3]) -> Option<[Vec<c64>; 3]> {
+        let (field, systems) = (self.linearised.as_ref()?.field, self.systems.as_ref()?);
+        if field != self.field {
+            return None;
+        }
+        let [a, b, c] = defects.each_ref().map(|defect| field.unknowns(defect));
+        let (left, complex_left) = (REAL_MODE.left, COMPLEX_MODE.left);
+        let (mut real, mut complex): (Vec<f64>, Vec<c64>) = (a.zip(b).zip(c))
+            .map(|((a, b), c)| {
+                (
+                    left[0] * a + left[1] * b + left[2] * c,
+                    complex_left[0] * a + complex_left[1] * b + complex_left[2] * c,
+                )
+            })
+            .unzip();
+        systems.real.solve(&mut real, Form::Plain);
+        systems.complex.solve(&mut complex, Form::Plain);
+        Some(std::array::from_fn(|stage| {
+            let mut change = vec![c64::ZERO; self.step.old.len()];
+            for (slot, (x, z)) in field.unknowns_mut(&mut change).zip(real.iter().zip(&complex)) {
+                *slot = REAL_MODE.right[stage] * x + (COMPLEX_MODE.right[stage] * z).re;
+            }
+            change
+        }))
+    }
+
+    /// Bends the cubic until it obeys the equation at the nodes. Gives the count of passes, if they converge.
+    fn iterate(&mut self, runtime: &mut dyn Runtime) -> Result<Option<usize>> {
+        let relative = self.step.control.relative;
+        let tolerance = relative.sqrt().min(0.01).max(10.0 * f64::EPSILON / relative);
+        let mut last = f64::NAN;
+        self.prepare()?;
+        for pass in 1..=MOST_ITERATIONS {
+            let defects = [
+                self.defect(runtime, NODES[0], None)?,
+                self.defect(runtime, NODES[1], None)?,
+                self.defect(runtime, NODES[2], None)?,
+            ];
+            let Some(changes) = self.correction(&defects) else { break };
+            for (term, weights) in self.terms.iter_mut().zip(TERMS) {
+                term.iter_mut().zip(combined(&changes, weights)).for_each(|(term, change)| *term += change);
+            }
+            self.step.state =
+                combined(&self.terms, [1.0; 3]).zip(&self.step.old).map(|(change, old)| old + change).collect();
+            let size = changes.iter().map(|change| self.step.relative_size(change)).fold(0.0, f64::max) / relative;
+            let rate = size / std::mem::replace(&mut last, size);
+            // Changes that no longer shrink are rounding, if they are small.
+            let left = if rate < 1.0 { size * rate / (1.0 - rate) } else { size };
+            if size == 0.0 || pass > 1 && left <= tolerance {
+                return Ok(Some(pass));
+            }
+            if !size.is_finite()
+                || pass > 1 && (rate >= 1.0 || left * rate.powi((MOST_ITERATIONS - pass) as i32) > tolerance)
+            {
+                break;
+            }
+        }
+        Ok(None)
+    }
+
+    /// The error of the cubic, in tolerances. `side` is f at the start.
+    fn excess(&mut self, runtime: &mut dyn Runtime, side: &[c64], is_shortest: bool) -> Result<f64> {
+        let mut error = self.defect(runtime, 0.0, Some(side))?;
+        let mut excess = self.error_from(&mut error);
+        if is_shortest {
+            // What dies away faster than time can be resolved is no error. A second damping removes it.
+            let slope = error.iter().map(|error| error * (REAL_MODE.rate / self.step.span())).collect();
+            error.fill(c64::ZERO);
+            self.subtract_inertia(runtime, self.step.start, &self.step.old, slope, &mut error)?;
+            return Ok(self.error_from(&mut error));
+        }
+        let probes = self.step.probes().map(|(time, _)| (time, MOST_MISSED));
+        for (time, allowed) in [(self.step.start + LOOSEST * self.step.span(), 1.0)].into_iter().chain(probes) {
+            if excess > 1.0 {
+                break;
+            }
+            let mut error = self.defect(runtime, (time - self.step.start) / self.step.span(), None)?;
+            let size = self.error_from(&mut error);
+            // A lone 0/0 that no stage meets does not spoil the solution.
+            if size.is_finite() {
+                self.step.tally.largest_missed = self.step.tally.largest_missed.max(length(&error));
+                excess = excess.max(size / allowed);
+            }
+        }
+        Ok(excess)
+    }
+}
+
+impl Stepper for Implicit<'_> {
+    fn step(&self) -> &Step<'_> {
+        &self.step
+    }
+
+    fn advance(&mut self, runtime: &mut dyn Runtime) -> Result<bool> {
+        // The last cubic, carried on, is the first guess.
+        let last_span = self.step.span();
+        let onward = [[1.0, 2.0, 3.0], [0.0, 1.0, 3.0], [0.0, 0.0, 1.0]]
+            .map(|weights| combined(&self.terms, weights).collect::<Vec<_>>());
+        self.step.start = self.step.time;
+        self.step.old.clone_from(&self.step.state);
+        let (side, shortest) = (self.side_at_start(runtime)?, self.step.shortest());
+        let mut length = self.next_length.min(self.step.control.longest_step).max(shortest);
+        let (mut has_failed, mut is_fresh, mut guesses) = (false, false, last_span != 0.0);
+        loop {
+            if self.linearised.as_ref().is_none_or(|linearised| linearised.field != self.field) {
+                self.linearised = Some(Linearised::new(self.equation, runtime, &mut self.step, &side, self.field)?);
+                (self.systems, is_fresh) = (None, true);
+            }
+            self.step.aim(length, !has_failed);
+            let stretch = if guesses { powers(self.step.span() / last_span) } else { [0.0; 3] };
+            self.terms = std::array::from_fn(|k| onward[k].iter().map(|term| term * stretch[k]).collect());
+            let field = self.field;
+            let passes = self.iterate(runtime)?;
+            let excess =
+                if passes.is_some() { self.excess(runtime, &side, length <= shortest)? } else { f64::INFINITY };
+            if field != self.field || passes.is_none() && !is_fresh {
+                self.linearised = None;
+                continue;
+            }
+            let ideal = 0.9 * excess.powf(-0.25);
+            if excess <= 1.0 {
+                // A step of the same length needs no new factors.
+                let growth = if has_failed || (0.95..1.3).contains(&ideal) { 1.0 } else { ideal.min(6.0) };
+                self.next_length = self.step.span().abs() * growth;
+                if passes > Some(FEW_ITERATIONS) || self.equation.mass.as_ref().is_some_and(|mass| !mass.is_constant())
+                {
+                    self.linearised = None;
+                }
+                self.step.tally.steps += 1;
+                return Ok(true);
+            }
+            self.step.tally.failures += 1;
+            if length <= shortest {
+                return Ok(false);
+            }
+            length = (self.step.span().abs() * if passes.is_none() { 0.4 } else { ideal.max(0.1) }).max(shortest);
+            has_failed = true;
+            guesses &= passes.is_some();
+        }
+    }
+
+    fn state_at(&self, time: f64, states: &mut Vec<c64>) {
+        if time == self.step.time {
+            return states.extend(&self.step.state);
+        }
+        let changes = combined(&self.terms, powers((time - self.step.start) / self.step.span()));
+        states.extend(changes.zip(&self.step.old).map(|(change, old)| old + change));
+    }
+
+    fn polynomial(&self, stop: f64, terms: &mut Vec<c64>) {
+        for (term, factor) in self.terms.iter().zip(powers((stop - self.step.start) / self.step.span())) {
+            terms.extend(term.iter().map(|z| z * factor));
+        }
+        terms.resize(terms.len() + self.step.old.len(), c64::ZERO);
+    }
+}
