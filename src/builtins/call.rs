@@ -122,7 +122,7 @@ impl Call<'_> {
 
     /// As [`Call::function`], for a value that argument `k` holds.
     pub fn as_function(&self, value: &Value, k: usize) -> Result<Value> {
-        if matches!(value, Value::Function(_)) || value.is_char() {
+        if matches!(value, Value::Function(_)) || value.is_char() || value.can_join() {
             return Ok(value.clone());
         }
         Err(self.expected(k, "a function").with_help("pass a handle such as @f or @(x) x.^2"))

@@ -173,7 +173,7 @@ impl Evaluator {
 
     fn invoke_builtin(&mut self, entry: &'static Entry, values: &mut Values, nargout: usize) -> Result<()> {
         entry.check_counts(values.len(), nargout)?;
-        if values.iter().any(|value| value.list_source().is_some()) {
+        if values.iter().any(|value| value.list_source().is_some()) && entry.is_public() {
             return self.invoke_with_lists(entry, values, nargout);
         }
         self.run_builtin(entry, values, nargout)

@@ -53,7 +53,7 @@ impl Film {
         self.size.is_none_or(|size| size == picture.size)
     }
 
-    /// Adds a figure that is to stay for `time`. If its size differs from the first one's, it is cut or padded.
+    /// Adds a figure that is to stay for `time`. One that is larger than the first shrinks to fit.
     pub fn add_figure(
         &mut self,
         files: &mut dyn Files,
@@ -61,7 +61,8 @@ impl Film {
         time: Duration,
         interrupt: &Interrupt,
     ) -> Result<()> {
-        self.add(files, figure.try_draw(interrupt, Figure::to_frame)?, time.as_secs_f64())
+        let size = self.size.unwrap_or(figure.frame_size());
+        self.add(files, figure.try_draw(interrupt, move |figure| figure.to_frame_within(size))?, time.as_secs_f64())
     }
 
     pub(crate) fn add(&mut self, files: &mut dyn Files, picture: Picture, seconds: f64) -> Result<()> {

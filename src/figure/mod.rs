@@ -96,8 +96,12 @@ impl Figure {
 
     /// The figure for a film. Where labels would widen the page it shrinks, so that all frames have one size.
     pub(crate) fn to_frame(&self) -> Picture {
-        let (size, mut scene) = (self.canvas(), self.picture(1.0));
-        let fit = (size[0] / scene.page.width()).min(size[1] / scene.page.height());
+        self.to_frame_within(self.frame_size())
+    }
+
+    fn to_frame_within(&self, size: [usize; 2]) -> Picture {
+        let mut scene = self.picture(1.0);
+        let fit = (size[0] as f64 / scene.page.width()).min(size[1] as f64 / scene.page.height());
         if fit < 1.0 {
             scene = self.picture(fit);
         }
@@ -105,7 +109,7 @@ impl Figure {
         let pixels = pixmap.data().chunks_exact(4).map(|pixel| [pixel[0], pixel[1], pixel[2]]).collect();
         let [red, green, blue, _] = scene.background.bytes();
         Picture { size: [pixmap.width(), pixmap.height()].map(|n| n as usize), pixels }
-            .centred_in(self.frame_size(), [red, green, blue])
+            .centred_in(size, [red, green, blue])
     }
 
     fn picture(&self, density: f64) -> scene::Scene {

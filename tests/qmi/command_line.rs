@@ -55,6 +55,7 @@ fn code_comes_from_a_file_an_argument_or_standard_input() {
     assert_eq!(run_with_input(here, &[], "disp(4)").out, "4\n");
     assert_eq!(run_with_input(here, &["-"], "disp(5)").out, "5\n");
     assert_eq!(run_with_input(here, &["-e", "disp(2*input('n? '))"], "3\n").out, "n? 6\n");
+    assert_eq!(run_with_input(here, &["-e", "x = 1; keyboard, x"], "x = 5;\noops\ndbcont\nx = 6\n").out, "x = 5\n");
     let session = run_with_input(here, &["-i", "my script.txt"], "oops\nfor k = 1:2\ndisp(k*x)\nend\n");
     assert_eq!((session.status, &*session.out), (0, "x = 2\n3\n2\n4\n"));
 }

@@ -191,7 +191,8 @@ proptest! {
 
 #[test]
 fn the_gallery_draws_without_a_note() {
-    let blocks = include_str!("../../docs/figures.md").split("```matlab").skip(1);
+    let (gallery, _) = include_str!("../../docs/figures.md").split_once("## Labels").unwrap();
+    let blocks = gallery.split("```matlab").skip(1);
     for code in blocks.filter_map(|block| block.split("```").next()) {
         let mut qmi = Interpreter::default();
         qmi.run(code).unwrap();

@@ -6,6 +6,7 @@ mod disk;
 mod display;
 mod figures;
 mod files;
+mod films;
 mod grammar;
 mod huge;
 mod interruption;

@@ -173,7 +173,9 @@ fn no_builtin_panics_on_odd_arguments() {
 
 #[test]
 fn a_result_that_is_probably_right_gets_one_note_and_no_warning() {
-    for (code, said) in [("integral(@(x) sin(0*x), 0, 1);", "narrow peak"), (r#"["up", "down"];"#, "string arrays")] {
+    for (code, said) in
+        [("integral(@(x) sin(0*x), 0, 1);", "narrow peak"), (r#"a = "up"; upper([a, "down"]);"#, "count as one")]
+    {
         let mut qmi = Interpreter::default();
         qmi.run(&format!("for k = 1:3, {code} end")).unwrap();
         assert!(qmi.host().take_warnings().is_empty());

@@ -100,6 +100,31 @@ fn the_prompt_keeps_its_variables_through_errors_and_ctrl_c() {
 }
 
 #[test]
+fn keyboard_opens_a_prompt_that_outlasts_errors_and_ctrl_c() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut user = User::at_prompt(folder.path());
+    user.types("function y = f(x), keyboard, y = 2*x; end, a = f(3)\r");
+    user.sees("K>> ");
+    for (keys, answer) in
+        [("x + 1\r", "ans = 4"), ("nothing\r", "not defined"), ("junk\x03", ""), ("for k = 1:2\rx = 10*x;\rend\r", "")]
+    {
+        user.types(keys);
+        user.sees(answer);
+    }
+    user.types("disp(x + 1), while true, end\r");
+    user.sees("301");
+    user.types("\x03");
+    user.sees("K>> ");
+    user.types("return\r");
+    user.sees("a = 600");
+    user.types("b = f(1)\rdbcont\rc = f(1)\rdbquit\r");
+    user.sees("b = 2");
+    user.sees("interrupted");
+    user.types("exit(3 + exist('c'))\r");
+    user.leaves_with(3);
+}
+
+#[test]
 fn an_entry_may_have_several_lines() {
     let folder = tempfile::tempdir().unwrap();
     let mut user = User::at_prompt(folder.path());

@@ -23,8 +23,9 @@ const NATIVES: &[Builtin] = &[
         "plot(1:3); writeVideo(VideoWriter('film.avi'), getframe)", write_video),
 ];
 
-/// Matlab's, for a frame from `imwrite`.
+/// Matlab's: the seconds for a frame from `imwrite`, and the frames a second of a `VideoWriter`.
 const USUAL_DELAY: f64 = 0.5;
+const USUAL_RATE: f64 = 30.0;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Author {
@@ -164,7 +165,7 @@ fn imwrite(call: &mut Call) -> Returns {
 
 fn video_writer(call: &mut Call) -> Returns {
     call.string(0)?;
-    one(Records::scalar([("Filename", call.take(0)), ("FrameRate", 30.0.into()), ("Quality", 75.0.into())]))
+    one(Records::scalar([("Filename", call.take(0)), ("FrameRate", USUAL_RATE.into()), ("Quality", 75.0.into())]))
 }
 
 pub fn is_writer(value: &Value) -> bool {
@@ -174,10 +175,10 @@ pub fn is_writer(value: &Value) -> bool {
 /// The GIF of the writer at argument `k`, and the seconds for each of its frames.
 fn writer_at(call: &Call, k: usize) -> Result<(PathBuf, f64)> {
     let field = |name| call.args[k].records().ok().and_then(|writer| writer.get(name));
-    let Some((name, rate)) = field("Filename").and_then(Value::as_text).zip(field("FrameRate")) else {
-        return Err(call.expected(k, "what VideoWriter gives").with_help("load and fopen read files"));
-    };
-    let rate = rate.as_real().filter(|&rate| rate > 0.0).ok_or_else(|| error!("FrameRate must be above 0").blame(k))?;
+    let name = field("Filename").and_then(Value::as_text);
+    let name = name.ok_or_else(|| call.expected(k, "what VideoWriter gives").with_help("load and fopen read files"))?;
+    let rate = field("FrameRate").map_or(Some(USUAL_RATE), Value::as_real);
+    let rate = rate.filter(|&rate| rate > 0.0).ok_or_else(|| error!("FrameRate must be above 0").blame(k))?;
     // In `packet_v0.5` the dot begins no extension.
     let endings = [".avi", ".mp4", ".m4v", ".mj2", ".mov", ".mpg", ".gif"];
     let has_ending = endings.iter().any(|ending| name.to_ascii_lowercase().ends_with(ending));

@@ -172,7 +172,18 @@ fn rgb2ind(call: &mut Call) -> Returns {
         }
         Some(_) => return Err(error!("the count of colours is from 1 to 65536").blame(1)),
     };
-    let own = Array::from_fn(palette.len(), 3, |row, channel| f64::from(palette[row][channel]) / 255.0)?;
+    let mut own = Array::from_fn(palette.len(), 3, |row, channel| f64::from(palette[row][channel]) / 255.0)?;
+    // Doubles whose colours all fit keep their digits.
+    if call.args[0].deferred().is_none()
+        && places.iter().zip(&picture.pixels).all(|(&place, pixel)| palette[place as usize] == *pixel)
+        && let levels = call.reals(0)?
+        && !holds_bytes(levels.data())
+    {
+        let [width, height] = picture.size;
+        for (k, level) in levels.data().iter().enumerate() {
+            own[(places[k % height * width + k / height % width] as usize, k / places.len())] = level.clamp(0.0, 1.0);
+        }
+    }
     call.state::<LastMap>().0 = palette;
     many([by_columns(picture.size, 1, |pixel, _| places[pixel].into())?.into(), map.unwrap_or(own.into())])
 }

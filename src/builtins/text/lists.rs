@@ -48,7 +48,7 @@ const WANTS: &[(Wants, &str)] = &[
         Wants::List,
         "size numel length ndims isempty isscalar isvector isrow iscolumn ismatrix rows columns height width class isa \
          isstring ischar iscell iscellstr isequal isequaln horzcat vertcat cat transpose ctranspose num2cell struct \
-         getfield setfield deal feval arrayfun plus eq ne assignin disp display string as_list double join split compose randsample",
+         getfield setfield deal feval arrayfun plus eq ne assignin disp display string double join split compose randsample",
     ),
     (Wants::Items, "cellstr strjoin strlength cellfun cell2struct"),
     (Wants::Labels, "legend xticklabels yticklabels zticklabels colorbar pie"),

@@ -23,7 +23,9 @@ static INSTALLED: LazyLock<Mutex<Installed>> = LazyLock::new(|| {
         let name = &face.post_script_name;
         let is_sans = ["Sans", "Hei", "Gothic", "PingFang"].iter().any(|word| name.contains(word));
         let off_weight = face.weight.0.abs_diff(Weight::NORMAL.0);
-        (face.style != Style::Normal, off_weight, !is_sans, face.monospaced, name.clone())
+        // Of the regional forms of one font, simplified Chinese has the most readers.
+        let is_simplified = name.contains("sc-") || name.contains("SC");
+        (face.style != Style::Normal, off_weight, !is_sans, face.monospaced, !is_simplified, name.clone())
     });
     let candidates = faces.into_iter().map(|face| face.id).collect();
     Mutex::new(Installed { database, candidates, loaded: Vec::new(), answers: HashMap::new() })

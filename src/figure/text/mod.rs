@@ -26,8 +26,9 @@ pub fn formula_to_svg(tex: &str) -> String {
     // DejaVu's letters are large for their size.
     let [width, height, depth] =
         [scene.page.width(), scene.page.height(), depth].map(|length| 0.94 * length / scene.em(&font));
-    let style =
-        format!("<svg style=\"width:{width:.3}em;height:{height:.3}em;vertical-align:-{depth:.3}em;overflow:visible\"");
+    let style = format!(
+        "<svg style=\"width:{width:.3}em;height:{height:.3}em;vertical-align:-{depth:.3}em;overflow:visible;font-weight:normal\""
+    );
     super::output::svg(&scene).trim_end().replacen("<svg", &style, 1)
 }
 

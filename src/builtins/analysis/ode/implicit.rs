@@ -91,49 +91,65 @@ impl<'a> Implicit<'a> {
         let mut stepper = Self { equation, step, terms, field, linearised: None, systems: None, next_length: 0.0 };
         let mut slope = stepper.side_at_start(runtime)?;
         let range = stepper.step.requested[stepper.step.requested.len() - 1] - stepper.step.start;
-        let mut is_singular = false;
         if let Some(mass) = &equation.mass {
             let mass = mass.at(runtime, stepper.step.start, &stepper.step.old)?;
             if mass.is_complex() {
                 stepper.field = Field::Complex;
             }
             let solved = systems::solve(&*mass.matrix()?, &*state_value(&slope).matrix()?, &mut Default::default())?;
-            is_singular = solved.doubt.is_some();
+            if solved.doubt.is_some() {
+                stepper.next_length = stepper.step.control.first_step.unwrap_or(1e-6 * range.abs());
+                stepper.settle(runtime, &*mass.matrix()?, range)?;
+                return Ok(stepper);
+            }
             slope.iter_mut().enumerate().for_each(|(k, slot)| *slot = solved.value.element(k));
         }
         stepper.next_length = stepper.step.first_length(&slope, 4.0);
-        if is_singular {
-            stepper.next_length = stepper.step.control.first_step.unwrap_or(1e-6 * range.abs());
-            stepper.settle(runtime, 1e-12 * range)?;
-        }
         Ok(stepper)
     }
 
     /// Makes the first state obey the algebraic equations, by an implicit Euler step too short to move anything else.
-    fn settle(&mut self, runtime: &mut dyn Runtime, span: f64) -> Result<()> {
+    fn settle(&mut self, runtime: &mut dyn Runtime, mass: &Matrix, range: f64) -> Result<()> {
         let given = self.step.old.clone();
-        for pass in 0..50 {
-            let mut change = self.side_at_start(runtime)?;
-            let linearised = Linearised::new(self.equation, runtime, &mut self.step, &change, self.field)?;
-            let Some(factors) = linearised.factors(1.0 / span)? else { break };
-            let slope = self.step.old.iter().zip(&given).map(|(now, given)| (now - given) / span).collect();
-            self.subtract_inertia(runtime, self.step.start, &self.step.old, slope, &mut change)?;
-            linearised.solve(&factors, &mut change);
-            let is_settled = self.step.relative_size(&change) <= 1e-2 * self.step.control.relative;
-            if is_settled && pass == 0 {
-                return Ok(());
+        for shortening in 2..20 {
+            if self.relax(runtime, &given, range * 1e-3f64.powi(shortening))? {
+                let mut rows = vec![(c64::ZERO, 0.0); given.len()];
+                mass.for_each_nonzero(|row, col, m| {
+                    let (now, control) = (self.step.old[col], self.step.control);
+                    rows[row].0 += m * (now - given[col]);
+                    rows[row].1 += m.modulus() * control.relative * now.modulus().max(control.threshold(col));
+                });
+                if rows.iter().all(|(moved, tolerance)| moved.modulus() <= 1e-2 * tolerance) {
+                    return Ok(());
+                }
             }
-            self.step.old.iter_mut().zip(&change).for_each(|(y, change)| *y += change);
-            self.step.state.clone_from(&self.step.old);
-            if is_settled {
-                return Ok(());
-            }
+            self.step.old.clone_from(&given);
+            self.step.state.clone_from(&given);
         }
         Err(error!("Mass is singular, and no state near this one obeys the equations that have no derivative")
             .with_help(
                 "start from a state that obeys them; each unknown without a derivative must appear in one of them",
             )
             .blame(2))
+    }
+
+    /// Moves the start by an implicit Euler step from `given`, unless it would hardly move. `false` if there is no such step.
+    fn relax(&mut self, runtime: &mut dyn Runtime, given: &[c64], span: f64) -> Result<bool> {
+        for _ in 0..30 {
+            let mut change = self.side_at_start(runtime)?;
+            let linearised = Linearised::new(self.equation, runtime, &mut self.step, &change, self.field)?;
+            let Some(factors) = linearised.factors(1.0 / span)? else { break };
+            let slope = self.step.old.iter().zip(given).map(|(now, given)| (now - given) / span).collect();
+            self.subtract_inertia(runtime, self.step.start, &self.step.old, slope, &mut change)?;
+            linearised.solve(&factors, &mut change);
+            match self.step.relative_size(&change) / self.step.control.relative {
+                ..=1e-2 => return Ok(true),
+                f64::INFINITY => break,
+                _ => self.step.old.iter_mut().zip(&change).for_each(|(y, change)| *y += change),
+            }
+            self.step.state.clone_from(&self.step.old);
+        }
+        Ok(false)
     }
 
     fn side_at_start(&mut self, runtime: &mut dyn Runtime) -> Result<Vec<c64>> {
