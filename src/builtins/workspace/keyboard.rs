@@ -11,7 +11,7 @@ pub const TOPIC: Topic = Topic { name: "session", natives: NATIVES, source: "" }
 #[rustfmt::skip]
 const NATIVES: &[Builtin] = &[
     builtin("keyboard", "Opens the prompt among the variables of the running function, until return or dbcont.",
-        "function f(x), keyboard, end, f(3)", keyboard),
+        "function f(x), if x < 0, keyboard, end, disp(x), end, f(3)", keyboard),
     builtin("dbcont", "Leaves the prompt that keyboard opened, and goes on.", "try, dbcont, catch e, disp(e.message), end",
         |call| leave(call, Leaving::GoOn)),
     builtin("dbquit | dbquit all", "Leaves the prompt that keyboard opened, and stops the script.", "try, dbquit, catch e, disp(e.message), end",
