@@ -124,6 +124,12 @@ impl<H: Host> Interpreter<H> {
         self.evaluator.session.figures.drawn()
     }
 
+    /// Marks the figures as done with, as between the cells of a notebook. `hold` goes off, and a figure is cleared if the
+    /// next thing that happens to it is a new plot. A label, `hold on` or `subplot` still adds to it.
+    pub fn retire_figures(&mut self) {
+        self.evaluator.session.figures.retire();
+    }
+
     /// A flag that stops this interpreter, to hand to another thread.
     pub fn interrupt(&self) -> Interrupt {
         self.evaluator.session.interrupt.clone()

@@ -1,5 +1,6 @@
 //! The command line.
 
+use super::settings::Setting;
 use clap::{ArgGroup, Parser, ValueEnum};
 use std::path::PathBuf;
 
@@ -10,6 +11,7 @@ Examples:
   qmi --example double_well > well.qm    Get a script to edit
   qmi --watch well.qm                    Run it again on each save
   qmi --report well.html well.qm         Write a page to hand in
+  qmi --set x0=2 well.qm                 Run it with another value
   qmi --film packet.m                    Turn an animation into a GIF
 
 Exit status: 0 on success, 1 after an error in the script, 2 for wrong usage, 130 after Ctrl-C.";
@@ -24,6 +26,10 @@ pub struct Arguments {
     /// Run this code
     #[arg(short = 'e', long = "eval", value_name = "CODE", allow_hyphen_values = true)]
     pub code: Vec<String>,
+
+    /// Replace the value in the script's first top-level assignment to NAME
+    #[arg(long = "set", value_name = "NAME=VALUE", requires = "script")]
+    pub settings: Vec<Setting>,
 
     /// Stay at the prompt after the script, with its variables
     #[arg(short, long)]
@@ -60,6 +66,14 @@ pub struct Arguments {
     /// List the example scripts, or print one
     #[arg(long, value_name = "NAME", conflicts_with_all = ["script", "interactive"])]
     pub example: Option<Option<String>>,
+
+    /// Put qmi into Jupyter's launcher
+    #[arg(long, exclusive = true)]
+    pub install_kernel: bool,
+
+    /// Serve a notebook; Jupyter passes this
+    #[arg(long, value_name = "CONNECTION.json", conflicts_with_all = ["script", "interactive", "example"])]
+    pub kernel: Option<PathBuf>,
 
     /// Print the licence notice of the embedded font
     #[arg(long, exclusive = true)]

@@ -3,16 +3,13 @@
 use super::films::Camera;
 use super::pictures::Animation;
 use super::report::Transcript;
-use super::signals::{self, INTERRUPT};
+use super::signals::{self, GLANCE, INTERRUPT};
 use super::{diagnostic, editor, screen, style};
 use qmi::{Disk, Error, Figure, Files, Host, Interrupt, Progress, Stream, Terminal};
 use rustyline::error::ReadlineError;
 use std::io::{self, BufRead, IsTerminal, stderr, stdin, stdout};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
-
-/// How long a wait goes on before it looks for an interrupt.
-const GLANCE: Duration = Duration::from_millis(20);
 
 pub struct Console {
     disk: Disk,
@@ -130,9 +127,7 @@ impl Host for Console {
                 if time > Animation::INTERVAL {
                     self.catch_up();
                 }
-                while start.elapsed() < time && !INTERRUPT.is_raised() {
-                    std::thread::sleep(time.saturating_sub(start.elapsed()).min(GLANCE));
-                }
+                signals::sleep(time.saturating_sub(start.elapsed()));
             }
             None if stdin().is_terminal() => self.hand_over(|| {
                 screen::note("paused; press a key to go on");

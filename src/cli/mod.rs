@@ -1,11 +1,14 @@
 //! The terminal front end. It uses nothing but the library's public API.
 
 mod arguments;
+mod complete;
 mod diagnostic;
 mod editor;
 mod examples;
 mod films;
 mod host;
+#[cfg(feature = "jupyter")]
+mod jupyter;
 mod keyboard;
 mod pictures;
 mod progress;
@@ -14,6 +17,7 @@ mod repl;
 mod report;
 mod screen;
 mod session;
+mod settings;
 mod signals;
 mod style;
 mod tty;
@@ -83,7 +87,23 @@ fn carry_out(arguments: &Arguments, stack_size: usize) -> Result<u8, Misuse> {
     if let Some(count) = arguments.threads.and_then(|count| NonZero::new(count.into())) {
         qmi::set_threads(count);
     }
+    if arguments.install_kernel || arguments.kernel.is_some() {
+        return cfg_select! {
+            feature = "jupyter" => arguments.kernel.as_ref().map_or_else(jupyter::install, |file| jupyter::run(file, stack_size)),
+            _ => Err(Misuse("this qmi was built without its Jupyter kernel; install the wheel, or build with --features jupyter".into())),
+        };
+    }
     let script = script(arguments)?;
+    if let Some(script) = script.as_ref().filter(|_| !arguments.settings.is_empty()) {
+        // A name that the script lacks is wrong usage, and must be known before anything runs.
+        if matches!(script, Script::File(path) if !path.is_file()) {
+            return Err(Misuse("--set needs an ordinary file, or - for standard input".into()));
+        }
+        if let Err(error) = script.text(&arguments.settings) {
+            diagnostic::report(&error);
+            return Ok(2);
+        }
+    }
     signals::listen();
     if !arguments.no_figures {
         ask_terminal_early(arguments, script.as_ref());
@@ -94,8 +114,8 @@ fn carry_out(arguments: &Arguments, stack_size: usize) -> Result<u8, Misuse> {
         report::check_destination(page, script)?;
     }
     let run = |session: &mut Session| match &arguments.report {
-        Some(page) => report::run(session, script, page),
-        None => session.run(script),
+        Some(page) => report::run(session, script, &arguments.settings, page),
+        None => session.run(script, &arguments.settings),
     };
     if arguments.watch {
         let Script::File(path) = script else { return Err(Misuse("--watch needs a file".into())) };

@@ -4,6 +4,7 @@ use super::arguments::{Arguments, FigureFormat};
 use super::films::Camera;
 use super::host::Console;
 use super::pictures::Picture;
+use super::settings::{self, Setting};
 use super::{diagnostic, screen, signals};
 use qmi::{Disk, ErrorKind, Figure, Files, Interpreter, Interrupt};
 use std::collections::HashSet;
@@ -13,6 +14,19 @@ use std::path::PathBuf;
 pub enum Script {
     File(PathBuf),
     Text { name: &'static str, text: String },
+}
+
+impl Script {
+    /// With the values that `--set` gives, and with plain line ends.
+    pub fn text(&self, settings: &[Setting]) -> qmi::Result<String> {
+        match self {
+            Self::Text { text, .. } => settings::applied(settings, text),
+            Self::File(path) => match std::fs::read(path) {
+                Ok(bytes) => settings::applied(settings, &qmi::decode(&bytes)),
+                Err(cause) => Err(qmi::Error::new(format!("cannot read {}: {cause}", path.display()))),
+            },
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -63,10 +77,11 @@ impl Session {
         Self { qmi, gallery: (!arguments.no_figures).then_some(gallery) }
     }
 
-    pub fn run(&mut self, script: &Script) -> Outcome {
+    pub fn run(&mut self, script: &Script, settings: &[Setting]) -> Outcome {
         let result = self.attempt(|qmi| match script {
-            Script::File(path) => qmi.run_file(path),
-            Script::Text { name, text } => qmi.run_named(name, text),
+            Script::File(path) if settings.is_empty() => qmi.run_file(path),
+            Script::File(path) => qmi.run_lines(path, &script.text(settings)?, 0..usize::MAX).map(drop),
+            Script::Text { name, .. } => qmi.run_named(name, &script.text(settings)?),
         });
         self.conclude(result)
     }
@@ -119,7 +134,7 @@ impl Session {
     }
 }
 
-fn without_panic<T>(work: impl FnOnce() -> qmi::Result<T>) -> qmi::Result<T> {
+pub fn without_panic<T>(work: impl FnOnce() -> qmi::Result<T>) -> qmi::Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(diagnostic::last_panic()))
 }
 

@@ -13,6 +13,9 @@ const GRACE: Duration = Duration::from_secs(3);
 /// After Ctrl-C, the figures that the script got as far as making have this long to be drawn.
 const DRAWING_TIME: Duration = Duration::from_millis(500);
 
+/// How long a wait goes on before it looks for an interrupt.
+pub const GLANCE: Duration = Duration::from_millis(20);
+
 pub static INTERRUPT: LazyLock<Interrupt> = LazyLock::new(Interrupt::default);
 
 /// A Ctrl-C that has not been dealt with.
@@ -65,6 +68,14 @@ pub fn for_delivery() -> Interrupt {
         raised.raise();
     }));
     deadline
+}
+
+/// Waits for a time, or until an interrupt.
+pub fn sleep(time: Duration) {
+    let start = Instant::now();
+    while start.elapsed() < time && !INTERRUPT.is_raised() {
+        std::thread::sleep(time.saturating_sub(start.elapsed()).min(GLANCE));
+    }
 }
 
 pub fn forget() {

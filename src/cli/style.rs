@@ -13,7 +13,18 @@ pub fn setting(name: &str) -> Option<String> {
 
 /// Whether the stream leads to a terminal that can move its cursor.
 pub fn is_screen(stream: impl IsTerminal) -> bool {
-    stream.is_terminal() && setting("TERM").is_none_or(|name| name != "dumb")
+    stream.is_terminal() && setting("TERM").is_none_or(|name| name != "dumb") && takes_escape_codes()
+}
+
+/// The console of Windows has to be told to, and an old one cannot. mintty sets `TERM`, and has no console.
+fn takes_escape_codes() -> bool {
+    cfg_select! {
+        windows => {
+            static ENABLED: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| enable_ansi_support::enable_ansi_support().is_ok());
+            *ENABLED || setting("TERM").is_some()
+        }
+        _ => true,
+    }
 }
 
 pub fn colours(stream: impl IsTerminal) -> Colours {

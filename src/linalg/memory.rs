@@ -17,8 +17,10 @@ const ALLOWANCE: usize = 32 << 20;
 /// What must stay free, for the next allowance and for reporting the error.
 const RESERVE: f64 = (3 * ALLOWANCE) as f64;
 
+const HAS_GLIBC: bool = cfg!(all(target_os = "linux", target_env = "gnu"));
+
 /// glibc needs this much more address space to start a thread's next heap. Without it, each value takes a page.
-const NEXT_HEAP: f64 = if cfg!(target_env = "gnu") { (64 << 20) as f64 } else { 0.0 };
+const NEXT_HEAP: f64 = if HAS_GLIBC { (64 << 20) as f64 } else { 0.0 };
 
 /// About what an array takes beside its elements.
 const OVERHEAD: usize = 128;
@@ -73,7 +75,7 @@ pub fn ask_again() {
 /// Has glibc keep freed arrays of up to 32 MiB for the next ones, which then need no fresh pages from the system.
 /// It does so once it has seen a block of that size freed.
 pub fn reuse_freed_arrays() {
-    if cfg!(target_env = "gnu") {
+    if HAS_GLIBC {
         let mut block = Vec::<u8>::new();
         _ = block.try_reserve_exact(31 << 20);
         std::hint::black_box(&block);
@@ -239,8 +241,9 @@ pub fn unshared<T: TryClone>(data: &mut Rc<T>) -> Result<&mut T> {
     Ok(Rc::make_mut(data))
 }
 
+/// One of the files in which Linux tells of itself.
 fn read(path: &str) -> Option<String> {
-    std::fs::read_to_string(path).ok()
+    cfg!(target_os = "linux").then(|| std::fs::read_to_string(path).ok())?
 }
 
 /// The number that follows `key`.
@@ -258,6 +261,13 @@ pub fn address_space() -> Option<f64> {
 
 /// The free memory where the system tells: Linux grants more than it has, and kills the process later.
 fn available() -> Option<f64> {
+    // A page file that grows to meet a request would let it through, and the machine would crawl.
+    #[cfg(windows)]
+    if sysinfo::IS_SUPPORTED_SYSTEM {
+        let mut system = sysinfo::System::new();
+        system.refresh_memory();
+        return Some((system.available_memory() + system.free_swap()) as f64).filter(|&bytes| bytes > 0.0);
+    }
     static GROUPS: LazyLock<Vec<ControlGroup>> = LazyLock::new(|| ControlGroup::all_limited(Path::new("/")));
     let machine = read("/proc/meminfo")?;
     let machine = (number(&machine, "MemAvailable:")? + number(&machine, "SwapFree:").unwrap_or(0.0)) * 1024.0;

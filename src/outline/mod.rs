@@ -1,9 +1,11 @@
-//! What an editor needs to know of a text: its pieces to colour, and its sections.
+//! What an editor needs to know of a text: its pieces to colour, its sections and its parameters.
 //! Any text will do, finished or not.
 
+mod assignments;
 mod sections;
 mod tokens;
 
+pub use assignments::{Assignment, assignments};
 pub use sections::{Section, sections};
 pub use tokens::{Token, TokenKind, tokens};
 

@@ -29,6 +29,7 @@ pub struct OpenFile {
     unwritten: Vec<u8>,
     /// A pipe or a device stays open, and gets each text at once.
     pub stream: Option<Box<dyn Write>>,
+    pub line_end: &'static str,
 }
 
 #[derive(Default)]
@@ -61,7 +62,7 @@ impl OpenFiles {
 
 impl OpenFile {
     pub fn new(path: PathBuf, purpose: Purpose, two_way: bool, text: String) -> Self {
-        Self { path, purpose, two_way, text, position: 0, unwritten: Vec::new(), stream: None }
+        Self { path, purpose, two_way, text, position: 0, unwritten: Vec::new(), stream: None, line_end: "\n" }
     }
 
     /// The text that has not been read yet.
@@ -92,6 +93,8 @@ impl OpenFile {
             return Err(error!("cannot write into the middle of '{}'", self.path.display())
                 .with_help("read it with fileread, and write it anew"));
         }
+        let converted = (self.line_end != "\n").then(|| memory::join(text.split('\n'), self.line_end)).transpose()?;
+        let text = converted.as_deref().unwrap_or(text);
         memory::reserve(&mut self.unwritten, text.len())?;
         if self.two_way {
             if self.text.capacity() - self.text.len() < text.len() {

@@ -75,6 +75,9 @@ fn fopen(call: &mut Call) -> Returns {
         Ok(bytes) => {
             let mut file = OpenFile::new(path, purpose, two_way, decoded(bytes)?);
             file.stream = stream;
+            if cfg!(windows) && mode.contains('t') {
+                file.line_end = "\r\n";
+            }
             many([(call.state::<OpenFiles>().add(file) as f64).into(), "".into()])
         }
         Err(cause) => call.session().check_interrupt().and_then(|()| many([(-1.0).into(), reason(&cause).into()])),

@@ -63,6 +63,7 @@ pub fn make_current(call: &mut Call, axes: Object) -> Object {
     call.figures().select(axes.figure);
     let figure = call.inspect(axes);
     figure.current = Some(axes.axes(figure).id);
+    figure.is_retired = false;
     axes
 }
 

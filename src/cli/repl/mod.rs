@@ -1,14 +1,14 @@
 //! The prompt.
 
-mod complete;
 mod highlight;
 
 use super::session::{Outcome, Script, Session};
-use super::{diagnostic, editor, query, screen, signals, style};
-use rustyline::Helper;
+use super::{complete, diagnostic, editor, query, screen, signals, style};
+use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::hint::Hinter;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
+use rustyline::{Context, Helper};
 use std::cell::RefCell;
 use std::io::{IsTerminal, stdin};
 use std::path::PathBuf;
@@ -55,7 +55,7 @@ fn converse(session: Rc<RefCell<Session>>) -> rustyline::Result<u8> {
             history.iter().for_each(|path| drop(editor::with(|editor| editor.append_history(path))));
         }
         signals::forget();
-        if let Outcome::Exit(status) = session.borrow_mut().run(&Script::Text { name: "prompt", text }) {
+        if let Outcome::Exit(status) = session.borrow_mut().run(&Script::Text { name: "prompt", text }, &[]) {
             return Ok(status);
         }
     }
@@ -74,6 +74,18 @@ fn history_file() -> Option<PathBuf> {
 impl Assistant {
     pub fn wants_more(&self, entry: &str) -> bool {
         self.session.borrow().qmi.wants_more(entry)
+    }
+}
+
+impl Completer for Assistant {
+    type Candidate = String;
+
+    fn complete(&self, line: &str, cursor: usize, _: &Context) -> rustyline::Result<(usize, Vec<String>)> {
+        let before = &line[..cursor];
+        if before.rsplit('\n').next().unwrap_or_default().trim().is_empty() {
+            return Ok((cursor, vec!["    ".into()]));
+        }
+        Ok(complete::candidates(&mut self.session.borrow_mut().qmi, before))
     }
 }
 

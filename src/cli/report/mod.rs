@@ -5,6 +5,7 @@ mod sections;
 
 use super::arguments::FigureFormat;
 use super::session::{Outcome, Script, Session};
+use super::settings::Setting;
 use super::{Misuse, diagnostic, screen, signals};
 use qmi::{Colours, Disk, Ending, Error, ErrorKind, Files};
 use sections::Section;
@@ -53,15 +54,15 @@ pub fn check_destination(page: &Path, script: &Script) -> Result<(), Misuse> {
     Ok(())
 }
 
-pub fn run(session: &mut Session, script: &Script, destination: &Path) -> Outcome {
-    let (path, text) = match script {
-        Script::Text { name, text } => (Path::new(name), text.clone()),
-        Script::File(path) => match std::fs::read(path) {
-            Ok(bytes) => (path.as_path(), qmi::decode(&bytes)),
-            Err(cause) => return session.conclude(Err(Error::new(format!("cannot read {}: {cause}", path.display())))),
-        },
+pub fn run(session: &mut Session, script: &Script, settings: &[Setting], destination: &Path) -> Outcome {
+    let path = match script {
+        Script::Text { name, .. } => Path::new(name),
+        Script::File(path) => path,
     };
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let text = match script.text(settings) {
+        Ok(text) => text,
+        Err(error) => return session.conclude(Err(error)),
+    };
     let mut sections = sections::split(&text);
     let result = run_sections(session, path, &text, &mut sections);
     let outcome = session.conclude(result);

@@ -31,6 +31,8 @@ pub struct Figure {
     pub(crate) title: Label,
     pub(crate) x_label: Label,
     pub(crate) y_label: Label,
+    /// Whether a plot would begin it anew. Any other change ends that.
+    pub(crate) is_retired: bool,
 }
 
 /// The grid that `nexttile` fills.
@@ -108,12 +110,21 @@ impl Figures {
         let figure = self.open.get_mut(&number)?;
         self.last_revision += 1;
         figure.revision = self.last_revision;
+        figure.is_retired = false;
         Some(figure)
     }
 
     /// A figure, for code that serves both reading and writing, and only reads this time.
     pub fn inspect(&mut self, number: usize) -> Option<&mut Figure> {
         self.open.get_mut(&number)
+    }
+
+    /// Neither mark shows in a picture, so the revisions stay.
+    pub fn retire(&mut self) {
+        for figure in self.open.values_mut().filter(|figure| figure.axes.iter().any(|axes| !axes.plots.is_empty())) {
+            figure.is_retired = true;
+            figure.axes.iter_mut().for_each(|axes| axes.next_plot = NextPlot::Replace);
+        }
     }
 
     pub fn unused_number(&self) -> usize {

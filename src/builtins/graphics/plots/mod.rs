@@ -41,6 +41,10 @@ fn show(call: &mut Call, arguments: &Arguments, entry: Entry, plots: Vec<Plot>) 
 
 fn place(call: &mut Call, arguments: &Arguments, entry: Entry, plots: Vec<Plot>) -> Result<Vec<Object>> {
     arguments.check_properties(call)?;
+    let retired = call.figures().current().filter(|figure| figure.is_retired).map(|figure| figure.number());
+    if let (Entry::Replaces(_), [], Some(number)) = (entry, &arguments.targets[..], retired) {
+        current::clear(call, Object::of_figure(number));
+    }
     let target = arguments.axes(call)?[0];
     if let Entry::Replaces(set_up) = entry {
         make_room(call, target, set_up)?;
