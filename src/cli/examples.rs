@@ -29,6 +29,10 @@ const SCRIPTS: &[(&str, &str)] = scripts! {
     "exercises/top_density"
     "exercises/mott_transition"
     "exercises/damped_rabi"
+    "exercises/mott_ring"
+    "exercises/single_jumps"
+    "exercises/dynamical_localisation"
+    "exercises/mollow_triplet"
 };
 
 fn name_of(path: &str) -> &str {

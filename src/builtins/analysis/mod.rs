@@ -7,7 +7,7 @@ mod ode;
 mod polynomials;
 mod quadrature;
 mod sampled;
-mod search;
+pub mod search;
 mod settings;
 mod solvers;
 mod special;

@@ -1,5 +1,6 @@
 //! The quantum library. It is written in qmi, so that `type` shows how it works; only the inner loops are native.
 
+mod drift;
 mod extrapolation;
 mod precise_rate;
 mod slow_modes;
@@ -11,12 +12,20 @@ use crate::linalg::krylov;
 use smallvec::smallvec;
 
 pub const TOPICS: &[Topic] = &[
-    Topic { name: "quantum operators", natives: &[], source: include_str!("operators.qm") },
-    Topic { name: "quantum states", natives: &[], source: include_str!("states.qm") },
+    Topic { name: "quantum operators", natives: &[], source: OPERATORS },
+    Topic { name: "quantum states", natives: &[], source: STATES },
     Topic { name: "quantum dynamics", natives: NATIVES, source: DYNAMICS },
 ];
 
-const DYNAMICS: &str = concat!(include_str!("dynamics.qm"), include_str!("steady.qm"));
+const OPERATORS: &str = concat!(include_str!("operators.qm"), include_str!("particles.qm"));
+const STATES: &str = concat!(include_str!("states.qm"), include_str!("optics.qm"), include_str!("entanglement.qm"));
+const DYNAMICS: &str = concat!(
+    include_str!("dynamics.qm"),
+    include_str!("steady.qm"),
+    include_str!("driven.qm"),
+    include_str!("correlations.qm"),
+    include_str!("jumps.qm")
+);
 
 #[rustfmt::skip]
 const NATIVES: &[Builtin] = &[
@@ -24,6 +33,7 @@ const NATIVES: &[Builtin] = &[
         "expm(t*A)*v without forming the exponential of a large operator; a column for each t.",
         "expmv([0 1; 1 0], [1; 0], -1i*pi/2)", expmv),
     builtin("Y = follow_slope(f, y, t)", "Solves y' = f(t, y) from t(1) on; a column for each t.", "", follow_slope),
+    builtin("[kets, left] = drift(G, kets, times, thresholds)", "Applies expm(G*t) until a time is over or a squared norm has fallen.", "", drift),
     builtin("rate = precise_rate(H, jumps, rho)", "The Lindblad equation's rate of change, rounded only once.", "", precise_rate),
     builtin("[remainder, modes, pulls] = slow_modes(shifted, order, f, start)", "The vectors that f takes to nearly nothing.", "", slow_modes),
 ];
@@ -63,6 +73,12 @@ fn follow_slope(call: &mut Call) -> Returns {
         column_from(call, &function, smallvec![t.into(), Array::column(memory::copy(y)?).into()], start.rows())
     };
     one(extrapolation::integrate(&mut slope, start.data(), times.data())?)
+}
+
+fn drift(call: &mut Call) -> Returns {
+    let (mut kets, mut left) = (call.get(1, Value::complexes)?.try_into_owned()?, call.reals(2)?.try_into_owned()?);
+    drift::drift(&*call.square(0)?, &mut kets, left.data_mut(), call.reals(3)?.data())?;
+    many([kets.into(), left.into()])
 }
 
 fn precise_rate(call: &mut Call) -> Returns {
