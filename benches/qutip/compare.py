@@ -10,6 +10,7 @@ The error is the largest distance of these values from SciPy's expm_multiply, an
 QuTiP is given the integrator and the loosest tolerance that pass fastest. Times are the best of three runs.
 The search for those settings takes a few minutes.
 """
+
 import subprocess
 import sys
 import time
@@ -17,6 +18,7 @@ from pathlib import Path
 
 import numpy as np
 import qutip as qt
+from numpy.typing import NDArray
 from scipy.sparse.linalg import expm_multiply
 
 HERE = Path(__file__).resolve().parent
@@ -24,8 +26,12 @@ ACCURACY = 1e-8
 METHODS = ["adams", "dop853", "vern9"]
 RUNS = 3
 
+Values = NDArray[np.float64]
+# The Hamiltonian, the first state, the times, the jumps and the observable.
+Problem = tuple[qt.Qobj, qt.Qobj, Values, list[qt.Qobj], qt.Qobj]
 
-def open_dimer(particles):
+
+def open_dimer(particles: int) -> Problem:
     a, one = qt.destroy(particles + 1), qt.qeye(particles + 1)
     a1, a2 = qt.tensor(a, one), qt.tensor(one, a)
     n1, n2 = a1.dag() * a1, a2.dag() * a2
@@ -34,8 +40,8 @@ def open_dimer(particles):
     return H, psi, np.linspace(0, 100, 201), [0.02**0.5 * a2], n2 / particles
 
 
-def quench(spins):
-    def onsite(A, k):
+def quench(spins: int) -> Problem:
+    def onsite(A: qt.Qobj, k: int) -> qt.Qobj:
         return qt.tensor([A if site == k else qt.qeye(2) for site in range(spins)]).to("csr")
 
     z = [onsite(qt.sigmaz(), k) for k in range(spins)]
@@ -43,18 +49,21 @@ def quench(spins):
     return H, qt.basis([2] * spins, [0] * spins), np.linspace(0, 10, 101), [], sum(z) / spins
 
 
-def reference(H, psi, t, jumps, observable):
-    def flow(generator, start):
-        return expm_multiply(generator.to("csr").data.as_scipy(), start, t[0], t[-1], len(t), endpoint=True)
+def reference(problem: Problem) -> Values:
+    H, psi, t, jumps, observable = problem
+
+    def flow(generator: qt.Qobj, start: NDArray[np.complex128]) -> NDArray[np.complex128]:
+        matrix = generator.to("csr").data.as_scipy()
+        return np.asarray(expm_multiply(matrix, start, t[0], t[-1], len(t), endpoint=True))
 
     A = observable.to("csr").data.as_scipy()
     if jumps:
         rows = flow(qt.liouvillian(H, jumps), psi.proj().full().ravel("F"))
-        return (rows @ A.toarray().ravel()).real
+        return np.array((rows @ A.toarray().ravel()).real)
     return np.array([np.vdot(ket, A @ ket).real for ket in flow(-1j * H, psi.full().ravel())])
 
 
-def run_qutip(problem, method, tolerance):
+def run_qutip(problem: Problem, method: str, tolerance: float) -> tuple[float, Values]:
     H, psi, t, jumps, observable = problem
     options = {"method": method, "rtol": tolerance, "atol": tolerance / 100, "nsteps": 10**7}
     start = time.perf_counter()
@@ -65,7 +74,7 @@ def run_qutip(problem, method, tolerance):
     return time.perf_counter() - start, np.real(result.expect[0])
 
 
-def best_of_qutip(problem, exact):
+def best_of_qutip(problem: Problem, exact: Values) -> tuple[float, float, str]:
     passing = []
     for method in METHODS:
         for tolerance in 10.0 ** -np.arange(6, 14):
@@ -79,14 +88,14 @@ def best_of_qutip(problem, exact):
     return min(seconds, *again), error, f"{method}, rtol {tolerance:.0e}"
 
 
-def run_qmi(qmi, script, size):
+def run_qmi(qmi: str | Path, script: str, size: int) -> tuple[float, Values]:
     code = f"N = {size};\n" + (HERE / script).read_text()
     printed = subprocess.run([qmi, "-e", code], check=True, stdout=subprocess.PIPE, text=True).stdout
     seconds, *values = map(float, printed.split())
     return seconds, np.array(values)
 
 
-def main():
+def main() -> None:
     root = HERE.parents[1]
     if len(sys.argv) < 2:
         subprocess.run(["cargo", "build", "--release"], cwd=root, check=True)
@@ -98,7 +107,7 @@ def main():
         ("Ising quench, 14 spins", quench, "quench.qm", 14),
     ]:
         problem = build(size)
-        exact = reference(*problem)
+        exact = reference(problem)
         ours, values = min((run_qmi(qmi, script, size) for _ in range(RUNS)), key=lambda run: run[0])
         error = abs(values - exact).max()
         if not error < ACCURACY:

@@ -5,4 +5,4 @@ H = np.diag(-(spins * np.roll(spins, 1, 1) + 0.4 * spins).sum(1))
 for site in range(L):
     H[states ^ 1 << site, states] = -0.8
 E, V = np.linalg.eigh(H)
-print(f"{E[0]:.7f}\n{spins.mean(1) @ V[:, 0]**2:.7f}")
+print(f"{E[0]:.7f}\n{spins.mean(1) @ V[:, 0] ** 2:.7f}")

@@ -3,6 +3,7 @@
 mod call;
 mod diary;
 mod folder;
+mod methods;
 mod options;
 mod registry;
 mod runtime;
@@ -20,11 +21,11 @@ mod text;
 mod workspace;
 
 pub use call::Call;
-pub use containers::maps::METHODS as MAP_METHODS;
 pub use files::flush_files;
+pub use methods::method;
 pub use registry::{Code, Entry, OnReals, entries, find};
 pub use runtime::{Runtime, Session, Workspace};
-pub use text::lists::{JOINED_NOTE, adapt_lists};
+pub use text::lists::{APART_NOTE, JOINED_NOTE, adapt_lists};
 pub use unsupported::{advice, refusal};
 pub use workspace::exception;
 

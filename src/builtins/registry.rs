@@ -181,10 +181,13 @@ impl Entry {
 
     /// An error of a built-in that this one has called, with this one's name and forms in place of the helper's.
     pub fn adopt(&self, error: Error, helper: &Self) -> Error {
-        let own_words = error.message().strip_prefix(helper.name).filter(|rest| rest.starts_with(' '));
-        let message = own_words.map(|rest| format!("{}{rest}", self.name));
+        const MISSING: &str = "not enough input arguments: ";
+        let lead = if error.message().starts_with(MISSING) { MISSING } else { "" };
+        let own_words = error.message()[lead.len()..].strip_prefix(helper.name).filter(|rest| rest.starts_with(' '));
+        let message = own_words.map(|rest| format!("{lead}{}{rest}", self.name));
         let has_forms = miette::Diagnostic::help(&error).is_some_and(|help| help.to_string().starts_with(FORMS));
-        let error = if has_forms { self.with_forms(error.without_help()) } else { error };
+        let shows_helper = has_forms || message.is_some() && !lead.is_empty();
+        let error = if shows_helper { self.with_forms(error.without_help()) } else { error };
         match message {
             Some(message) => self.with_forms(error.with_message(message)),
             None => error,

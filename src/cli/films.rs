@@ -85,6 +85,10 @@ impl Camera {
         scenes
     }
 
+    pub fn has_frames(&self) -> bool {
+        !self.reels.is_empty()
+    }
+
     /// Writes the last frames of a run, and says where the films are.
     pub fn conclude(&mut self, interrupt: &Interrupt) -> qmi::Result<()> {
         self.flush(interrupt);

@@ -126,6 +126,9 @@ fn carry_out(arguments: &Arguments, stack_size: usize) -> Result<u8, Misuse> {
     if arguments.interactive && !matches!(outcome, Outcome::Exit(_)) {
         return Ok(repl::run(session));
     }
+    if session.qmi.host().camera.as_ref().is_some_and(|camera| !camera.has_frames()) {
+        screen::note("there is no film, since no drawnow or pause showed a figure");
+    }
     // Freeing a large workspace takes time, and the process is about to end.
     std::mem::forget(session);
     Ok(outcome.status())

@@ -4,10 +4,10 @@ use super::Evaluator;
 use super::frame::Slot;
 use super::library::Callee;
 use super::tree::{Access, AccessKind, Arguments, Expr, Node};
-use crate::builtins::{self, Entry, MAP_METHODS};
+use crate::builtins::{self, Entry, Runtime};
 use crate::error::{Result, error};
 use crate::syntax::Span;
-use crate::value::{Class, Records, Subscript, Value, Values};
+use crate::value::{Class, Records, Source, Subscript, Value, Values};
 use smallvec::{SmallVec, smallvec};
 use std::rc::Rc;
 
@@ -58,8 +58,8 @@ impl Evaluator {
             _ => (self.eval(base)?, 0),
         };
         while let Some(step) = path.get(done) {
-            if let (Value::Map(_), AccessKind::Field(name)) = (&value, &step.kind)
-                && let Some(entry) = builtins::find(name).filter(|entry| MAP_METHODS.contains(&entry.name))
+            if let AccessKind::Field(name) = &step.kind
+                && let Some(entry) = builtins::method(&value, name)
             {
                 done += self.call_member(entry, Some(&value), &path[done..], span, values, nargout)?;
             } else {
@@ -118,6 +118,10 @@ impl Evaluator {
             (AccessKind::Paren(arguments), Value::Map(map)) => {
                 values.push(map.get(&self.key(arguments)?).map_err(|error| error.blame(0))?);
             }
+            (AccessKind::Paren(arguments), Value::Texts(..)) => {
+                self.note_if_pieces(value, subject);
+                values.push(value.index(&self.subscripts(arguments, value)?)?);
+            }
             (AccessKind::Paren(arguments), _) => {
                 match self.quick_positions(arguments).and_then(|at| value.element_at(at)) {
                     Some(element) => values.push(element),
@@ -135,6 +139,14 @@ impl Evaluator {
             }
         }
         Ok(())
+    }
+
+    /// For a use of brackets as a list, where Octave would have joined them.
+    pub(super) fn note_if_pieces(&mut self, value: &Value, span: Span) {
+        if value.list_source() == Some(Source::Pieces) {
+            self.frame.site = span;
+            self.note_once(builtins::APART_NOTE);
+        }
     }
 
     pub(super) fn field_name(&mut self, expr: &Expr) -> Result<Rc<str>> {

@@ -29,6 +29,15 @@ impl Evaluator {
             for value in &mut elements.values {
                 *value = value.spelled_out()?.listed(source);
             }
+        } else if rows.len() > 1 {
+            // In `[names; "c", "d"]` the second row is a list as well.
+            let source =
+                elements.values.iter().filter_map(Value::list_source).max().filter(|&source| source != Source::Pieces);
+            for (value, source) in
+                elements.values.iter_mut().filter(|value| value.is_double_quoted()).zip(source.iter().cycle())
+            {
+                *value = value.spelled_out()?.listed(*source);
+            }
         }
         self.join(rows, &elements)
     }
@@ -54,6 +63,7 @@ impl Evaluator {
                 {
                     return None;
                 }
+                Node::Access(base, _) if matches!(&base.node, Node::Name(name) if &*name.text == "string") => {}
                 Node::Name(_) | Node::Access(..) => source = Source::Pieces,
                 _ => {}
             }
@@ -95,7 +105,12 @@ impl Evaluator {
             joined.push(concatenate(parts, 1).map_err(|error| self.blame_parts(error, parts, span_of))?);
         }
         let row_span = |k: usize| Some(rows[k].first()?.span.to(rows[k].last()?.span));
-        concatenate(&joined, 0).map_err(|error| self.blame_parts(error, &joined, row_span))
+        // Rows of text that do not fit as lists may do so as characters.
+        let as_characters = || concatenate(&joined.iter().map(Value::joined).collect::<Result<Values>>().ok()?, 0).ok();
+        concatenate(&joined, 0).or_else(|error| {
+            let has_pieces = joined.iter().any(|row| row.list_source() == Some(Source::Pieces));
+            has_pieces.then(as_characters).flatten().ok_or_else(|| self.blame_parts(error, &joined, row_span))
+        })
     }
 
     #[cold]

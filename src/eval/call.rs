@@ -182,9 +182,7 @@ impl Evaluator {
     #[cold]
     fn invoke_with_lists(&mut self, entry: &'static Entry, values: &mut Values, nargout: usize) -> Result<()> {
         let adapted = builtins::adapt_lists(entry.name, values)?;
-        if adapted.is_in_doubt {
-            self.note_once(builtins::JOINED_NOTE);
-        }
+        adapted.note.into_iter().for_each(|note| self.note_once(note));
         self.run_builtin(entry, values, nargout)?;
         adapted.restore(values)
     }

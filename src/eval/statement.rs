@@ -178,6 +178,7 @@ impl Evaluator {
             },
             _ => self.eval(&for_loop.values)?,
         };
+        self.note_if_pieces(&values, for_loop.values.span);
         if values.is_empty() {
             self.frame.slots[for_loop.slot].set(values.reshaped(Shape::matrix(0, 0))?);
             return Ok(Flow::Next);

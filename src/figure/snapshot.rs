@@ -22,8 +22,12 @@ pub struct Snapshot {
     /// Without its plots.
     outline: Figure,
     /// Those of each of its axes.
-    plots: Vec<Vec<Rc<Kept>>>,
+    plots: Vec<Vec<Sheaf>>,
 }
+
+/// Up to so many plots are shared as one, so that a snapshot of thousands takes little room.
+const SHEAF: usize = 64;
+type Sheaf = Rc<[Rc<Kept>]>;
 
 #[derive(Debug)]
 struct Kept {
@@ -43,8 +47,8 @@ struct Shelved {
 
 #[derive(Default)]
 pub struct Album {
-    /// The plots of the last snapshot, whole.
-    recent: HashMap<Id, (Plot, Rc<Kept>)>,
+    /// The plots of the last snapshot of some axes, whole and as they were kept.
+    recent: HashMap<Id, Vec<(Vec<Plot>, Sheaf)>>,
     in_memory: Rc<Cell<usize>>,
     file: Weak<File>,
 }
@@ -59,18 +63,32 @@ impl Plot {
 impl Album {
     /// `figure` is left as it was. Without a `folder` for temporary files, everything stays in memory.
     pub fn take(&mut self, figure: &mut Figure, folder: Option<&Path>) -> Result<Snapshot> {
-        let bytes = figure.axes.iter().flat_map(|axes| &axes.plots).map(Plot::bytes).sum();
-        memory::check_room::<[u8; 2]>(bytes)?;
+        let mut earlier = std::mem::take(&mut self.recent);
+        let mut kept = Vec::new();
+        for axes in &figure.axes {
+            let mut sheaves = earlier.remove(&axes.id).unwrap_or_default();
+            sheaves.resize_with(axes.plots.len().div_ceil(SHEAF), Default::default);
+            for ((old, sheaf), plots) in
+                sheaves.iter_mut().zip(axes.plots.chunks(SHEAF)).filter(|((old, _), plots)| old != plots)
+            {
+                let mut renewed = Vec::new();
+                for (k, plot) in plots.iter().enumerate() {
+                    if old.get(k) == Some(plot) {
+                        renewed.push(sheaf[k].clone());
+                        continue;
+                    }
+                    memory::check_room::<[u8; 2]>(plot.bytes())?;
+                    renewed.push(Rc::new(self.keep(plot.clone(), folder)));
+                    if k < old.len() { old[k].clone_from(plot) } else { old.push(plot.clone()) }
+                }
+                old.truncate(plots.len());
+                *sheaf = renewed.into();
+            }
+            kept.push(sheaves.iter().map(|(_, sheaf)| sheaf.clone()).collect());
+            self.recent.insert(axes.id, sheaves);
+        }
         let plots: Vec<Vec<Plot>> = figure.axes.iter_mut().map(|axes| std::mem::take(&mut axes.plots)).collect();
         let outline = figure.clone();
-        let mut earlier = std::mem::take(&mut self.recent);
-        let mut keep = |plot: &Plot| {
-            let unchanged = earlier.remove(&plot.id).filter(|(old, _)| old == plot);
-            let (whole, kept) = unchanged.unwrap_or_else(|| (plot.clone(), Rc::new(self.keep(plot.clone(), folder))));
-            self.recent.insert(plot.id, (whole, kept.clone()));
-            kept
-        };
-        let kept = plots.iter().map(|plots| plots.iter().map(&mut keep).collect()).collect();
         figure.axes.iter_mut().zip(plots).for_each(|(axes, plots)| axes.plots = plots);
         Ok(Snapshot { outline, plots: kept })
     }
@@ -123,7 +141,8 @@ impl Snapshot {
     pub fn figure(&self) -> Result<Figure> {
         let mut figure = self.outline.clone();
         for (axes, plots) in figure.axes.iter_mut().zip(&self.plots) {
-            axes.plots = plots.iter().map(|kept| kept.restore()).collect::<Result<_>>()?;
+            axes.plots =
+                plots.iter().flat_map(|sheaf| sheaf.iter()).map(|kept| kept.restore()).collect::<Result<_>>()?;
         }
         Ok(figure)
     }

@@ -38,14 +38,19 @@ impl Value {
     }
 
     pub fn assign(&mut self, subscripts: &[Subscript], value: &Value) -> Result<()> {
-        if let Self::Texts(texts, _) = self {
+        if let Self::Texts(texts, source) = self {
             let new = if value.list_source() == Some(Source::Pieces) && Subscript::name_one_place(subscripts) {
                 value.joined()?.spelled_out()?
             } else {
                 value.spelled_out()?
             };
             let region = Region::new(texts.shape(), subscripts, &new.shape())?;
-            return region.write(memory::unshared(texts)?, new.cells()?.data(), "".into());
+            region.write(memory::unshared(texts)?, new.cells()?.data(), "".into())?;
+            // Characters have no room for a whole text in one place, so this was meant as a list.
+            if region.count == 1 && value.numel() > 1 {
+                *source = Source::Literals.min(*source);
+            }
+            return Ok(());
         }
         if (value.is_char() || value.list_source().is_some()) && self.becomes_list(subscripts, value) {
             let mut list = self.start_of_list(value)?;

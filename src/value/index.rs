@@ -1,7 +1,7 @@
 //! Reading part of an array: `A(i, j)`.
 
 use super::subscript::{Extents, Runs};
-use super::{Class, Subscript, Value, Values, ops};
+use super::{Class, Source, Subscript, Value, Values, ops};
 use crate::error::{Error, Result, bail, error};
 use crate::linalg::stop::{self, Pace};
 use crate::linalg::{Array, Csc, CscBuilder, Matrix, Scalar, Shape, memory, on_matrix};
@@ -66,7 +66,10 @@ impl Value {
             Self::Struct(records) => {
                 records.with_elements(gather(records.elements(), subscripts, &extents, shape)?).into()
             }
-            Self::Texts(texts, source) => Self::text_list(gather(texts, subscripts, &extents, shape)?, *source),
+            // Whoever picks texts out of brackets has meant them as a list.
+            Self::Texts(texts, source) => {
+                Self::text_list(gather(texts, subscripts, &extents, shape)?, Source::Literals.min(*source))
+            }
             Self::Function(_) | Self::Map(_) if shape.is_scalar() => self.clone(),
             Self::Function(_) => bail!("function handles cannot form an array; keep them in a cell array"),
             _ if matches!(subscripts, [Subscript::All]) && source.is_column() => self.clone(),

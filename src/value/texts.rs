@@ -123,7 +123,7 @@ impl Value {
     pub fn start_of_list(&self, value: &Value) -> Result<Self> {
         let texts = if self.is_empty() { Array::<Value>::default().into() } else { self.spelled_out()? };
         // Characters that are set one by one have always been one text.
-        let usual = if value.numel() == 1 { Source::Literals } else { Source::Computed };
+        let usual = if value.numel() == 1 { Source::Pieces } else { Source::Computed };
         Ok(texts.listed(value.list_source().unwrap_or(usual)))
     }
 }

@@ -87,6 +87,25 @@ fn the_exit_status_tells_what_happened() {
 }
 
 #[test]
+fn set_replaces_the_first_assignment_at_the_top() {
+    let script = "if true, x0 = 0; end\r\nx0 = (1 + 2)*(3);  N = [1 ...\r\n 2]', name = ('a'); % slider\r\nx0 = x0 + 1;\r\n\
+                  fprintf('%g %g %s %s\\n', x0, N, name, beside); nothing\r\n";
+    let folder = folder_with(&[("s.m", script), ("beside.m", "function t = beside\nt = mfilename;")]);
+    let done = run(folder.path(), &["--set", "x0=-2", "--set", "N = 2*x0", "--set", "name='b;c'", "s.m"]);
+    assert_eq!(done.out, "N = -4\n-1 -4 b;c beside\n");
+    assert!(done.err.contains("s.m:5:"), "{}", done.err);
+    assert_eq!(run(folder.path(), &["--set", "x=2", "-e", "x = 1"]).out, "x = 2\n");
+    run(folder.path(), &["--set", "N=777", "--report", "s.html", "s.m"]);
+    assert!(fs::read_to_string(folder.path().join("s.html")).unwrap().contains(">777</span>"));
+    for (setting, said) in
+        [("x=1", "nearest is 'x0'"), ("x0", "one value"), ("x0=1; exit", "one value"), ("x0=[1", "one value")]
+    {
+        let done = run(folder.path(), &["--set", setting, "s.m"]);
+        assert!(done.status == 2 && done.out.is_empty() && done.err.contains(said), "{setting}: {}", done.err);
+    }
+}
+
+#[test]
 fn the_two_streams_stay_in_order() {
     let (mut reader, writer) = std::io::pipe().unwrap();
     let code = "disp(1), fprintf(2, '2\\n'), disp(3), warning('4'), disp(5), error('6')";

@@ -119,7 +119,7 @@ fn collected_frames_keep_what_the_figure_was() {
          for k = 1:3, h.CData = repmat(reshape(1:3 == k, 1, 1, 3), 400, 400) + 0; F(k) = getframe; end
          close all; save frames.mat F; loaded = load('frames.mat'); assert(isequal(loaded.F, F))
          v = VideoWriter('run_0.5', 'MPEG-4'); v.FrameRate = 30;
-         open(v); writeVideo(v, F); close(v); open(v); writeVideo(v, F(1)); writeVideo(v, F(2).cdata); writeVideo(v, loaded.F(3)); close(v)");
+         v.open; v.writeVideo(F); v.close(); open(v); writeVideo(v, F(1)); writeVideo(v, F(2).cdata); writeVideo(v, loaded.F(3)); close(v)");
     let reel = Reel::read(&folder.path().join("run_0.5.gif"));
     assert_eq!((reel.middles(), reel.delays()), (RED_GREEN_BLUE.to_vec(), vec![3, 4, 3]));
 }

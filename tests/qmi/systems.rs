@@ -72,6 +72,44 @@ fn the_free_dimer_follows_its_formula_at_any_damping() {
 }
 
 #[test]
+fn the_ring_goes_from_a_condensate_to_an_insulator() {
+    let claims = [
+        "abs(energy(2, 1) + 2*J*M) + abs(gap(1)) + abs(condensate(1) - 1) + abs(variance(1) - 1 + 1/M) < 1e-8",
+        "abs(gap(end) - (top - 6*J + 5*J^2/top)) < 1e-4 && abs(variance(end)/(8*(J/top)^2) - 1) < 1e-3",
+        "all(diff(condensate) < 0)",
+    ];
+    exercise("mott_ring", &[("top = 40", "top = 400")], &claims);
+}
+
+#[test]
+fn single_jumps_average_to_the_master_equation() {
+    let claims = [
+        "mismatch < 4*standard_error && standard_error < 0.02",
+        "abs(silent - silent_formula) < 4*sqrt(silent_formula/count)",
+        "max(cellfun(@(record) size(record, 1), clicks)) == N",
+    ];
+    exercise("single_jumps", &[("count = 400", "count = 2000")], &claims);
+}
+
+#[test]
+fn the_driven_band_follows_a_bessel_function() {
+    for strength in ["K = 2.4", "K = 1"] {
+        exercise(
+            "dynamical_localisation",
+            &[("K = 2.4", strength)],
+            &["mismatch < 1e-9", "abs(width - width_formula) < 1e-8"],
+        );
+    }
+}
+
+#[test]
+fn the_mollow_triplet_and_antibunching_have_their_formulas() {
+    for drive in ["Omega = 8", "Omega = 0.25", "Omega = 0.1"] {
+        exercise("mollow_triplet", &[("Omega = 8", drive)], &["mismatch < 1e-12", "max(abs(g2 - g2_formula)) < 1e-8"]);
+    }
+}
+
+#[test]
 fn iterations_can_be_interrupted() {
     let setup = "n = 1e5; o = ones(n, 1); T = spdiags([-o 2*o -o], -1:1, n, n);";
     // Each would run for minutes.

@@ -19,9 +19,6 @@ const NATIVES: &[Builtin] = &[
         "m = containers.Map([1 2], [10 20]); remove(m, 1); m.Count", remove),
 ];
 
-/// The built-ins that `m.name(...)` calls.
-pub const METHODS: [&str; 8] = ["isKey", "keys", "values", "remove", "length", "numel", "size", "isempty"];
-
 fn map_in<'a>(call: &'a Call) -> Result<&'a Map> {
     if let Value::Map(map) = &call.args[0] { Ok(map) } else { Err(call.expected(0, "a containers.Map")) }
 }

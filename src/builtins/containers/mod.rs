@@ -1,7 +1,7 @@
 //! Cells, structs, maps and function handles.
 
 mod apply;
-pub mod maps;
+mod maps;
 mod structs;
 
 use super::prelude::*;

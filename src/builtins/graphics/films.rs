@@ -176,7 +176,7 @@ pub fn is_writer(value: &Value) -> bool {
 fn writer_at(call: &Call, k: usize) -> Result<(PathBuf, f64)> {
     let field = |name| call.args[k].records().ok().and_then(|writer| writer.get(name));
     let name = field("Filename").and_then(Value::as_text);
-    let name = name.ok_or_else(|| call.expected(k, "what VideoWriter gives").with_help("load and fopen read files"))?;
+    let name = name.ok_or_else(|| call.expected(k, "what VideoWriter gives"))?;
     let rate = field("FrameRate").map_or(Some(USUAL_RATE), Value::as_real);
     let rate = rate.filter(|&rate| rate > 0.0).ok_or_else(|| error!("FrameRate must be above 0").blame(k))?;
     // In `packet_v0.5` the dot begins no extension.
@@ -191,7 +191,7 @@ fn author_of(call: &mut Call, path: &Path) -> Option<Author> {
 }
 
 fn open(call: &mut Call) -> Returns {
-    close_writer(call, 0).and(none())
+    close_writer(call, 0).map_err(|error| error.with_help("open begins a film; load and fopen read files")).and(none())
 }
 
 /// The file is whole after each frame. The next one is to begin it anew.

@@ -26,6 +26,7 @@ mod properties;
 mod windows;
 
 pub use current::draw_now;
+pub use films::is_writer;
 
 use super::prelude::*;
 

@@ -48,15 +48,15 @@ const WANTS: &[(Wants, &str)] = &[
         Wants::List,
         "size numel length ndims isempty isscalar isvector isrow iscolumn ismatrix rows columns height width class isa \
          isstring ischar iscell iscellstr isequal isequaln horzcat vertcat cat transpose ctranspose num2cell struct \
-         getfield setfield deal feval arrayfun plus eq ne assignin disp display string double join split compose randsample",
+         getfield setfield deal feval arrayfun plus eq ne assignin disp display string double join split compose strjoin randsample",
     ),
-    (Wants::Items, "cellstr strjoin strlength cellfun cell2struct"),
+    (Wants::Items, "cellstr strlength cellfun cell2struct"),
     (Wants::Labels, "legend xticklabels yticklabels zticklabels colorbar pie"),
     (Wants::Lines, "title subtitle sgtitle suptitle xlabel ylabel zlabel text annotation xline yline set"),
     (
         Wants::Either,
         "char strvcat strcmp strcmpi strncmp strncmpi contains startsWith endsWith strfind str2double ismember issorted \
-         isfield rmfield containers.Map isKey values remove",
+         isfield rmfield discretize containers.Map isKey values remove",
     ),
     (
         Wants::Edit,
@@ -69,13 +69,14 @@ const WANTS: &[(Wants, &str)] = &[
 /// What became of the lists among the arguments of a call.
 #[derive(Default)]
 pub struct Adapted {
-    /// Whether texts were joined that the script may have meant to keep apart.
-    pub is_in_doubt: bool,
+    /// What to tell the user, if the script may have meant the other reading.
+    pub note: Option<&'static str>,
     /// The first result is to be a list from this source.
     pub result: Option<Source>,
 }
 
-/// For [`Adapted::is_in_doubt`].
+/// For brackets that Matlab and Octave read differently.
+pub const APART_NOTE: &str = "the texts in brackets are a list here, as in Matlab; char([a, b]) joins them";
 pub const JOINED_NOTE: &str = "the texts in brackets count as one here, as in Octave; string({a, b}) keeps them apart";
 
 /// Gives the built-in of this name what it wants in place of each list.
@@ -85,7 +86,9 @@ pub fn adapt_lists(name: &str, args: &mut Values) -> Result<Adapted> {
     let wants = found.map_or(Wants::Text, |(wants, _)| *wants);
     let mut adapted = Adapted::default();
     if wants == Wants::List {
-        return Ok(adapted);
+        let is_measured =
+            matches!(name, "size" | "numel" | "length" | "columns") && args[0].list_source() == Some(Source::Pieces);
+        return Ok(Adapted { note: is_measured.then_some(APART_NOTE), result: None });
     }
     // In `legend([a, "x"], [b, "y"])` each pair of brackets is one entry.
     let is_one_of_several = name == "legend" && args.iter().filter(|arg| arg.can_join()).count() > 1;
@@ -102,7 +105,9 @@ pub fn adapt_lists(name: &str, args: &mut Values) -> Result<Adapted> {
             Wants::Text | Wants::List => true,
         };
         let had_choice = matches!(wants, Wants::Lines | Wants::Either | Wants::Edit) || follows_format;
-        adapted.is_in_doubt |= is_pieces && had_choice && !arg.reads_as_one_text();
+        if is_pieces && had_choice && name != "char" && !arg.reads_as_one_text() {
+            adapted.note = Some(JOINED_NOTE);
+        }
         if wants == Wants::Edit && !joins {
             adapted.result = adapted.result.max(source);
         }

@@ -201,9 +201,13 @@ fn strsplit(call: &mut Call) -> Returns {
 }
 
 fn strjoin(call: &mut Call) -> Returns {
-    call.get(0, Value::cells)?;
+    let class = if call.args[0].list_source().is_some() {
+        Class::DoubleQuoted
+    } else {
+        call.get(0, Value::cells).and(Ok(Class::Char))?
+    };
     let separator = if call.args.len() > 1 { unescape(&call.string(1)?) } else { " ".into() };
-    one(Value::checked_text(&memory::join(call.get(0, Value::strings)?.data(), &separator)?, Class::Char)?)
+    one(Value::checked_text(&memory::join(call.get(0, Value::strings)?.data(), &separator)?, class)?)
 }
 
 pub fn str2double(call: &mut Call) -> Returns {

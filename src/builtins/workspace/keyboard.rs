@@ -69,7 +69,10 @@ fn converse(call: &mut Call) -> Result<Leaving> {
                 entry.push('\n');
                 continue;
             }
-            Err(error) if error.is_catchable() => call.session().host.show_error(&error),
+            Err(error) if error.is_catchable() => {
+                call.session().log(|| format!("error: {error}\n"))?;
+                call.session().host.show_error(&error);
+            }
             // Ctrl-C stops the entry, and keeps the function's variables.
             Err(_) if call.session().interrupt.is_raised() && call.session().host.resume() => {}
             Err(error) => return Err(error),

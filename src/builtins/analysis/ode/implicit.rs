@@ -53,6 +53,10 @@ const COMPLEX_MODE: Mode<c64> = Mode {
 /// Where a cubic strays most from a solution that stiffness holds to a curve. The nodes are right whatever the length.
 const LOOSEST: f64 = 0.85;
 
+/// A seed may grow by e to this power in one step. Up to so many components, each suspect gets a new Jacobian.
+const LONGEST_GROWTH: f64 = 1.0;
+const CHEAP_JACOBIAN: usize = 32;
+
 const MOST_ITERATIONS: usize = 7;
 /// After more iterations than this, the next step gets a new Jacobian.
 const FEW_ITERATIONS: usize = 3;
@@ -158,6 +162,17 @@ impl<'a> Implicit<'a> {
         self.step.tally.evaluations += 1;
         self.widen_for(&side);
         Ok(side)
+    }
+
+    /// The fastest rate at which a component grows that is too small for the tolerance to watch. With `own`, only as far
+    /// as it drives itself. A long step would damp such a seed, as it does a fast decay.
+    fn seed_growth(&self, side: &[c64], own: Option<&[f64]>) -> f64 {
+        let way = (self.step.requested[1] - self.step.requested[0]).signum();
+        let is_seed =
+            |&k: &usize| (f64::MIN_POSITIVE..self.step.control.threshold(k)).contains(&self.step.old[k].modulus());
+        let rate =
+            |k: usize| (way * side[k].over(self.step.old[k]).re).min(own.map_or(f64::INFINITY, |own| way * own[k]));
+        (0..side.len()).filter(|k| self.equation.mass.is_none() && is_seed(k)).map(rate).fold(0.0, f64::max)
     }
 
     /// A real problem may turn complex at any time.
@@ -327,10 +342,18 @@ impl Stepper for Implicit<'_> {
         let (side, shortest) = (self.side_at_start(runtime)?, self.step.shortest());
         let mut length = self.next_length.min(self.step.control.longest_step).max(shortest);
         let (mut has_failed, mut is_fresh, mut guesses) = (false, false, last_span != 0.0);
+        let may_skip_growth = length * self.seed_growth(&side, None) > LONGEST_GROWTH;
+        if may_skip_growth && side.len() <= CHEAP_JACOBIAN {
+            self.linearised = None;
+        }
         loop {
             if self.linearised.as_ref().is_none_or(|linearised| linearised.field != self.field) {
                 self.linearised = Some(Linearised::new(self.equation, runtime, &mut self.step, &side, self.field)?);
                 (self.systems, is_fresh) = (None, true);
+            }
+            if let Some(linearised) = self.linearised.as_ref().filter(|_| may_skip_growth) {
+                length =
+                    length.min(LONGEST_GROWTH / self.seed_growth(&side, Some(&linearised.diagonal()))).max(shortest);
             }
             self.step.aim(length, !has_failed);
             let stretch = if guesses { powers(self.step.span() / last_span) } else { [0.0; 3] };

@@ -82,6 +82,16 @@ impl Linearised {
         Ok(Self { field, size, mass, jacobian })
     }
 
+    /// How strongly each component drives itself.
+    pub fn diagonal(&self) -> Vec<f64> {
+        let mut rates = vec![0.0; self.size / self.field.parts()];
+        self.jacobian
+            .iter()
+            .filter(|entry| entry.0 == entry.1)
+            .for_each(|&(row, _, x)| rates[row / self.field.parts()] = x);
+        rates
+    }
+
     /// The factors of `rate*M - J`, unless that is singular.
     pub fn factors<T: Scalar>(&self, rate: T) -> Result<Option<Factors<T>>> {
         let mass = self.mass.iter().map(|&(row, col, x)| (row, col, rate * T::from_complex(x.into())));

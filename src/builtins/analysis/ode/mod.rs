@@ -11,8 +11,8 @@ use super::settings::{Problem, Settings};
 use crate::builtins::Runtime;
 use crate::builtins::prelude::*;
 use crate::linalg::memory;
-use crate::value::Records;
 use crate::value::display::general;
+use crate::value::{Records, Subscript};
 use equation::Equation;
 use events::Events;
 use explicit::Explicit;
@@ -58,6 +58,7 @@ const OPTIONS: &[&str] = &[
     "Events",
     "Stats",
     "Mass",
+    "NonNegative",
     "Jacobian",
     "JPattern",
     "Vectorized",
@@ -74,6 +75,9 @@ const DEFAULT_ABSOLUTE: f64 = 1e-6;
 /// Below this size the default absolute tolerance would outweigh the relative one, and becomes relative to the state.
 const SMALL_STATE: f64 = 1e-3;
 
+/// So many steps of a stiff method should get somewhere.
+const CRAWL: usize = 20_000;
+
 /// Times and the states at them.
 #[derive(Default)]
 struct Path {
@@ -86,6 +90,27 @@ impl Path {
         check_room(&self.states, stepper.step().state.len())?;
         self.times.push(time);
         stepper.state_at(time, &mut self.states);
+        Ok(())
+    }
+
+    /// Sets to 0 what the tolerance has let slip below it. More than that means that the equation itself leads there.
+    fn keep_non_negative(&mut self, components: &Value, control: &Control) -> Result<()> {
+        let width = control.absolute.len();
+        let components = Subscript::from_value(components).ok().filter(|components| components.reach() <= width);
+        for k in components.ok_or_else(|| error!("NonNegative must list components from 1 to {width}"))?.iter(width) {
+            let largest = self.states[k..].iter().step_by(width).map(|z| z.re).fold(0.0, f64::max);
+            for (z, time) in self.states[k..].iter_mut().step_by(width).zip(&self.times) {
+                if z.re < -10.0 * (control.absolute[k] + control.relative * largest) {
+                    return Err(error!(
+                        "component {} turns negative at t = {}, and NonNegative cannot hold it at 0",
+                        k + 1,
+                        general(*time, 7)
+                    )
+                    .with_help("make the function give max(slope, 0) for it where it is not above 0"));
+                }
+                z.re = z.re.max(0.0);
+            }
+        }
         Ok(())
     }
 
@@ -156,12 +181,24 @@ impl Task {
         let mut events = events.transpose()?;
         let (mut outcome, mut wanted) = (Outcome::default(), self.times[1..].iter().copied().peekable());
         outcome.path.record(stepper, start)?;
+        let mut milestone = start;
         while stepper.step().time != end {
             let has_advanced = stepper.advance(runtime)?;
             let step = stepper.step();
             if !has_advanced {
                 outcome.stuck_at = Some(step.start);
                 break;
+            }
+            if self.method == Method::Implicit && step.tally.steps.is_multiple_of(CRAWL) {
+                let gone = step.time - std::mem::replace(&mut milestone, step.time);
+                if gone / (end - start) < 1e-3 {
+                    let warning = error!(
+                        "the solver crawls at t = {}: {CRAWL} steps have covered under 1/1000 of the range",
+                        general(step.time, 7)
+                    );
+                    let help = "the function may jump there, the Jacobian may be wrong, or the state may oscillate fast; Ctrl-C stops it";
+                    runtime.warn_once(warning.with_help(help).with_identifier("qmi:odeCrawls"));
+                }
             }
             let stop = events.as_mut().map(|events| events.scan(runtime, stepper)).transpose()?.flatten();
             let reached = stop.unwrap_or(step.time);
@@ -258,10 +295,13 @@ fn solve(call: &mut Call, method: Method) -> Returns {
         equation = equation.with_derivatives(call, &settings)?;
     }
     let task = Task { equation, method, events, times, initial, keep };
-    let outcome = match settings.get("AbsTol") {
+    let mut outcome = match settings.get("AbsTol") {
         Some(_) => task.run(call.runtime, &control)?,
         None => task.run_at_own_scale(call.runtime, &mut control)?,
     };
+    if let Some(components) = settings.get("NonNegative") {
+        outcome.path.keep_non_negative(components, &control).map_err(|error| error.blame(3))?;
+    }
     if let Some(time) = outcome.stuck_at {
         let warning =
             error!("{} stops at t = {}: no step is short enough to meet the tolerance", call.name, general(time, 7));
