@@ -99,9 +99,10 @@ fn hold(call: &mut Call) -> Returns {
     let wanted = if arguments.left(call) > 0 { Some(call.choice(arguments.next, &words)?) } else { None };
     call.no_more(arguments.next + 1)?;
     for object in arguments.axes(call)? {
-        let axes = object.axes(call.inspect(object));
-        axes.next_plot =
-            if wanted.unwrap_or(axes.next_plot != NextPlot::Add) { NextPlot::Add } else { NextPlot::Replace };
+        let figure = call.inspect(object);
+        let holds = wanted.unwrap_or(object.axes(figure).next_plot != NextPlot::Add);
+        object.axes(figure).next_plot = if holds { NextPlot::Add } else { NextPlot::Replace };
+        figure.is_retired &= !holds;
     }
     none()
 }

@@ -93,7 +93,8 @@ fn is_smooth(slope: &mut Slope, gauge: &[c64], times: &[f64]) -> Result<bool> {
 
 /// One step, and the number of rules with which it converged.
 fn extrapolate(slope: &mut Slope, y: &[c64], gauge: &[c64], from: f64, to: f64) -> Result<(Vec<c64>, Option<usize>)> {
-    let (first, size) = (slope(from, y)?, length(y));
+    // A state that has decayed to underflow has no digits left to judge.
+    let (first, size) = (slope(from, y)?, length(y).max(f64::MIN_POSITIVE / TOLERANCE));
     // The last row of Neville's scheme, the highest order last.
     let mut row: Vec<Vec<c64>> = Vec::new();
     for rules in 1..=MOST_RULES {

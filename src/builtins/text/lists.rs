@@ -48,7 +48,8 @@ const WANTS: &[(Wants, &str)] = &[
         Wants::List,
         "size numel length ndims isempty isscalar isvector isrow iscolumn ismatrix rows columns height width class isa \
          isstring ischar iscell iscellstr isequal isequaln horzcat vertcat cat transpose ctranspose num2cell struct \
-         getfield setfield deal feval arrayfun plus eq ne assignin disp display string double join split compose strjoin randsample",
+         getfield setfield deal feval arrayfun plus eq ne assignin disp display string double join split compose strjoin \
+         randsample discretize",
     ),
     (Wants::Items, "cellstr strlength cellfun cell2struct"),
     (Wants::Labels, "legend xticklabels yticklabels zticklabels colorbar pie"),
@@ -56,7 +57,7 @@ const WANTS: &[(Wants, &str)] = &[
     (
         Wants::Either,
         "char strvcat strcmp strcmpi strncmp strncmpi contains startsWith endsWith strfind str2double ismember issorted \
-         isfield rmfield discretize containers.Map isKey values remove",
+         isfield rmfield containers.Map isKey values remove",
     ),
     (
         Wants::Edit,
