@@ -105,10 +105,13 @@ fn keyboard_opens_a_prompt_that_outlasts_errors_and_ctrl_c() {
     let mut user = User::at_prompt(folder.path());
     user.types("function y = f(x), keyboard, y = 2*x; end, a = f(3)\r");
     user.sees("K>> ");
-    user.gets("x + 1\r", "ans = 4");
-    user.gets("nothing\r", "not defined");
-    for keys in ["junk\x03", "for k = 1:2\r", "x = 10*x;\r", "end\r"] {
-        user.gets(keys, "");
+    for (keys, answer) in
+        [("x + 1\r", "ans = 4"), ("nothing\r", "not defined"), ("junk\x03", ""), ("for k = 1:2\rx = 10*x;\rend\r", "")]
+    {
+        user.types(keys);
+        user.sees(answer);
+        // Ctrl-C ahead of the prompt would be a signal, and throw away what follows it.
+        user.sees("K>> ");
     }
     user.types("disp(x + 1), while true, end\r");
     user.sees("301");
