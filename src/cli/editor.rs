@@ -2,7 +2,7 @@
 
 use super::keyboard::{self, Typed};
 use super::repl::Assistant;
-use super::signals::INTERRUPT;
+use super::signals::{self, INTERRUPT};
 use super::tty::RawKeys;
 use super::{query, screen, style};
 use qmi::Colours;
@@ -52,7 +52,7 @@ fn new_editor() -> Result<Editor> {
 
 /// An entry at the prompt, of as many lines as it needs.
 pub fn read_entry(prompt: &str, assistant: &Assistant) -> Result<String> {
-    read(prompt, Wanted::Entry(assistant), None)
+    signals::while_idle(|| read(prompt, Wanted::Entry(assistant), None))
 }
 
 /// One line for `input`.

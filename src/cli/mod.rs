@@ -10,6 +10,8 @@ mod host;
 #[cfg(feature = "jupyter")]
 mod jupyter;
 mod keyboard;
+#[cfg(all(windows, target_env = "gnu"))]
+mod mingw;
 mod pictures;
 mod progress;
 mod query;

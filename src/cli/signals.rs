@@ -2,6 +2,7 @@
 
 use super::screen;
 use qmi::Interrupt;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -18,6 +19,8 @@ pub const GLANCE: Duration = Duration::from_millis(20);
 
 pub static INTERRUPT: LazyLock<Interrupt> = LazyLock::new(Interrupt::default);
 
+static IS_IDLE: AtomicBool = AtomicBool::new(false);
+
 /// A Ctrl-C that has not been dealt with.
 struct Press {
     time: Instant,
@@ -32,6 +35,9 @@ fn pending() -> MutexGuard<'static, Option<Press>> {
 pub fn listen() {
     // Without the handler Ctrl-C still ends the process.
     drop(ctrlc::set_handler(|| {
+        if IS_IDLE.load(Ordering::Relaxed) {
+            return;
+        }
         let is_overdue = pending().as_ref().is_some_and(|press| press.time.elapsed() > GRACE);
         if let Some(mut screen) = screen::get_if_free() {
             screen.saw_interrupt();
@@ -45,6 +51,14 @@ pub fn listen() {
         }
         press();
     }));
+}
+
+/// Some consoles send Ctrl-C as a signal even to the prompt. There is nothing to stop then, and a second must not quit.
+pub fn while_idle<T>(wait: impl FnOnce() -> T) -> T {
+    IS_IDLE.store(true, Ordering::Relaxed);
+    let result = wait();
+    IS_IDLE.store(false, Ordering::Relaxed);
+    result
 }
 
 pub fn press() {

@@ -165,7 +165,7 @@ fn modulo(x: f64, y: f64) -> f64 {
             // A quotient that is whole but for rounding leaves nothing: mod(0.3, 0.1) is 0.
             let is_whole = (x / y - nearest).abs() <= f64::EPSILON * nearest.abs();
             // The fused product makes the rest exact.
-            if is_whole && y.fract() != 0.0 { 0.0 } else { ((x / y) as i64 as f64).mul_add(-y, x) }
+            if is_whole && y.fract() != 0.0 { 0.0 } else { libm::fma((x / y) as i64 as f64, -y, x) }
         }
         _ if y.fract() != 0.0 && y.is_finite() && (x / y - (x / y).round()).abs() <= f64::EPSILON * (x / y).abs() => {
             0.0

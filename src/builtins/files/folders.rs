@@ -29,6 +29,9 @@ const NATIVES: &[Builtin] = &[
     builtin("name = tempname | name = tempname(folder)", "A new name for a temporary file.", "name = [tempname '.mat'];", tempname),
     builtin("c = filesep", "The character between the folders of a path.", "filesep", |_| one(MAIN_SEPARATOR_STR)),
     builtin("c = pathsep", "The character between the paths of a list.", "pathsep", |_| one(PATH_SEPARATOR)),
+    builtin("tf = ispc", "Whether this is Windows.", "ispc", |_| one(cfg!(windows))),
+    builtin("tf = isunix", "Whether paths are as on Linux and macOS, which they also are in a browser.", "isunix", |_| one(!cfg!(windows))),
+    builtin("tf = ismac", "Whether this is macOS.", "ismac", |_| one(cfg!(target_os = "macos"))),
 ];
 
 const PATH_SEPARATOR: &str = if cfg!(windows) { ";" } else { ":" };

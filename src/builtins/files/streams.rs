@@ -73,9 +73,13 @@ fn fopen(call: &mut Call) -> Returns {
     };
     match contents {
         Ok(bytes) => {
-            let mut file = OpenFile::new(path, purpose, two_way, decoded(bytes)?);
+            let (mut text, has_returns) = (decoded(bytes)?, cfg!(windows) && mode.contains('t'));
+            if has_returns && !two_way {
+                text = text.replace("\r\n", "\n");
+            }
+            let mut file = OpenFile::new(path, purpose, two_way, text);
             file.stream = stream;
-            if cfg!(windows) && mode.contains('t') {
+            if has_returns {
                 file.line_end = "\r\n";
             }
             many([(call.state::<OpenFiles>().add(file) as f64).into(), "".into()])

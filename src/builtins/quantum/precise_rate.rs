@@ -28,7 +28,7 @@ impl Wide {
         for (part, z) in [(factor.re, x.rounded), (factor.im, c64::new(-x.rounded.im, x.rounded.re))] {
             if part != 0.0 {
                 let product = z * part;
-                self.add(product, c64::new(z.re.mul_add(part, -product.re), z.im.mul_add(part, -product.im)));
+                self.add(product, c64::new(libm::fma(z.re, part, -product.re), libm::fma(z.im, part, -product.im)));
             }
         }
         self.lost += factor * x.lost;

@@ -9,7 +9,7 @@ static FACTORIALS: LazyLock<[f64; 171]> = LazyLock::new(|| {
     let (mut high, mut low) = (1.0f64, 0.0);
     std::array::from_fn(|n| {
         let n = n.max(1) as f64;
-        (high, low) = (high * n, low * n + high.mul_add(n, -high * n));
+        (high, low) = (high * n, low * n + libm::fma(high, n, -high * n));
         high + low
     })
 });
@@ -25,7 +25,7 @@ pub fn gamma(x: f64) -> f64 {
 
 /// exp(x²), without the error that rounding the square would bring.
 fn exp_of_square(x: f64) -> f64 {
-    if x.abs() > 27.0 { f64::INFINITY } else { (x * x).exp() * (1.0 + x.mul_add(x, -x * x)) }
+    if x.abs() > 27.0 { f64::INFINITY } else { (x * x).exp() * (1.0 + libm::fma(x, x, -x * x)) }
 }
 
 /// 1 + r + 3r² + 15r³ + ..., the asymptotic series of the error functions.
