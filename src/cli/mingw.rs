@@ -3,6 +3,8 @@
 
 #![allow(unsafe_code)]
 
+use std::mem::MaybeUninit;
+
 #[unsafe(no_mangle)]
 extern "C" fn sin(x: f64) -> f64 {
     libm::sin(x)
@@ -14,10 +16,14 @@ extern "C" fn cos(x: f64) -> f64 {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn sincos(x: f64, sine: &mut std::mem::MaybeUninit<f64>, cosine: &mut std::mem::MaybeUninit<f64>) {
-    let both = libm::sincos(x);
-    sine.write(both.0);
-    cosine.write(both.1);
+extern "C" fn sincos(x: f64, sine: &mut MaybeUninit<f64>, cosine: &mut MaybeUninit<f64>) {
+    [*sine, *cosine] = <[_; 2]>::from(libm::sincos(x)).map(MaybeUninit::new);
+}
+
+/// MinGW's would bring its `sincos` along.
+#[unsafe(no_mangle)]
+extern "C" fn sincosf(x: f32, sine: &mut MaybeUninit<f32>, cosine: &mut MaybeUninit<f32>) {
+    [*sine, *cosine] = <[_; 2]>::from(libm::sincosf(x)).map(MaybeUninit::new);
 }
 
 #[unsafe(no_mangle)]
