@@ -47,6 +47,8 @@ pub trait Runtime {
     fn clear_globals(&mut self);
     /// Forgets persistent variables, and looks for function files anew.
     fn reload_functions(&mut self);
+    /// Drops a function from an earlier entry at the prompt, if it hides a file or a built-in.
+    fn uncover_function(&mut self, name: &str);
 
     /// How many inputs and outputs the running function was called with.
     fn counts(&self) -> Option<(usize, usize)>;

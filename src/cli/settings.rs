@@ -19,7 +19,8 @@ impl FromStr for Setting {
             [only] if only.value.end == text.len() && text.starts_with(&only.name) && !text.contains(['\n', '\r']) => {
                 Ok(Self { name: only.name.clone(), value: text[only.value.clone()].into() })
             }
-            _ => Err("write a name and one value, as in x0=2 or \"label='run 1'\"".into()),
+            _ => Err("write a plain name, without a field or an index, and one value, as in x0=2 or \"label='run 1'\""
+                .into()),
         }
     }
 }

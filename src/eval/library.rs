@@ -218,6 +218,16 @@ impl Evaluator {
         Ok(callee)
     }
 
+    pub(super) fn uncover(&mut self, name: &str) {
+        let Some(&Callee::Function(index)) = self.library.defined.get(name) else { return };
+        let unit = &self.library.functions[index].unit;
+        let is_earlier = unit.origin == Origin::Text && !Rc::ptr_eq(unit, &self.frame.unit);
+        if is_earlier && (builtins::find(name).is_some_and(|entry| entry.is_public()) || self.locate(name).is_some()) {
+            self.library.defined.remove(name);
+            self.library.refresh();
+        }
+    }
+
     /// The text that defines one of the user's functions or scripts.
     pub(super) fn source_of(&mut self, name: &str) -> Option<String> {
         if let Some(&Callee::Function(index)) = self.library.defined.get(name) {

@@ -175,6 +175,10 @@ impl Runtime for Evaluator {
         self.library.refresh();
     }
 
+    fn uncover_function(&mut self, name: &str) {
+        self.uncover(name);
+    }
+
     fn counts(&self) -> Option<(usize, usize)> {
         self.frame.function.as_ref().map(|_| self.frame.counts)
     }

@@ -45,6 +45,11 @@ impl Figure {
         self.number
     }
 
+    /// Tells it from an earlier figure that had the same number and was closed.
+    pub fn identity(&self) -> u64 {
+        self.id.into()
+    }
+
     /// A number that changes whenever the figure does, and that no other figure of the interpreter ever has.
     pub fn revision(&self) -> u64 {
         self.revision

@@ -110,6 +110,46 @@ def test_a_figure_appears_under_the_cell_that_drew_or_changed_it(notebook):
     assert notebook.prints(f"hold on; plot(4:-1:1); {count}") == "1 2"
 
 
+def test_a_handle_from_gca_outlasts_the_new_cells_plot(notebook):
+    for _ in range(2):
+        assert notebook.prints("ax = gca; plot(1:4); disp(numel(ax.Children))") == "1\n"
+
+
+def test_closed_figures_keep_their_last_frames(notebook):
+    def pictures(code):
+        shown = {content["transient"]["display_id"]: content["data"]["image/png"] for _, content in notebook.run(code)}
+        return list(shown.values())
+
+    closed = pictures("for n = [3 9], figure; for k = 2:n, plot(1:k); drawnow; end, close; end")
+    assert closed == pictures("figure; plot(1:3); figure; plot(1:9)")
+
+
+def test_an_interrupt_while_idle_does_nothing(notebook):
+    notebook.manager.interrupt_kernel()
+    time.sleep(0.3)
+    assert notebook.prints("disp(1)") == "1\n"
+
+
+def test_a_waitbar_shows_its_last_state_during_a_pause(notebook):
+    messages = notebook.run("h = waitbar(0, 'first'); waitbar(0.5, h, 'second'); pause(0.1); close(h)")
+    assert any("50%  second" in content["data"]["text/plain"] for _, content in messages)
+
+
+def test_clear_uncovers_a_file_or_a_built_in(notebook, tmp_path):
+    notebook.run("function y = f, y = 1; end\nfunction y = g, y = 1; end\nfunction y = pi, y = 3; end")
+    (tmp_path / "f.m").write_text("function y = f, y = 2; end")
+    assert notebook.prints("clear all; fprintf('%d ', f); clear f g pi; fprintf('%g ', f, g, pi)") == "1 2 1 3.14159 "
+
+
+def test_python_files_beside_the_notebook_are_not_run(tmp_path):
+    (tmp_path / "shutil.py").write_text("raise SystemExit(1)")
+    notebook = Notebook(tmp_path)
+    printed = notebook.prints("disp(1)")
+    notebook.client.stop_channels()
+    notebook.manager.shutdown_kernel()
+    assert printed == "1\n"
+
+
 def test_drawnow_animates_in_place_and_a_long_loop_shows_progress(notebook):
     messages = notebook.run("for k = 1:12, plot([0 k]); pause(0.3); end")
     frames = [(kind, content) for kind, content in messages if "image/png" in content["data"]]

@@ -37,6 +37,18 @@ pub fn clear(call: &mut Call, object: Object) {
     *figure = Figure { id, number, revision, position, units, background, colormap, ..Figure::default() };
 }
 
+/// Leaves one empty pair of axes, for which a handle from `gca` still stands.
+pub fn begin_anew(call: &mut Call, figure: Object) -> Result<()> {
+    let old = call.inspect(figure).current;
+    clear(call, figure);
+    let axes = add_axes(call, figure, Place::default())?;
+    if let Some(id) = old {
+        let edited = call.edit(figure);
+        (axes.axes(edited).id, edited.current) = (id, old);
+    }
+    Ok(())
+}
+
 pub fn add_axes(call: &mut Call, figure: Object, place: Place) -> Result<Object> {
     let id = call.figures().new_id();
     let edited = call.edit(figure);

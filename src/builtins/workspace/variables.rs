@@ -71,6 +71,7 @@ fn clear(call: &mut Call) -> Returns {
         }
         name if name == "functions" || !name.is_empty() && call.runtime.user_source(name).is_some() => {
             call.runtime.reload_functions();
+            patterns.iter().for_each(|name| call.runtime.uncover_function(name));
         }
         _ => {}
     }

@@ -30,8 +30,8 @@ pub struct Cell {
     meter: Meter,
     /// When the bar was last looked at, and whether it shows.
     bar: (Instant, bool),
-    /// The frames that came too fast to be shown, by their figures' numbers.
-    skipped: BTreeMap<usize, Figure>,
+    /// The frames that came too fast to be shown, by their figures' identities.
+    skipped: BTreeMap<u64, Figure>,
     next_frame: Instant,
 }
 
@@ -43,7 +43,7 @@ pub struct Screen {
     /// The names of the outputs that this cell has.
     opened: HashSet<String>,
     /// The revision of each figure that the notebook saw last.
-    seen: BTreeMap<usize, u64>,
+    seen: BTreeMap<u64, u64>,
 }
 
 impl Screen {
@@ -57,14 +57,14 @@ impl Screen {
 
     /// Shows a figure, unless the notebook has seen it as it is.
     pub fn show(&mut self, figure: &Figure) -> qmi::Result<()> {
-        if self.seen.insert(figure.number(), figure.revision()) == Some(figure.revision()) || self.parent.is_none() {
+        if self.seen.insert(figure.identity(), figure.revision()) == Some(figure.revision()) || self.parent.is_none() {
             return Ok(());
         }
         let png = figure.try_draw(&INTERRUPT, |figure| figure.to_png_at(DENSITY.into()))?;
         let width = png[16..].first_chunk().map_or(0, |&bytes| u32::from_be_bytes(bytes));
-        let name = format!("Figure {}", figure.number());
-        let data = json!({"image/png": BASE64_STANDARD.encode(png), "text/plain": name});
-        self.display(&name, data, json!({"image/png": {"width": width / DENSITY}}));
+        let data =
+            json!({"image/png": BASE64_STANDARD.encode(png), "text/plain": format!("Figure {}", figure.number())});
+        self.display(&figure.identity().to_string(), data, json!({"image/png": {"width": width / DENSITY}}));
         Ok(())
     }
 }
@@ -93,7 +93,8 @@ impl Cell {
     /// Gives up the cell's screen for the last look at its figures, until [`Cell::keep`].
     pub fn end(&mut self) -> Screen {
         self.progress(None);
-        self.skipped.clear();
+        // A figure that has been closed keeps its last frame.
+        self.catch_up();
         self.overheard.clear();
         let blank =
             Screen { outbox: self.screen.outbox.clone(), parent: None, opened: HashSet::new(), seen: BTreeMap::new() };
@@ -109,11 +110,19 @@ impl Cell {
         for figure in std::mem::take(&mut self.skipped).into_values() {
             // A frame that cannot be drawn is left out. The figure is tried again, with a message, after the cell.
             if self.screen.show(&figure).is_err() {
-                self.screen.seen.remove(&figure.number());
+                self.screen.seen.remove(&figure.identity());
             }
         }
         // Drawing gets at most half of the time.
         self.next_frame = Instant::now() + start.elapsed().max(FRAME_INTERVAL);
+    }
+
+    fn show_bar(&mut self) {
+        let (line, shows) = (self.meter.line(), self.bar.1);
+        self.bar = (Instant::now(), line.is_some());
+        if shows || line.is_some() {
+            self.screen.display("progress", json!({"text/plain": line.unwrap_or_default()}), json!({}));
+        }
     }
 }
 
@@ -162,13 +171,14 @@ impl Host for Cell {
         let start = Instant::now();
         if time > FRAME_INTERVAL {
             self.catch_up();
+            self.show_bar();
         }
         signals::sleep(time.saturating_sub(start.elapsed()));
     }
 
     fn draw(&mut self, figure: &Figure) {
-        self.skipped.extend(figure.try_clone().ok().map(|copy| (figure.number(), copy)));
-        let is_new = !self.screen.opened.contains(&format!("Figure {}", figure.number()));
+        self.skipped.extend(figure.try_clone().ok().map(|copy| (figure.identity(), copy)));
+        let is_new = !self.screen.opened.contains(&figure.identity().to_string());
         if is_new || Instant::now() >= self.next_frame {
             self.catch_up();
         }
@@ -179,15 +189,11 @@ impl Host for Cell {
     }
 
     fn progress(&mut self, progress: Option<Progress>) {
-        let is_over = progress.is_none();
-        self.meter.update(progress);
         let (looked, shows) = self.bar;
-        if is_over || looked.elapsed() >= BAR_INTERVAL {
-            let line = self.meter.line();
-            self.bar = (Instant::now(), line.is_some());
-            if shows || line.is_some() {
-                self.screen.display("progress", json!({"text/plain": line.unwrap_or_default()}), json!({}));
-            }
+        let is_urgent = progress.is_none() || !shows && matches!(progress, Some(Progress::Waitbar { .. }));
+        self.meter.update(progress);
+        if is_urgent || looked.elapsed() >= BAR_INTERVAL {
+            self.show_bar();
         }
     }
 

@@ -29,6 +29,6 @@ fn about(qmi: &mut Interpreter<Cell>, name: &str) -> Option<String> {
         return Some(format!("{name} = {}", variable.summary()));
     }
     qmi.host().overheard.clear();
-    qmi.run(&format!("help('{name}')")).ok()?;
+    qmi.run(&format!("feval('help', '{name}')")).ok()?;
     Some(std::mem::take(&mut qmi.host().overheard))
 }

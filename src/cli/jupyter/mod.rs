@@ -74,6 +74,8 @@ fn byte_at(code: &str, cursor: usize) -> usize {
 
 impl Kernel {
     fn serve(&mut self, request: &JupyterMessage) {
+        // An interrupt while nothing ran is not meant for this request.
+        INTERRUPT.clear();
         self.outbox.status(request, "busy");
         let mut dropped = Vec::new();
         let reply = match &request.content {
@@ -135,9 +137,11 @@ impl Kernel {
         self.qmi.retire_figures();
         let outcome = without_panic(|| self.qmi.run_named(&format!("cell {}", self.count), &cell.code));
         let mut screen = self.qmi.host().end();
-        let drawn = without_panic(|| self.qmi.figures().into_iter().try_for_each(|figure| screen.show(figure)));
+        // A figure that was passed over after a fault would appear under the next cell.
+        let drawn = without_panic(|| {
+            self.qmi.figures().into_iter().map(|figure| screen.show(figure)).fold(Ok(()), Result::and)
+        });
         self.qmi.host().keep(screen);
-        INTERRUPT.clear();
         // Leaving would lose the variables of a notebook that is still open.
         let outcome = match outcome {
             Err(error) if error.kind() == ErrorKind::Exit(0) => Ok(()),

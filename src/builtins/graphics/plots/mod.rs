@@ -42,8 +42,9 @@ fn show(call: &mut Call, arguments: &Arguments, entry: Entry, plots: Vec<Plot>) 
 fn place(call: &mut Call, arguments: &Arguments, entry: Entry, plots: Vec<Plot>) -> Result<Vec<Object>> {
     arguments.check_properties(call)?;
     let retired = call.figures().current().filter(|figure| figure.is_retired).map(|figure| figure.number());
-    if let (Entry::Replaces(_), [], Some(number)) = (entry, &arguments.targets[..], retired) {
-        current::clear(call, Object::of_figure(number));
+    let names_axes = !arguments.targets.is_empty() || arguments.property(call, "Parent").is_some();
+    if let (Entry::Replaces(_), false, Some(number)) = (entry, names_axes, retired) {
+        current::begin_anew(call, Object::of_figure(number))?;
     }
     let target = arguments.axes(call)?[0];
     if let Entry::Replaces(set_up) = entry {
