@@ -83,7 +83,7 @@ impl Value {
                 None => text(&cell.string()?),
             })?,
             _ if self.class() == Some(Class::Logical) => self.reals()?.try_map(|&x| text(&(x != 0.0).to_string()))?,
-            _ if self.is_char() || self.class().is_none() => self.strings()?.try_map(|line| text(line))?,
+            _ if !self.is_number() => self.strings()?.try_map(|line| text(line))?,
             _ => self.complexes()?.try_map(|&z| text(&display::brief(z)))?,
         }
         .into())

@@ -253,7 +253,7 @@ impl Call<'_> {
 
     /// The objects that an argument names. The empty places of `gobjects` are passed over.
     pub(super) fn objects(&mut self, k: usize) -> Result<Vec<Object>> {
-        if self.arg(k)?.is_char() || self.args[k].class().is_none() {
+        if !self.arg(k)?.is_number() {
             return Err(self.expected(k, "a handle"));
         }
         let numbers = self.reals(k)?.try_into_owned()?.into_data();

@@ -79,7 +79,7 @@ fn get_builtin(call: &mut Call) -> Returns {
 
 fn is_handle(call: &mut Call) -> Returns {
     let value = call.take(0);
-    if value.class().is_none() || value.is_char() || value.is_complex() {
+    if !value.is_number() || value.is_complex() {
         return one(false);
     }
     one(value.reals()?.map(|&handle| Object::find(call.figures(), handle).is_some())?)

@@ -32,7 +32,7 @@ fn show_frame(call: &mut Call) -> Returns {
 }
 
 fn figure(call: &mut Call) -> Returns {
-    let numbered = call.args.first().is_some_and(|first| first.class().is_some() && !first.is_char());
+    let numbered = call.args.first().is_some_and(Value::is_number);
     let number = if numbered { call.real(0)? } else { call.figures().unused_number() as f64 };
     if number.fract() != 0.0 || !(1.0..=2147483646.0).contains(&number) {
         return Err(error!("a figure's number is a whole number from 1 up").blame(0));
